@@ -1,0 +1,39 @@
+PYTHON ?= python3
+CONFIG ?= config/default.yaml
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: sweep test lint benchmark setup pins
+
+sweep: $(READY)
+	$(BIN)/lrsweep run "$(CONFIG)" $(if $(CORES),--cores $(CORES))
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint --config out=.venv/lint
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks.fill
+	$(BIN)/python -m benchmarks.whole_case
+
+setup: $(READY)
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lrsweep needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+
+$(READY): requirements.txt pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .
+	touch $@
+
+# Rewrites requirements.txt, keeping the pins that still satisfy pyproject.toml.
+pins: | $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--all-extras --group dev pyproject.toml -o requirements.txt

@@ -1,0 +1,36 @@
+"""Convergence maps of the Left-Right splitting series for rough-surface scattering.
+
+The names in __all__ are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lrsweep.errors import AccuracyWarning, InputError
+
+if TYPE_CHECKING:
+    from lrsweep.study.convergence import convergence, eigenvalues
+    from lrsweep.study.solution import solve
+    from lrsweep.surfaces.surface import Surface
+    from lrsweep.sweep.ensemble import load_surface
+
+__all__ = ["AccuracyWarning", "InputError", "Surface", "convergence", "eigenvalues", "load_surface", "solve"]
+
+# Loaded at first use, so that the command line starts without SciPy, numba or xarray.
+_HOMES = {
+    "Surface": "surfaces.surface",
+    "convergence": "study.convergence",
+    "eigenvalues": "study.convergence",
+    "load_surface": "sweep.ensemble",
+    "solve": "study.solution",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lrsweep' has no attribute {name!r}")
+    return getattr(import_module(f"lrsweep.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

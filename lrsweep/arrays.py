@@ -1,0 +1,18 @@
+"""Array types."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Indices: TypeAlias = NDArray[np.intp]
+
+# Several vectors at once, one a row: shape (count, unknowns), C order.
+Block: TypeAlias = NDArray[np.complex128]
+
+
+def row_norms(block: Block) -> Reals:
+    pairs = np.ascontiguousarray(block).view(np.float64)
+    return np.sqrt(np.vecdot(pairs, pairs))

@@ -1,0 +1,76 @@
+"""The one way in which hot loops are compiled."""
+
+import hashlib
+import socket
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+from platformdirs import user_cache_path
+
+# No "reassoc": it would undo the argument reduction of sines and cosines.
+_STRICT = {"contract", "nsz"}
+
+
+@cache
+def _cache_folder() -> str:
+    """A folder for this host and this source.
+
+    numba misses edits to a callee in another file, and its cache has races between hosts on NFS.
+    """
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"@compiled" in source:
+            digest.update(source)
+    root = Path(numba.config.CACHE_DIR or user_cache_path("lrsweep"))  # type: ignore[attr-defined]
+    return str(root / f"{socket.gethostname()}-{digest.hexdigest()[:12]}")
+
+
+def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool = False, signature: Any = None) -> Callable[..., Any]:
+    """Decorator: @compiled() makes cached machine code that releases the GIL."""
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": _STRICT | {"reassoc"} if reorder_sums else _STRICT,
+        "forceinline": inline,
+        "_nrt": allocates and not inline,  # without it, every slice pays for an atomic reference count
+    }
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        settings: Any = numba.config
+        folder, usual = _cache_folder(), settings.CACHE_DIR
+        settings.CACHE_DIR = folder
+        try:
+            return numba.njit(signature, cache=True, **options)(function)
+        except RuntimeError:  # no writable folder anywhere
+            return numba.njit(signature, **options)(function)
+        finally:
+            settings.CACHE_DIR = usual
+
+    return decorate
+
+
+@intrinsic
+def stream(typing_context: Any, source: Any, target: Any, index: Any) -> Any:
+    """In compiled code: copy the pair of doubles number `index`, without caching the target.
+
+    An ordinary store first reads the line that it overwrites. `target` must be aligned to 16 bytes.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def address(kind: Any, array: Any) -> Any:
+            data = context.make_array(kind)(context, builder, array).data
+            pairs = builder.bitcast(data, ir.VectorType(ir.DoubleType(), 2).as_pointer())
+            return builder.gep(pairs, [arguments[2]])
+
+        value = builder.load(address(source, arguments[0]), align=8)
+        store = builder.store(value, address(target, arguments[1]), align=16)
+        store.set_metadata("nontemporal", builder.module.add_metadata([cgutils.int32_t(1)]))
+
+    return numba.void(source, target, index), generate

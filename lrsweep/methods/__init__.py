@@ -1,0 +1,1 @@
+"""Iterations and eigen-analysis, written against the split-operator protocol alone."""

@@ -1,0 +1,64 @@
+"""Two ways to use the methods: solve to a tolerance, or record error and residual at every term."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Block, Indices, Reals, row_norms
+from lrsweep.methods.gmres import restarted_gmres
+from lrsweep.methods.table import GMRES_STEPS, run_methods
+from lrsweep.operators.protocol import SplitOperator
+
+BEST_SOLVER = "forward_backward_gmres"
+MOST_TERMS = 500
+_HOPELESS_GROWTH = 1e12
+_BASIS_BYTES = 1e9
+
+
+class Solution(NamedTuple):
+    field: Block
+    residual: Reals  # relative, and recomputed from the field
+    terms: Indices
+
+
+def relative_norms(block: Block, scale: Reals) -> Reals:
+    """Row norms over `scale`. An overflow counts as infinite."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        ratio = row_norms(block) / np.maximum(scale, np.finfo(float).tiny)
+    return np.where(np.isnan(ratio), np.inf, ratio)
+
+
+def solve_system(
+    operator: SplitOperator, rhs: Block, method: str, tolerance: float, most_terms: int = MOST_TERMS
+) -> Solution:
+    """Stop at the tolerance. Failing that, keep the iterate of least residual: the paper's rule."""
+    if method in GMRES_STEPS:
+        restart = int(np.clip(_BASIS_BYTES / (2 * rhs.nbytes), 20, 250))
+        return Solution(*restarted_gmres(GMRES_STEPS[method], operator, rhs, tolerance, most_terms, restart))
+    scale = row_norms(rhs)
+    best, least, terms = np.zeros_like(rhs), np.full(len(rhs), np.inf), np.zeros(len(rhs), dtype=np.intp)
+    for term, latest in zip(range(1, most_terms + 1), run_methods(operator, rhs, [method]), strict=False):
+        if method not in latest:
+            continue
+        misfit = relative_norms(latest[method].residual, scale)
+        better = (misfit < least) & (least > tolerance)
+        best[better], least[better], terms[better] = latest[method].solution[better], misfit[better], term
+        if ((least <= tolerance) | (misfit > _HOPELESS_GROWTH)).all():
+            break
+    return Solution(best, relative_norms(rhs - operator.multiply("whole", best), scale), terms)
+
+
+def histories(
+    operator: SplitOperator, rhs: Block, reference: Block, methods: Sequence[str], terms: int
+) -> tuple[Reals, Reals]:
+    """Relative error and residual, each of shape (right-hand side, method, term)."""
+    error, residual = np.full((2, len(rhs), len(methods), terms), np.nan)
+    rhs_norms, reference_norms = row_norms(rhs), row_norms(reference)
+    for term, latest in zip(range(terms), run_methods(operator, rhs, methods), strict=False):
+        for name, iterate in latest.items():
+            where = slice(None), methods.index(name), term
+            with np.errstate(invalid="ignore"):
+                error[where] = relative_norms(iterate.solution - reference, reference_norms)
+            residual[where] = relative_norms(iterate.residual, rhs_norms)
+    return error, residual

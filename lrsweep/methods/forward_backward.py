@@ -1,0 +1,20 @@
+"""The Forward-Backward method (ordered multiple interactions): symmetric Gauss-Seidel."""
+
+from collections.abc import Iterator
+
+from lrsweep.arrays import Block
+from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.series import stationary
+from lrsweep.operators.protocol import SplitOperator
+
+
+def forward_backward_step(operator: SplitOperator, residual: Block) -> Iterate:
+    """M = (E + D) D⁻¹ (D + R) = A + E D⁻¹ R, and D⁻¹R × correction is forward - correction."""
+    forward = operator.solve("lower", residual)
+    correction = operator.solve("upper", operator.multiply("diagonal", forward))
+    forward -= correction
+    return Iterate(correction, operator.multiply("lower", forward))
+
+
+def forward_backward(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
+    return stationary(forward_backward_step, operator, rhs)

@@ -1,0 +1,116 @@
+"""GMRES (Saad and Schultz, 1986), preconditioned on the right by one sweep of a splitting.
+
+Each right-hand side has its own Krylov space; they advance together so that products take a block.
+SciPy's solver takes one vector at a time, and does not give the iterate at every step.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes, Reals, row_norms
+from lrsweep.methods.iterate import Iterate, Step
+from lrsweep.operators.protocol import SplitOperator
+
+
+def _unit(block: Block, norms: Reals) -> Block:
+    return block * (1 / np.where(norms > 0, norms, np.inf))[:, None]
+
+
+def _combine(weights: Complexes, vectors: Complexes) -> Block:
+    return (weights[:, None, :] @ vectors[:, : weights.shape[1]])[:, 0]
+
+
+class Krylov:
+    """Holds A Z = V H with V orthonormal, and H = Qᴴ T with Q unitary and T triangular."""
+
+    def __init__(self, step: Step, operator: SplitOperator, rhs: Block) -> None:
+        self._step, self._operator, self._norms = step, operator, row_norms(rhs)
+        self.steps = 0
+        self._basis = _unit(rhs, self._norms)[:, None]
+        self._corrections = np.empty_like(self._basis)
+        self._rotation = np.ones((len(rhs), 1, 1), dtype=np.complex128)
+        self._triangle = np.zeros_like(self._rotation)
+
+    def advance(self) -> None:
+        n = self.steps
+        if n + 1 == self._basis.shape[1]:
+            self._make_room(max(8, n // 2))
+        self._corrections[:, n], vector = self._step(self._operator, self._basis[:, n].copy())
+        # A M⁻¹v = v - vector. Orthogonalising `vector` alone avoids a cancellation.
+        column = np.zeros((len(vector), n + 1), dtype=np.complex128)
+        for _ in range(2):
+            overlap = (self._basis[:, : n + 1] @ vector.conj()[:, :, None])[:, :, 0].conj()
+            vector -= _combine(overlap, self._basis)
+            column -= overlap
+        column[:, n] += 1
+        below = row_norms(vector)
+        below[below < 1e-15] = 0  # the space is invariant: the solution is exact
+        self._basis[:, n + 1] = _unit(-vector, below)
+        self._triangularise(column, below)
+        self.steps += 1
+
+    def residual_norms(self) -> Reals:
+        return self._norms * np.abs(self._rotation[:, self.steps, 0])
+
+    def solution(self) -> Block:
+        n = self.steps
+        target = self._norms[:, None, None] * self._rotation[:, :n, :1]
+        return _combine(np.linalg.solve(self._triangle[:, :n, :n], target)[:, :, 0], self._corrections)
+
+    def residual(self) -> Block:
+        last = self._rotation[:, self.steps, : self.steps + 1]
+        return _combine(self._norms[:, None] * last[:, :1] * last.conj(), self._basis)
+
+    def _triangularise(self, column: Complexes, below: Reals) -> None:
+        n = self.steps
+        column = (self._rotation[:, : n + 1, : n + 1] @ column[:, :, None])[:, :, 0]
+        pivot = np.where((column[:, n] == 0) & (below == 0), 1, column[:, n])
+        length = np.hypot(np.abs(pivot), below)
+        givens = np.stack([pivot.conj(), below, -below, pivot], axis=1).reshape(-1, 2, 2) / length[:, None, None]
+        self._rotation[:, n + 1, n + 1] = 1
+        self._rotation[:, n : n + 2] = givens @ self._rotation[:, n : n + 2]
+        column[:, n] = length
+        self._triangle[:, : n + 1, n] = column
+
+    def _make_room(self, extra: int) -> None:
+        def longer(vectors: Complexes) -> Complexes:
+            count, held, size = vectors.shape
+            grown = np.empty((count, held + extra, size), dtype=np.complex128)
+            grown[:, :held] = vectors
+            return grown
+
+        self._basis = longer(self._basis)
+        self._corrections = longer(self._corrections)
+        self._rotation = np.pad(self._rotation, [(0, 0), (0, extra), (0, extra)])
+        self._triangle = np.pad(self._triangle, [(0, 0), (0, extra), (0, extra)])
+
+
+def gmres(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
+    space = Krylov(step, operator, rhs)
+    while True:
+        space.advance()
+        yield Iterate(space.solution(), space.residual())
+
+
+def restarted_gmres(
+    step: Step, operator: SplitOperator, rhs: Block, tolerance: float, most_steps: int, restart: int
+) -> tuple[Block, Reals, np.ndarray]:
+    """Solutions, their true relative residuals, and the steps that each one took."""
+    scale = np.maximum(row_norms(rhs), np.finfo(float).tiny)
+    solution, residual, taken = np.zeros_like(rhs), rhs, np.zeros(len(rhs), dtype=int)
+    misfit = row_norms(rhs) / scale
+    while taken.max() < most_steps:
+        space, unfinished = Krylov(step, operator, residual), misfit > tolerance
+        while space.steps < restart and taken.max() < most_steps and unfinished.any():
+            space.advance()
+            taken += unfinished
+            unfinished = space.residual_norms() > tolerance * scale
+        if space.steps == 0:
+            break
+        solution += space.solution()
+        residual = rhs - operator.multiply("whole", solution)
+        before, misfit = misfit, row_norms(residual) / scale
+        if not ((misfit > tolerance) & (misfit < 0.9 * before)).any():
+            break  # finished, or stalled at the level of rounding
+    return solution, misfit, taken

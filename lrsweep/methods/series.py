@@ -1,0 +1,28 @@
+"""The Left-Right series ψ = L⁻¹ Σ Bⁿ b (Barbone, Spivack and Rath Spivack, arXiv:2508.12342)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lrsweep.arrays import Block
+from lrsweep.methods.iterate import Iterate, Step
+from lrsweep.operators.protocol import SplitOperator
+
+
+def left_right_step(operator: SplitOperator, residual: Block) -> Iterate:
+    """The correction L⁻¹r, and the residual Br that it leaves."""
+    correction = operator.solve("lower", residual)
+    left_over = operator.multiply("upper", correction)
+    return Iterate(correction, np.negative(left_over, out=left_over))
+
+
+def stationary(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
+    solution, residual = step(operator, rhs)
+    while True:
+        yield Iterate(solution, residual)
+        correction, residual = step(operator, residual)
+        solution = np.add(correction, solution, out=correction)
+
+
+def series(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
+    return stationary(left_right_step, operator, rhs)

@@ -1,0 +1,65 @@
+"""Shanks transforms of three consecutive partial sums (section 5 of arXiv:2508.12342).
+
+Where a denominator is lost in rounding, or a result overflows, the latest sum is returned as it is.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.compiled import compiled
+from lrsweep.methods.iterate import Iterate
+
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+@compiled(allocates=False)
+def _aitken(first: Reals, second: Reals, third: Reals, out: Reals) -> None:
+    """S₂ - ΔS₁²/Δ²S₀ on (real, imaginary) pairs: the paper's quotient without its cancellation."""
+    for pair in range(out.size // 2):
+        re, im = np.uint64(2 * pair), np.uint64(2 * pair + 1)
+        latest = complex(third[re], third[im])
+        step = latest - complex(second[re], second[im])
+        bend = step - complex(second[re] - first[re], second[im] - first[im])
+        size = abs(bend.real) + abs(bend.imag)
+        unit = complex(bend.real / size, -bend.imag / size)  # scaled, so that its square cannot overflow
+        shift = step * unit * (1 / (size * (unit.real**2 + unit.imag**2))) * step
+        usable = size > _ROUNDING * (abs(latest.real) + abs(latest.imag))
+        usable &= abs(shift.real) + abs(shift.imag) < np.inf
+        out[re] = latest.real - (shift.real if usable else 0.0)
+        out[im] = latest.imag - (shift.imag if usable else 0.0)
+
+
+def _pairs(block: Block) -> Reals:
+    return np.ascontiguousarray(block, dtype=np.complex128).view(np.float64).ravel()
+
+
+def scalar_shanks(sums: Sequence[Block]) -> Block:
+    """The scalar transform at each node. It is not linear, so its residual needs a product with A."""
+    out = np.empty(sums[0].shape, dtype=np.complex128)
+    _aitken(*map(_pairs, sums), _pairs(out))
+    return out
+
+
+def step_ratio(earlier: Block, later: Block) -> Complexes:
+    """λ = ⟨later, earlier⟩/‖earlier‖² for each row; NaN or infinite where that fails."""
+    with np.errstate(all="ignore"):
+        return np.vecdot(earlier, later) / np.vecdot(earlier, earlier).real
+
+
+def vector_shanks(window: Sequence[Iterate]) -> Iterate:
+    """(λS₀ - S₁)/(λ - 1). The weights sum to 1, so residuals combine in the same way."""
+    first, second, third = window
+    with np.errstate(all="ignore"):
+        step = second.solution - first.solution
+        ratio = step_ratio(step, third.solution - second.solution)
+        unusable = ~np.isfinite(ratio) | (np.abs(1 - ratio) < 1e-12)
+        weight = (1 / (1 - ratio))[:, None]
+        solution = np.multiply(step, weight, out=step)
+        solution += first.solution
+        residual = second.residual - first.residual
+        residual *= weight
+        residual += first.residual
+    solution[unusable], residual[unusable] = third.solution[unusable], third.residual[unusable]
+    return Iterate(solution, residual)

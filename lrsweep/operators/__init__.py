@@ -1,0 +1,1 @@
+"""The split operator A = L + R: its protocol and its stored forms."""

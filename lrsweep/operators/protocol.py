@@ -1,0 +1,32 @@
+"""The seam between the physics and the methods.
+
+A = E + D + R, with E strictly lower triangular, D diagonal and R strictly upper triangular
+(by entries or by blocks). The paper's L is E + D, and B = -R L⁻¹.
+"""
+
+from typing import Literal, Protocol, TypeAlias
+
+from lrsweep.arrays import Block
+
+Triangle: TypeAlias = Literal["lower", "upper"]
+Part: TypeAlias = Literal["lower", "diagonal", "upper", "whole"]
+
+
+class SplitOperator(Protocol):
+    """Every method takes a block of vectors, leaves it unchanged, and returns a new block."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error of a product, against the exact matrix."""
+
+    def solve(self, triangle: Triangle, block: Block) -> Block:
+        """Solve with E + D ("lower") or D + R ("upper")."""
+
+    def multiply(self, part: Part, block: Block) -> Block:
+        """Multiply by E ("lower"), D ("diagonal"), R ("upper") or A ("whole")."""
+
+    def transposed(self) -> "SplitOperator":
+        """Aᵀ, sharing this operator's storage."""

@@ -1,0 +1,95 @@
+"""Entries of the discretised integral operator.
+
+With X = x_i - x_j, Z = h_i - h_j and r = hypot(X, Z), the entries off the diagonal are
+
+    neumann                 -(ik/4) dx H1(kr) (Z - h'_j X)/r
+    dirichlet               -(ik/4) dx H1(kr) (Z - h'_i X)/r
+    dirichlet_first_kind     (i/4) dx H0(kr)
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Complexes, Reals
+from lrsweep.compiled import compiled, stream
+from lrsweep.scattering.hankel import radial_factors
+from lrsweep.scattering.nodes import Nodes
+
+# A tile stays in the second-level cache. Its side is no power of two, so reading across it misses less.
+_TILE = 136
+
+
+class Kernel(NamedTuple):
+    """Lengths are multiplied by k. Each of the two slopes is zero where the table above omits it."""
+
+    x: Reals
+    z: Reals
+    row_slope: Reals
+    column_slope: Reals
+    diagonal: Complexes
+    scale: float
+    order: int
+
+
+def make_kernel(nodes: Nodes, boundary: str, wavenumber: float) -> Kernel:
+    x, z, zero = wavenumber * nodes.x, wavenumber * nodes.height, np.zeros(nodes.x.size)
+    step, stretch = nodes.step, 1 + nodes.slope**2
+    if boundary == "dirichlet_first_kind":
+        logarithm = np.euler_gamma + np.log(wavenumber * step * np.sqrt(stretch) / (4 * math.pi))
+        return Kernel(x, z, zero, zero, 0.25j * step * (1 + 2j / math.pi * logarithm), step / 4, 0)
+    bend = step * nodes.second_derivative / (4 * math.pi * stretch) + 0j
+    if boundary == "neumann":
+        return Kernel(x, z, zero, nodes.slope, 0.5 - bend, -wavenumber * step / 4, 1)
+    return Kernel(x, z, nodes.slope, zero, 0.5 + bend, -wavenumber * step / 4, 1)
+
+
+@compiled(inline=True)
+def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radial: Reals, pairs: Reals) -> None:
+    """Column j at the given rows, from its radial factors, as (real, imaginary) pairs."""
+    x_j, z_j, slope_j = kernel.x[j], kernel.z[j], kernel.column_slope[j]
+    scale, order = kernel.scale, kernel.order
+    real, imaginary = radial[0], radial[1]
+    for i in range(x.size):
+        factor = scale * (z[i] - z_j - (slope[i] + slope_j) * (x[i] - x_j)) if order else scale
+        pairs[np.uint64(2 * i)], pairs[np.uint64(2 * i + 1)] = -factor * imaginary[i], factor * real[i]
+
+
+@compiled(inline=True)
+def _store(line: Reals, count: int, target: Reals) -> None:
+    for i in range(count):
+        stream(line, target, i)
+
+
+@compiled(allocates=False)
+def _fill(kernel: Kernel, columns: Reals, tile: Reals, line: Reals) -> None:
+    """columns[j] is column j of A. The Hankel function of a pair of nodes serves both of their entries."""
+    size = kernel.x.size
+    for left in range(0, size, _TILE):
+        right = min(left + _TILE, size)
+        for top in range(left, size, _TILE):
+            bottom = min(top + _TILE, size)
+            x, z, slope = kernel.x[top:bottom], kernel.z[top:bottom], kernel.row_slope[top:bottom]
+            for j in range(left, right):
+                radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], tile[j - left])
+                write_column(kernel, j, x, z, slope, tile[j - left], line)
+                _store(line, x.size, columns[j, 2 * top :])
+            if top == left:
+                continue  # a tile on the diagonal holds its own mirror image
+            x, z, slope = kernel.x[left:right], kernel.z[left:right], kernel.row_slope[left:right]
+            for j in range(top, bottom):
+                write_column(kernel, j, x, z, slope, tile[:, :, j - top].T, line)
+                _store(line, x.size, columns[j, 2 * left :])
+
+
+def fill_matrix(kernel: Kernel) -> Complexes:
+    """A, in Fortran order."""
+    size = kernel.x.size
+    memory = np.empty(2 * size * size + 8)
+    start = -memory.ctypes.data % 64 // 8  # streamed stores want whole cache lines
+    columns = memory[start : start + 2 * size * size].reshape(size, 2 * size)
+    _fill(kernel, columns, np.empty((_TILE, 3, _TILE)), np.empty(2 * _TILE))
+    matrix = columns.view(np.complex128).T
+    np.fill_diagonal(matrix, kernel.diagonal)
+    return matrix

@@ -1,0 +1,73 @@
+"""A surface and its settings, turned into an operator, right-hand sides and observables."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrsweep.arrays import Block, Reals
+from lrsweep.errors import InputError
+from lrsweep.memory import require_memory
+from lrsweep.operators.dense import DenseOperator
+from lrsweep.operators.protocol import SplitOperator
+from lrsweep.scattering.far_field import energy_angles, far_field
+from lrsweep.scattering.incident import Beam, narrowest_beam
+from lrsweep.scattering.kernel import fill_matrix, make_kernel
+from lrsweep.scattering.nodes import measure_shape, place_nodes
+from lrsweep.scattering.resolution import node_count
+from lrsweep.scattering.settings import Settings
+from lrsweep.surfaces.surface import Surface
+
+
+class Problem:
+    def __init__(self, surface: Surface, settings: Settings) -> None:
+        if not isinstance(surface, Surface):
+            raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
+        self.surface, self.settings = surface, settings
+        self.beam_width = settings.beam_width_on(surface.length)
+        shape = measure_shape(surface)
+        self.size = node_count(surface.length, shape, settings.wavelength, settings.points_per_wavelength)
+        require_memory(
+            16 * self.size**2,
+            f"a surface {surface.length / settings.wavelength:,.0f} wavelengths long ({self.size:,} unknowns)",
+            "check that wavelength is in the surface's unit, or shorten or smooth the surface",
+        )
+        self.nodes = place_nodes(surface, self.size)
+
+    @property
+    def coordinates(self) -> dict[str, Reals]:
+        return {"x": self.nodes.x + self.surface.middle}
+
+    @property
+    def scattering_angles(self) -> Reals:
+        """Whole degrees, subdivided until the finest lobe of the cross-section is resolved."""
+        per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)
+        return np.arange(1, 180 * per_degree) / per_degree
+
+    @cached_property
+    def operator(self) -> SplitOperator:
+        return DenseOperator(fill_matrix(make_kernel(self.nodes, self.settings.boundary, self.settings.wavenumber)))
+
+    def right_hand_sides(self, grazing_angle: Reals) -> Block:
+        beam, nodes = self._beam(grazing_angle), self.nodes
+        if self.settings.boundary == "dirichlet":
+            return beam.normal_derivative(nodes.x, nodes.height, nodes.slope)
+        return beam.field(nodes.x, nodes.height)
+
+    def bistatic(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Reals:
+        """The share of the incident power scattered per radian."""
+        wavenumber = self.settings.wavenumber
+        amplitude = far_field(self.nodes, self.settings.boundary, wavenumber, field, scattering_angle)
+        power = self._beam(grazing_angle).power(self.surface.length)
+        return np.abs(amplitude) ** 2 / (8 * math.pi * wavenumber * power[:, None])
+
+    def energy_ratio(self, field: Block, grazing_angle: Reals) -> Reals:
+        angles = energy_angles(self.nodes, self.settings.wavenumber)
+        return math.pi * self.bistatic(field, grazing_angle, angles).mean(axis=1)
+
+    def beam_is_too_narrow(self, grazing_angle: Reals) -> NDArray[np.bool_]:
+        return self.beam_width < narrowest_beam(grazing_angle, self.settings.wavelength)
+
+    def _beam(self, grazing_angle: Reals) -> Beam:
+        return Beam(grazing_angle, self.settings.wavenumber, self.beam_width)

@@ -1,0 +1,54 @@
+"""Everything about a scattering problem apart from its surface and angles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError, positive, suggest
+from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
+from lrsweep.surfaces.surface import finite_samples
+
+BOUNDARIES = ("neumann", "dirichlet", "dirichlet_first_kind")
+_ALIASES = {"tm": "neumann", "te": "dirichlet"}
+
+
+def boundary_name(name: object) -> str:
+    word = str(name).strip().lower()
+    if word not in BOUNDARIES and word not in _ALIASES:
+        raise InputError(f"unknown boundary {name!r}: {suggest(name, [*BOUNDARIES, *_ALIASES])}")
+    return _ALIASES.get(word, word)
+
+
+def angle_list(name: str, angles: ArrayLike, *, horizon: bool = False) -> Reals:
+    """One angle or many as a one-dimensional array. `horizon` admits 0 and 180."""
+    values = np.atleast_1d(finite_samples(name, angles))
+    if values.ndim != 1 or values.size == 0:
+        raise InputError(f"{name} must be one angle or a flat, non-empty list of angles")
+    outside = np.abs(values - 90) > 90 if horizon else np.abs(values - 90) >= 90
+    if outside.any():
+        raise InputError(f"{name} must lie between 0 and 180 degrees, and {values[outside][0]:g} does not")
+    return values
+
+
+@dataclass(frozen=True)
+class Settings:
+    boundary: str = "neumann"
+    wavelength: float = 1.0
+    points_per_wavelength: float = POINTS_PER_WAVELENGTH
+    beam_width: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "boundary", boundary_name(self.boundary))
+        positive("wavelength", self.wavelength)
+        positive("points_per_wavelength", self.points_per_wavelength)
+        if self.beam_width is not None:
+            positive("beam_width", self.beam_width, infinite=True)
+
+    @property
+    def wavenumber(self) -> float:
+        return 2 * np.pi / self.wavelength
+
+    def beam_width_on(self, length: float) -> float:
+        return length / 5 if self.beam_width is None else float(self.beam_width)

@@ -1,0 +1,1 @@
+"""Analyses of one surface, as labelled datasets."""

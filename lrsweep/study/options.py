@@ -1,0 +1,29 @@
+"""What to compute for a case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrsweep.methods.names import DEFAULT_METHODS
+
+ENERGY_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Options:
+    grazing_angle: tuple[float, ...]
+    methods: tuple[str, ...] = DEFAULT_METHODS
+    terms: int = 30
+    tolerance: float = 1e-3
+    eigenvalue_count: int = 6
+    dilating_limit: int = 32
+    energy_tolerance: float = ENERGY_TOLERANCE
+
+    @property
+    def coordinates(self) -> dict[str, np.ndarray]:
+        return {
+            "grazing_angle": np.array(self.grazing_angle),
+            "method": np.array(self.methods),
+            "term": np.arange(1, self.terms + 1),
+            "mode": np.arange(1, self.eigenvalue_count + 1),
+        }

@@ -1,0 +1,99 @@
+"""The field on one surface, and what it scatters."""
+
+import warnings
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import AccuracyWarning, InputError, positive, whole
+from lrsweep.methods.driver import BEST_SOLVER, MOST_TERMS, solve_system
+from lrsweep.methods.names import first_term, method_name
+from lrsweep.scattering.problem import Problem
+from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
+from lrsweep.scattering.settings import Settings, angle_list
+from lrsweep.study.flags import list_angles, physical_flags, warn_of_flags
+from lrsweep.study.options import ENERGY_TOLERANCE
+from lrsweep.study.variables import ANGLE, CASE_VARIABLES, LENGTH_UNIT, Variable, labelled
+from lrsweep.surfaces.surface import Surface
+
+_VARIABLES = {
+    **CASE_VARIABLES,
+    "bistatic": Variable((*ANGLE, "scattering_angle"), "bistatic cross-section", "1/radian"),
+    "residual": Variable(ANGLE, "relative residual"),
+    "terms": Variable(ANGLE, "terms used"),
+    "converged": Variable(ANGLE, "whether the residual is within the tolerance"),
+}
+
+
+def solve(
+    surface: Surface,
+    grazing_angle: ArrayLike,
+    method: str = "auto",
+    tolerance: float = 1e-6,
+    scattering_angle: ArrayLike | None = None,
+    *,
+    boundary: str = "neumann",
+    wavelength: float = 1.0,
+    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    beam_width: float | None = None,
+    max_terms: int = MOST_TERMS,
+) -> xr.Dataset:
+    """Surface field, bistatic cross-section and energy balance at each grazing angle.
+
+    A method that misses `tolerance` gives its iterate of least residual, with `converged` false
+    and an AccuracyWarning.
+    """
+    angles = angle_list("grazing_angle", grazing_angle)
+    method = BEST_SOLVER if str(method).lower() == "auto" else method_name(method)
+    tolerance = positive("tolerance", tolerance)
+    if whole("max_terms", max_terms) < first_term(method):
+        raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
+    directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
+    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength, beam_width))
+    result = solution_dataset(problem, angles, method, tolerance, directions, max_terms)
+    converged = result["converged"].values
+    if not converged.all():
+        advice = "raise max_terms or the tolerance" if method == BEST_SOLVER else 'try method="auto"'
+        warnings.warn(
+            f"{method} missed the tolerance {tolerance:g} at grazing angle {list_angles(angles[~converged])} "
+            f"(residual up to {result['residual'].values.max():.1e}): {advice}",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    warn_of_flags(result["flags"].values[converged], angles[converged])
+    return result
+
+
+def solution_dataset(
+    problem: Problem,
+    angles: Reals,
+    method: str = BEST_SOLVER,
+    tolerance: float = 1e-6,
+    directions: Reals | None = None,
+    max_terms: int = MOST_TERMS,
+) -> xr.Dataset:
+    directions = problem.scattering_angles if directions is None else directions
+    field, residual, terms = solve_system(
+        problem.operator, problem.right_hand_sides(angles), method, tolerance, max_terms
+    )
+    energy_ratio = problem.energy_ratio(field, angles)
+    flags = physical_flags(problem, angles, energy_ratio, ENERGY_TOLERANCE)
+    settings, positions = problem.settings, problem.coordinates
+    values = {
+        "surface_field": field.reshape(len(angles), *map(len, positions.values())),
+        "bistatic": problem.bistatic(field, angles, directions),
+        "energy_ratio": energy_ratio,
+        "residual": residual,
+        "terms": terms,
+        "converged": residual <= tolerance,
+        "flags": flags,
+        "flagged": flags > 0,
+        "unknowns": problem.size,
+    }
+    meaning = ("total field", "1") if settings.boundary == "neumann" else ("(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}")
+    variables = {**_VARIABLES, "surface_field": Variable((*ANGLE, *positions), *meaning)}
+    result = labelled(values, variables, {"grazing_angle": angles, "scattering_angle": directions, **positions})
+    return result.assign_attrs(
+        boundary=settings.boundary, wavelength=settings.wavelength, beam_width=problem.beam_width, method=method
+    )

@@ -1,0 +1,85 @@
+"""Names, dimensions and meanings of what is computed for one case."""
+
+from collections.abc import Mapping
+from enum import IntFlag
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+REGIMES = ("convergent", "semi_convergent", "divergent")
+
+
+class Flag(IntFlag):
+    """Reasons to distrust a result."""
+
+    ENERGY_IMBALANCE = 1
+    NARROW_BEAM = 2
+    REFERENCE_UNCONVERGED = 4
+
+
+class Variable(NamedTuple):
+    dims: tuple[str, ...]
+    long_name: str
+    units: str = "1"
+    missing: Any = np.nan  # what a case that is not done holds; this also sets the type
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return {"long_name": self.long_name, "units": self.units}
+
+
+ANGLE = ("grazing_angle",)
+METHOD = (*ANGLE, "method")
+HISTORY = (*METHOD, "term")
+
+CASE_VARIABLES = {
+    "unknowns": Variable((), "number of nodes"),
+    "spectral_radius": Variable((), "spectral radius of B"),
+    "dilating_count": Variable((), "eigenvalues of B on or outside the unit circle"),
+    "dilating_count_is_lower_bound": Variable((), "whether the count stopped at its limit", missing=False),
+    "eigenvalue_modulus": Variable(("mode",), "modulus of a leading eigenvalue of B"),
+    "eigenvalue_phase": Variable(("mode",), "phase of a leading eigenvalue of B", "degree"),
+    "error": Variable(HISTORY, "relative error of the surface field"),
+    "residual": Variable(HISTORY, "relative residual"),
+    "error_floor": Variable(ANGLE, "least error or residual that can be resolved"),
+    "best_term": Variable(METHOD, "term of least error"),
+    "stopping_term": Variable(METHOD, "term of least residual"),
+    "terms_to_tolerance": Variable(METHOD, "terms needed to bring the error within the tolerance"),
+    "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
+    "energy_ratio": Variable(ANGLE, "scattered over incident power"),
+    "flags": Variable(ANGLE, "sum of 1 energy imbalance, 2 narrow beam, 4 reference unconverged", missing=np.uint8(0)),
+    "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
+}
+
+LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
+
+COORDINATES = {
+    "boundary": Variable((), "boundary condition"),
+    "length": Variable((), "surface length", LENGTH_UNIT),
+    "wavelength": Variable((), "wavelength", LENGTH_UNIT),
+    "rms_height": Variable((), "rms height", LENGTH_UNIT),
+    "correlation_length": Variable((), "correlation length", LENGTH_UNIT),
+    "realization": Variable((), "realization"),
+    "grazing_angle": Variable((), "grazing angle", "degree"),
+    "scattering_angle": Variable((), "scattering angle", "degree"),
+    "method": Variable((), "method"),
+    "term": Variable((), "terms used"),
+    "mode": Variable((), "rank of the eigenvalue by modulus"),
+    "quantile": Variable((), "quantile over realizations"),
+    "regime_name": Variable((), "regime"),
+    "x": Variable((), "position along the surface", LENGTH_UNIT),
+}
+
+
+def labelled(
+    values: Mapping[str, Any], variables: Mapping[str, Variable], coordinates: Mapping[str, Any]
+) -> xr.Dataset:
+    """A dataset in which everything has its long name and units."""
+    return xr.Dataset(
+        {name: (variables[name].dims, value, variables[name].attrs) for name, value in values.items()},
+        {
+            name: ((name,) if np.ndim(value) else (), np.asarray(value), COORDINATES[name].attrs)
+            for name, value in coordinates.items()
+        },
+    )

@@ -1,0 +1,1 @@
+"""Surfaces: spectra, random ensembles and sampled profiles."""

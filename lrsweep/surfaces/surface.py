@@ -1,0 +1,104 @@
+"""A one-dimensional surface z = h(x)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError, positive, whole
+from lrsweep.surfaces.spectra import Gaussian
+from lrsweep.surfaces.synthesis import random_heights
+
+
+def finite_samples(name: str, values: ArrayLike) -> Reals:
+    """A read-only copy of `values`, which must be finite real numbers."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        samples = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of real numbers") from None
+    bad = np.argwhere(~np.isfinite(np.atleast_1d(samples)))
+    if bad.size:
+        raise InputError(f"{name}{bad[0].tolist()} is not finite: drop or fill such samples first")
+    samples.setflags(write=False)
+    return samples
+
+
+def increasing_samples(name: str, values: ArrayLike) -> Reals:
+    samples = finite_samples(name, values)
+    if samples.ndim != 1 or samples.size < 2:
+        raise InputError(f"{name} must be one-dimensional with 2 samples or more, not of shape {samples.shape}")
+    stalls = np.flatnonzero(np.diff(samples) <= 0)
+    if stalls.size:
+        at = stalls[0]
+        raise InputError(
+            f"{name} must increase, but {name}[{at}] = {samples[at]:g} is followed by {samples[at + 1]:g}: "
+            "sort the samples and merge repeats"
+        )
+    return samples
+
+
+def spline_degree(count: int) -> int:
+    return 5 if count >= 6 else min(3, count - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The quintic spline through `height` at `x`. Make one with `from_samples` or `random`."""
+
+    x: Reals
+    height: Reals
+
+    @classmethod
+    def from_samples(cls, x: ArrayLike, height: ArrayLike) -> Self:
+        """Heights are used as given. `x` must increase, and need not be evenly spaced."""
+        x, height = increasing_samples("x", x), finite_samples("height", height)
+        if height.shape != x.shape:
+            raise InputError(f"x has shape {x.shape} but height has {height.shape}: they must match")
+        return cls(x, height)
+
+    @classmethod
+    def random(
+        cls,
+        length: float = 64,
+        rms_height: float = 1,
+        correlation_length: float = 2,
+        seed: int = 1,
+        realization: int = 0,
+    ) -> Self:
+        """A Gaussian surface centred on x = 0: the one that a sweep with this seed uses."""
+        length = positive("length", length)
+        spectrum = Gaussian(
+            positive("rms_height", rms_height, zero=True), positive("correlation_length", correlation_length)
+        )
+        height = random_heights(spectrum, length, whole("seed", seed, 0), whole("realization", realization, 0))
+        return cls.centred(length, height)
+
+    @classmethod
+    def centred(cls, length: float, height: Reals) -> Self:
+        return cls.from_samples(np.linspace(-length / 2, length / 2, height.size), height)
+
+    @property
+    def length(self) -> float:
+        return float(self.x[-1] - self.x[0])
+
+    @property
+    def middle(self) -> float:
+        return float(self.x[0] + self.x[-1]) / 2
+
+    def evaluate(self, x: ArrayLike, derivative: int = 0) -> Reals:
+        """The height, or one of its derivatives, anywhere on the surface."""
+        return self._spline(x, derivative)
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import make_interp_spline
+
+        return make_interp_spline(self.x, self.height, k=spline_degree(self.x.size))
+
+    def __repr__(self) -> str:
+        return f"Surface(length={self.length:g}, samples={self.x.size}, rms_height={self.height.std():.3g})"

@@ -1,0 +1,43 @@
+"""Seeded random profiles, by filtering white noise with a spectrum."""
+
+import math
+
+import numpy as np
+
+from lrsweep.arrays import Complexes, Reals
+from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra import Spectrum
+
+_SAMPLES_PER_SHORTEST_WAVE = 8
+MOST_SAMPLES = 50_000_000
+
+
+def white_noise(seed: int, realization: int, count: int, stream: int = 0) -> Complexes:
+    """Unit-variance complex noise. Asking for more values leaves the first ones as they were."""
+    entropy = np.random.SeedSequence(seed, spawn_key=(realization, stream))
+    pairs = np.random.Generator(np.random.PCG64(entropy)).standard_normal((count, 2))
+    return (pairs[:, 0] + 1j * pairs[:, 1]) / math.sqrt(2)
+
+
+def sample_count(length: float, highest_wavenumber: float) -> int:
+    intervals = _SAMPLES_PER_SHORTEST_WAVE * length * highest_wavenumber / (2 * math.pi)
+    if intervals > MOST_SAMPLES:
+        raise InputError(
+            f"this surface needs {intervals:.2g} samples, and the limit is {MOST_SAMPLES:,}: "
+            "shorten its length, or lengthen its finest scale"
+        )
+    return max(64, math.ceil(intervals)) + 1
+
+
+def random_heights(spectrum: Spectrum, length: float, seed: int, realization: int) -> Reals:
+    """Evenly spaced heights over `length`, both ends included.
+
+    The Fourier series has period 2 × length, so that the two ends are not correlated. Its noise
+    ignores the spectrum, so one realization keeps its shape as the parameters change.
+    """
+    intervals = sample_count(length, spectrum.highest_wavenumber) - 1
+    step = math.pi / length
+    wavenumber = step * np.arange(math.floor(spectrum.highest_wavenumber / step) + 1)
+    amplitude = np.sqrt(spectrum.density(wavenumber) * step) * white_noise(seed, realization, wavenumber.size)
+    amplitude[0] = math.sqrt(2) * amplitude[0].real
+    return np.fft.irfft(amplitude, 2 * intervals, norm="forward")[: intervals + 1]

@@ -1,0 +1,1 @@
+"""Many surfaces: config, plan, cluster, store and ensemble statistics."""
