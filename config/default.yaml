@@ -1,0 +1,40 @@
+# Every key is optional, and shown here with its default.
+# An axis is one value, a [list], or {start: 1, stop: 4, count: 5} with an optional `spacing: log`.
+# Lengths share one unit with the wavelength. Angles are in degrees.
+
+seed: 1
+realizations: 8                   # random surfaces in each cell of the grid
+boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; tm and te are aliases
+wavelength: 1
+
+surface:
+  spectrum: gaussian
+  length: 64                                      # axis. A map holds for its length only
+  rms_height: [0.25, 0.5, 0.75, 1, 1.25, 1.5]     # axis
+  correlation_length: [1, 1.25, 1.5, 2]           # axis
+
+incident:
+  grazing_angle: [20, 30, 45, 60, 90, 135]        # axis. 90 is normal; above 90 travels right to left
+  beam_width: null                                # null is length/5; inf is a plane wave
+
+series:
+  terms: 30
+  tolerance: 1e-3                 # the relative error that counts as solved
+
+# Also forward_backward_gmres, and Shanks of any order m, which needs 2m + 1 terms.
+methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward]
+
+eigenvalues:
+  count: 6                        # leading eigenvalues to store
+  dilating_limit: 32              # stop counting dilating eigenvalues here, and mark a lower bound
+
+numerics:
+  points_per_wavelength: 10       # along the surface; steep or finely rough surfaces get more
+  energy_tolerance: 0.02          # flag a case whose energy balance is off by more
+
+cluster:
+  workers: null                   # null is one for each core
+
+plots:
+  formats: [png]                  # also pdf, svg
+  dpi: 150

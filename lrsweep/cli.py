@@ -1,0 +1,65 @@
+"""The lrsweep command. Each subcommand imports what it needs, so that all of them start quickly."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lrsweep.errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise click.ClickException(f"{error.filename}: {error.strerror}") from None
+
+
+def _all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+cores_option = click.option(
+    "--cores", type=click.IntRange(1), default=_all_cores, metavar="N", help="Cores to use here. [default: all]"
+)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="lrsweep")
+def main() -> None:
+    """Map where the Left-Right series for rough-surface scattering converges."""
+
+
+@main.command()
+@click.argument("config", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="[default: results/<config name>]")
+@cores_option
+@click.option("--dry-run", is_flag=True, help="Check the config and estimate the cost, without running.")
+@click.option("--overwrite", is_flag=True, help="Delete results in DIR that have another seed or other physics.")
+def run(config: Path | None, out: Path | None, cores: int, dry_run: bool, overwrite: bool) -> None:
+    """Run the sweep that CONFIG describes, or the default one.
+
+    Only missing cases are computed, so the same command resumes or extends a sweep.
+    """
+    from lrsweep.launch import run_snakemake
+    from lrsweep.sweep.workflow import checked_run
+
+    files = [config.absolute()] if config else []
+    plan, folder = checked_run(files, out, {})
+    if not overwrite:
+        folder.check_physics(plan)
+    if dry_run:
+        click.echo(f"{plan.case_count:,} cases")
+        return
+    folder.lock().close()
+    if folder.is_finished(plan):
+        click.echo(f"All cases are already in {folder.store}")
+    request = {"files": list(map(str, files)), "overrides": {"out": str(folder.root), "overwrite": overwrite}}
+    os.chdir(folder.root)  # or Snakemake leaves a .snakemake folder where the user stands
+    run_snakemake(request, cores)

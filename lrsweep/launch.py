@@ -1,0 +1,36 @@
+"""Handing over to Snakemake, from a checkout or an installed package."""
+
+import json
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+_ECHOES = ("lrsweep.steps", "job execution failed", "job did not complete")
+
+
+def bundled(name: str) -> Path:
+    """A top-level file of the project: inside the wheel, or beside the package in a checkout."""
+    package = Path(str(files("lrsweep")))
+    return (package / "bundled" if (package / "bundled").exists() else package.parent) / name
+
+
+def run_snakemake(request: Mapping[str, Any], cores: int, extra: Sequence[str] = ()) -> None:
+    """Run the workflow in this process, so that signals and the exit code are Snakemake's own.
+
+    The request travels in the environment, where no path is parsed as YAML or by a shell.
+    """
+    from snakemake.cli import main
+    from snakemake.logging import logger
+
+    os.environ["LRSWEEP_REQUEST"] = json.dumps(request)
+    logger.addFilter(_is_news)
+    arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", str(bundled("profiles/default"))]
+    main([*arguments, "--cores", str(cores), *extra, "--quiet", "rules"])
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """The steps report their own progress and errors, so only Snakemake's own faults get through."""
+    return record.levelno >= logging.ERROR and not any(echo in record.getMessage() for echo in _ECHOES)

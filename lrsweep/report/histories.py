@@ -1,0 +1,63 @@
+"""The methods compared, term by term."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from lrsweep.arrays import Reals
+from lrsweep.report.style import BOUNDARY_TITLES, method_styles, panel_grid
+from lrsweep.study.variables import REGIMES
+
+_MOST_NUMBERS = 3_000_000  # read for each boundary
+_HIGHEST_ERROR = 1e4
+
+
+def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relative error") -> None:
+    for name, style in method_styles(curves).items():
+        history = np.minimum(curves[name], 1e30)
+        axes.plot(np.arange(1, history.size + 1), history, markevery=max(1, history.size // 15), **style)
+    axes.set(yscale="log", xlabel="terms used", ylabel=label)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
+    axes.grid(alpha=0.25)
+    values = np.concatenate(list(curves.values()))
+    if (values > _HIGHEST_ERROR).any():
+        axes.set_ylim(min(np.nanmin(values), 1) / 3, _HIGHEST_ERROR)
+
+
+def _sample(cases: xr.Dataset) -> xr.Dataset:
+    """The finished cases, or a seeded sample of them if they are many, along one dimension."""
+    done = np.argwhere((cases["status"] == "done").values)
+    most = max(1, _MOST_NUMBERS * cases["status"].size // cases["error"].size)
+    if len(done) > most:
+        done = done[np.sort(np.random.default_rng(0).choice(len(done), most, replace=False))]
+    picks = {dim: xr.DataArray(index, dims="case") for dim, index in zip(cases["status"].dims, done.T, strict=True)}
+    return cases[["error", "regime"]].isel(picks).transpose("case", ...).compute() if len(done) else xr.Dataset()
+
+
+def methods_figure(sweep: xr.Dataset) -> Figure:
+    boundaries, methods = sweep["boundary"].values, sweep["method"].values.tolist()
+    note = (
+        "Medians over the n pairs of surface and angle in each regime. The dotted line is the tolerance; "
+        "a curve that levels out far below it has met the floor of what can be resolved."
+    )
+    figure, grid = panel_grid(len(boundaries), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0))
+    handles = []
+    for row, boundary in zip(grid, boundaries, strict=True):
+        sample = _sample(sweep.sel(boundary=boundary))
+        for axes, regime in zip(row, REGIMES, strict=True):
+            errors = sample["error"].values[sample["regime"].values == regime] if sample else np.empty(0)
+            axes.set_title(f"{BOUNDARY_TITLES[boundary]}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10)
+            if len(errors) == 0:
+                axes.set(xticks=[], yticks=[])
+                axes.text(0.5, 0.5, "no such case", ha="center", transform=axes.transAxes)
+                continue
+            draw_histories(axes, dict(zip(methods, np.median(errors, axis=0), strict=True)))
+            handles = axes.get_legend_handles_labels()[0]
+            axes.axhline(sweep.attrs["tolerance"], color="grey", linestyle=":")
+    if handles:
+        figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
+    return figure

@@ -1,0 +1,58 @@
+"""Which axes of a sweep go on a map, and which become its panels."""
+
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lrsweep.report.style import describe
+
+_MOST_PANELS = 12
+
+
+def cell_dims(sweep: xr.Dataset) -> list[str]:
+    return [str(dim) for dim in sweep["realizations_done"].dims]
+
+
+def map_axes(sweep: xr.Dataset) -> tuple[str, str]:
+    """The vertical and horizontal axes: those that vary, with roughness before length and wavelength."""
+    numeric = [dim for dim in cell_dims(sweep) if dim != "boundary"]
+    ranked = sorted(numeric, key=lambda dim: (sweep.sizes[dim] == 1, dim in ("length", "wavelength")))
+    up, across = sorted(ranked[:2], key=lambda dim: (dim in ("length", "wavelength"), numeric.index(dim)))
+    return up, across
+
+
+def roughness_axis(sweep: xr.Dataset) -> str:
+    return min(map_axes(sweep), key=lambda dim: sweep.sizes[dim] == 1)
+
+
+class Panels(NamedTuple):
+    places: list[dict[str, Any]]
+    columns: int
+    note: str
+
+    @property
+    def rows(self) -> int:
+        return math.ceil(len(self.places) / self.columns)
+
+
+def panels(sweep: xr.Dataset, shown: tuple[str, str], most: int = _MOST_PANELS) -> Panels:
+    """One panel for each combination of the other axes, thinned evenly if they are too many."""
+    others = [dim for dim in cell_dims(sweep) if dim not in shown]
+    counts = {dim: min(sweep.sizes[dim], most) for dim in others}
+    while math.prod(counts.values()) > most:
+        counts[max((dim for dim in others if dim != "boundary"), key=counts.__getitem__)] -= 1
+    values = {
+        dim: sweep[dim].values[np.linspace(0, sweep.sizes[dim] - 1, count).round().astype(int)].tolist()
+        for dim, count in counts.items()
+    }
+    varying = [dim for dim in others if sweep.sizes[dim] > 1 or dim == "boundary"]
+    places = [dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))]
+    fixed = [describe(dim, values[dim][0]) for dim in others if dim not in varying]
+    notes = [f"Fixed: {', '.join(fixed)}."] if fixed else []
+    notes += [f"Showing {count} of {sweep.sizes[dim]} values of {dim}." for dim, count in counts.items() if count < sweep.sizes[dim]]
+    per_boundary = len(places) // counts["boundary"]
+    columns = len(places) if len(places) <= 3 else per_boundary if per_boundary <= 4 else 3 + (per_boundary % 3 > 0)
+    return Panels(places, columns, " ".join(notes))

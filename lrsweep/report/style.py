@@ -1,0 +1,56 @@
+"""Colours, labels and saving, shared by all figures. The palette is Okabe and Ito's, safe for colour-blind readers."""
+
+import itertools
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from lrsweep.study.variables import COORDINATES, REGIMES
+
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#777777"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
+REGIME_COLOURS = dict(zip(REGIMES, (BLUE, YELLOW, VERMILION), strict=True))
+BOUNDARY_TITLES = {"neumann": "Neumann (TM)", "dirichlet": "Dirichlet (TE)", "dirichlet_first_kind": "Dirichlet, first kind"}
+
+
+def axis_label(name: str) -> str:
+    coordinate = COORDINATES[name]
+    return coordinate.long_name + {"degree": " (°)", "m/s": " (m/s)"}.get(coordinate.units, "")
+
+
+def describe(name: str, value: Any) -> str:
+    if name == "boundary":
+        return BOUNDARY_TITLES[str(value)]
+    return f"{COORDINATES[name].long_name} {value:.4g}" + ("°" if COORDINATES[name].units == "degree" else "")
+
+
+def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Colour and marker both tell the methods apart. The series is always black."""
+    others = zip(itertools.cycle(PALETTE), itertools.cycle("s^vDP<>X"))
+    looks = {str(name): ("black", "o") if name == "series" else next(others) for name in methods}
+    return {
+        name: {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3, "label": name}
+        for name, (colour, marker) in looks.items()
+    }
+
+
+def panel_grid(rows: int, columns: int, title: str, note: str = "", size: tuple[float, float] = (3.6, 3.0), **options: Any) -> tuple[Figure, np.ndarray]:
+    """A figure whose title and note are wrapped to its width."""
+    width = max(6.0, size[0] * columns + 1)
+    lines = textwrap.wrap(note, int(width * 14))
+    figure = Figure(figsize=(width, size[1] * rows + 0.6 + 0.16 * len(lines)), layout="constrained")
+    figure.suptitle(textwrap.fill(title, int(width * 10)), parse_math=False)
+    if lines:
+        figure.supxlabel("\n".join(lines), fontsize=8.5, color="#333333", parse_math=False)
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for kind in formats:
+        figure.savefig(stem.with_name(f"{stem.name}.{kind}"), dpi=dpi)

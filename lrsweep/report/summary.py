@@ -1,0 +1,29 @@
+"""The ensemble statistics as a flat table: one row for each cell and angle."""
+
+import pandas as pd
+import xarray as xr
+
+from lrsweep.report.layout import cell_dims
+
+_AS_THEY_ARE = (
+    "realizations_done",
+    "realizations_failed",
+    "realizations_pending",
+    "flagged_fraction",
+    "divergence_probability",
+    "divergence_probability_low",
+    "divergence_probability_high",
+)
+_QUANTILE_NAMES = {0.05: "q05", 0.5: "median", 0.95: "q95"}
+
+
+def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
+    columns = {name: sweep[name] for name in _AS_THEY_ARE}
+    for level, suffix in _QUANTILE_NAMES.items():
+        columns[f"spectral_radius_{suffix}"] = sweep["spectral_radius_quantile"].sel(quantile=level, drop=True)
+    for regime in sweep["regime_name"].values:
+        columns[f"{regime}_fraction"] = sweep["regime_fraction"].sel(regime_name=regime, drop=True)
+    terms = sweep["terms_to_tolerance_quantile"].sel(quantile=0.5, drop=True).compute()
+    for method in sweep["method"].values:
+        columns[f"median_terms_{method}"] = terms.sel({"method": method}, drop=True)
+    return xr.Dataset(columns).to_dataframe([*cell_dims(sweep), "grazing_angle"]).reset_index()

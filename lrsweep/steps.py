@@ -1,0 +1,85 @@
+"""The commands behind the workflow's rules. Each runs in the output folder, and imports only its own needs."""
+
+import argparse
+import errno
+import logging
+import sys
+from pathlib import Path
+
+from lrsweep.errors import InputError
+from lrsweep.sweep.folder import Folder, write_atomically
+from lrsweep.sweep.journal import Journal
+from lrsweep.sweep.plan import Plan
+
+log = logging.getLogger("lrsweep")
+
+
+def generate(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    from lrsweep.sweep.ensemble import generate_surfaces
+
+    log.info("Generated %d surfaces", generate_surfaces(plan, folder))
+
+
+def sweep(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    from lrsweep.sweep.runner import run_sweep
+
+    log.debug("Computed %d cases", run_sweep(plan, folder, arguments.cores))
+
+
+def collect(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    from lrsweep.sweep.collect import write_store
+
+    write_store(plan, Journal(folder.cases), folder.draft_store)
+    folder.publish_store()
+    write_atomically(folder.steps / "collected", folder.store_inventory())
+    log.info("Wrote %s", folder.store)
+
+
+def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    from lrsweep.report.outputs import write_outputs
+    from lrsweep.sweep.store import open_store
+
+    write_outputs(open_store(folder.store), folder.root, plan.config.plots.formats, plan.config.plots.dpi)
+    log.info("Wrote summary.csv and figures/ beside it")
+
+
+def check(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    attributes = folder.store_attributes()
+    if unfinished := attributes["cases_failed"] + attributes["cases_pending"]:
+        raise InputError(
+            f"{unfinished} of {unfinished + attributes['cases_done']} cases failed, and the statistics leave "
+            "them out. The store's `failure` variable gives the reasons. The same command retries just those"
+        )
+
+
+STEPS = {step.__name__: step for step in (generate, sweep, collect, plot, check)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("step", choices=STEPS)
+    parser.add_argument("--log", type=Path, required=True)
+    parser.add_argument("--cores", type=int, default=1)
+    arguments, folder = parser.parse_args(), Folder(".")
+    logging.raiseExceptions = False  # a full disk is reported once, below
+    screen = logging.StreamHandler()
+    screen.setLevel(logging.INFO)
+    log.setLevel(logging.DEBUG)
+    log.addHandler(screen)
+    try:
+        log.addHandler(logging.FileHandler(arguments.log))
+        STEPS[arguments.step](folder.plan(), folder, arguments)
+        return
+    except InputError as error:
+        log.error("Error: %s", error)
+    except KeyboardInterrupt:
+        log.error("Interrupted. The same command carries on from here")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        log.error("Error: cannot write to %s: %s. Make room, and the same command carries on", folder.root, error.strerror)
+    sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+"""The schema of a sweep's config. config/default.yaml spells out the same defaults."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from lrsweep.errors import InputError, suggest
+from lrsweep.methods.names import DEFAULT_METHODS, first_term, method_list
+from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
+from lrsweep.study.options import Options
+from lrsweep.sweep.axes import (
+    AngleAxis,
+    BoundaryAxis,
+    Count,
+    HeightAxis,
+    Lowered,
+    Natural,
+    Positive,
+    PositiveAxis,
+    Width,
+    axis_of,
+)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        if given is None:
+            return {}
+        if isinstance(given, cls):
+            return given
+        if not isinstance(given, dict):
+            raise InputError(f"expected keys and values, not {given!r}: the keys are {', '.join(cls.model_fields)}")
+        for key in given:
+            if key not in cls.model_fields:
+                raise InputError(f"unknown key {key!r}: {_home_of(key) or suggest(key, cls.model_fields)}")
+        return given
+
+
+def _home_of(key: object) -> str | None:
+    """Advice for a real key that stands in the wrong section."""
+    for name, field in Config.model_fields.items():
+        if key == name:
+            return "it belongs at the top level, without indentation"
+        if key in getattr(field.annotation, "model_fields", ()):
+            return f"it belongs under {name}"
+    return None
+
+
+class SurfaceConfig(Section):
+    spectrum: Annotated[Literal["gaussian"], Lowered] = "gaussian"
+    length: PositiveAxis = (64.0,)
+    rms_height: HeightAxis = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
+    correlation_length: PositiveAxis = (1.0, 1.25, 1.5, 2.0)
+
+
+class IncidentConfig(Section):
+    grazing_angle: AngleAxis = (20.0, 30.0, 45.0, 60.0, 90.0, 135.0)
+    beam_width: Width | None = None
+
+
+class SeriesConfig(Section):
+    terms: Annotated[Count, Field(le=10_000)] = Options.terms
+    tolerance: Annotated[Positive, Field(ge=1e-10, lt=1)] = Options.tolerance
+
+
+class EigenvalueConfig(Section):
+    count: Annotated[Count, Field(le=1000)] = Options.eigenvalue_count
+    dilating_limit: Annotated[Count, Field(le=1000)] = Options.dilating_limit
+
+
+class NumericsConfig(Section):
+    points_per_wavelength: Positive = POINTS_PER_WAVELENGTH
+    energy_tolerance: Positive = Options.energy_tolerance
+
+
+class ClusterConfig(Section):
+    workers: Count | None = None
+
+
+def _figure_format(name: Any) -> str:
+    if str(name).lower() not in ("png", "pdf", "svg"):
+        raise InputError(f"unknown format {name!r}: choose from png, pdf, svg")
+    return str(name).lower()
+
+
+class PlotConfig(Section):
+    formats: Annotated[tuple[str, ...], axis_of(_figure_format, ordered=False)] = ("png",)
+    dpi: Annotated[Count, Field(ge=30, le=1200)] = 150
+
+
+def _with_series(names: Any) -> list[str]:
+    """Gains are measured against the series, so a sweep always stores it."""
+    methods = method_list(names if isinstance(names, list | tuple) else [names])
+    return methods if "series" in methods else ["series", *methods]
+
+
+class Config(Section):
+    seed: Annotated[Natural, Field(lt=2**63)] = 1
+    realizations: Count = 8
+    boundary: BoundaryAxis = ("neumann", "dirichlet")
+    wavelength: Positive = 1.0
+    surface: SurfaceConfig = Field(default_factory=SurfaceConfig)
+    incident: IncidentConfig = Field(default_factory=IncidentConfig)
+    series: SeriesConfig = Field(default_factory=SeriesConfig)
+    methods: Annotated[tuple[str, ...], BeforeValidator(_with_series)] = DEFAULT_METHODS
+    eigenvalues: EigenvalueConfig = Field(default_factory=EigenvalueConfig)
+    numerics: NumericsConfig = Field(default_factory=NumericsConfig)
+    cluster: ClusterConfig = Field(default_factory=ClusterConfig)
+    plots: PlotConfig = Field(default_factory=PlotConfig)
+
+    @model_validator(mode="after")
+    def _methods_fit_in_terms(self) -> Self:
+        usable = tuple(name for name in self.methods if first_term(name) <= self.series.terms)
+        if "methods" not in self.model_fields_set:
+            object.__setattr__(self, "methods", usable)
+        for name in self.methods:
+            if name not in usable:
+                raise InputError(
+                    f"methods: {name} needs {first_term(name)} terms, but series.terms is {self.series.terms}: "
+                    "raise series.terms or lower the order"
+                )
+        return self
+
+    @property
+    def options(self) -> Options:
+        return Options(
+            self.incident.grazing_angle,
+            self.methods,
+            self.series.terms,
+            self.series.tolerance,
+            self.eigenvalues.count,
+            self.eigenvalues.dilating_limit,
+            self.numerics.energy_tolerance,
+        )

@@ -1,0 +1,92 @@
+"""The grid of cases that a config asks for, and the identities under which results are kept."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from lrsweep.scattering.settings import Settings
+from lrsweep.sweep.config import Config
+from lrsweep.sweep.recipes import Recipe
+
+# Raise this with any change that moves a stored number by more than rounding.
+NUMERICS_VERSION = 1
+
+
+def digest(value: Any) -> bytes:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).digest()[:16]
+
+
+class Cell(NamedTuple):
+    """One point of the grid. With a realization number it makes a case."""
+
+    surface: Mapping[str, float]
+    settings: Settings
+
+
+class Case(NamedTuple):
+    cell: Cell
+    realization: int
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config, self.options = config, config.options
+        self.recipe = Recipe(config)
+        self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **self.recipe.axes}
+        self.realizations = config.realizations
+
+    @property
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        return {**self.cell_axes, "realization": tuple(range(self.realizations))}
+
+    @property
+    def case_count(self) -> int:
+        return self.realizations * math.prod(map(len, self.cell_axes.values()))
+
+    def cell(self, place: Mapping[str, Any]) -> Cell:
+        config = self.config
+        settings = Settings(
+            place["boundary"], config.wavelength, config.numerics.points_per_wavelength, config.incident.beam_width
+        )
+        return Cell({name: place[name] for name in self.recipe.axes}, settings)
+
+    def cells(self, axes: Mapping[str, tuple[Any, ...]] | None = None) -> Iterator[Cell]:
+        """The cells of the grid, or of a part of it, in C order."""
+        axes = axes or self.cell_axes
+        return (self.cell(dict(zip(axes, values, strict=True))) for values in itertools.product(*axes.values()))
+
+    def surface_key(self, surface: Mapping[str, float], realization: int) -> bytes:
+        return digest(self.recipe.identity(surface, realization))
+
+    def key(self, case: Case) -> bytes:
+        """Depends on what the case is, never on its place in the grid, so the grid can grow."""
+        surface, settings = case.cell
+        identity = self.recipe.identity(surface, case.realization)
+        return digest([self._analysis, identity, settings.boundary, settings.wavelength])
+
+    @cached_property
+    def physics(self) -> dict[str, Any]:
+        """What must stay the same for results to share a folder."""
+        config = self.config
+        return {
+            "the numerics version": NUMERICS_VERSION,
+            "seed": config.seed,
+            "wavelength": config.wavelength,
+            "surface.spectrum": config.surface.spectrum,
+            "incident.beam_width": config.incident.beam_width,
+            "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
+        }
+
+    @cached_property
+    def _analysis(self) -> str:
+        return digest([self.physics, asdict(self.options)]).hex()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Identifies the whole content of the store."""
+        return digest([self._analysis, self.cell_axes, self.realizations]).hex()

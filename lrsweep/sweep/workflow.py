@@ -1,0 +1,70 @@
+"""What the Snakefile does as it loads.
+
+Snakemake would delete a declared store before rerunning its rule, so the rules pass receipts in
+work/steps instead. Whether those receipts still hold is decided here, from the store itself.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from lrsweep.errors import InputError
+from lrsweep.sweep.config_file import load_config
+from lrsweep.sweep.costs import refuse_if_too_large
+from lrsweep.sweep.folder import Folder
+from lrsweep.sweep.plan import Plan
+
+_locks: dict[Path, IO[str]] = {}
+
+
+class Run(NamedTuple):
+    plan: Plan
+    folder: Folder
+
+
+def checked_run(config_files: Sequence[Path], out: Any, overrides: Mapping[str, Any]) -> Run:
+    plan = Plan(load_config(config_files, overrides))
+    refuse_if_too_large(plan)
+    name = config_files[-1].stem if config_files else "default"
+    return Run(plan, Folder(Path("results", name) if out is None else str(out)))
+
+
+def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_main: bool) -> Run:
+    """Validate and lock. `overrides` is Snakemake's --config, which may also hold `out` and `overwrite`."""
+    try:
+        if not is_main:  # a cluster job starts in the output folder, and follows the run that submitted it
+            return Run(Folder(".").plan(), Folder("."))
+        if request := json.loads(os.environ.get("LRSWEEP_REQUEST", "null")):  # from `lrsweep run`
+            config_files, overrides = request["files"], request["overrides"]
+        settings = {key: value for key, value in overrides.items() if key not in ("out", "overwrite")}
+        plan, folder = run = checked_run([Path(path) for path in config_files], overrides.get("out"), settings)
+        if folder.root not in _locks:
+            _locks[folder.root] = folder.lock()
+        folder.tidy()
+        if str(overrides.get("overwrite")).lower() != "true":
+            folder.check_physics(plan)
+        _check_receipts(run)
+        return run
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def start_run(run: Run) -> None:
+    """Called once Snakemake has work to do, and never in a dry run."""
+    if run.folder.physics_conflict(run.plan):  # open_run lets this through only with overwrite
+        run.folder.delete_results()
+    run.folder.record_run(run.plan)
+
+
+def _check_receipts(run: Run) -> None:
+    plan, folder = run
+    if folder.is_finished(plan):
+        for name in ("generated", "swept", "collected"):
+            if not (folder.steps / name).exists():
+                (folder.steps / name).touch()
+    else:  # every step skips the work that is already done
+        for receipt in folder.steps.iterdir():
+            receipt.unlink()

@@ -1,0 +1,26 @@
+rule plot_maps:
+    input:
+        store=rules.collect_results.output.receipt,
+    output:
+        summary="summary.csv",
+        figures=FIGURES,
+    log:
+        "work/logs/plot.log",
+    localrule: True
+    params:
+        dpi=RUN.plan.config.plots.dpi,
+    run:
+        shell("{STEP:q} plot --log {log}")
+
+
+# Last, so that failed cases still leave a store and maps before they fail the run.
+rule check_cases:
+    input:
+        drawn=rules.plot_maps.output,
+    output:
+        receipt=touch("work/steps/checked"),
+    log:
+        "work/logs/check.log",
+    localrule: True
+    run:
+        shell("{STEP:q} check --log {log}")
