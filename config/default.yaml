@@ -9,12 +9,12 @@ wavelength: 1
 
 surface:
   spectrum: gaussian
-  length: 64                                      # axis. A map holds for its length only
-  rms_height: [0.25, 0.5, 0.75, 1, 1.25, 1.5]     # axis
+  length: 128                                     # axis. A map holds for its length only
+  rms_height: [0.125, 0.25, 0.5, 0.625, 0.75, 1]  # axis
   correlation_length: [1, 1.25, 1.5, 2]           # axis
 
 incident:
-  grazing_angle: [20, 30, 45, 60, 90, 135]        # axis. 90 is normal; above 90 travels right to left
+  grazing_angle: [15, 20, 30, 45, 90, 135]        # axis. 90 is normal; above 90 travels right to left
   beam_width: null                                # null is length/5; inf is a plane wave
 
 series:
@@ -30,6 +30,8 @@ eigenvalues:
 
 numerics:
   points_per_wavelength: 10       # along the surface; steep or finely rough surfaces get more
+  operator: auto                  # or force dense or compressed
+  accuracy: null                  # of the compressed operator; null is 1e-7 × tolerance
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
 
 cluster:

@@ -1,16 +1,16 @@
-"""Array types."""
+"""Array types. All numbers are in double precision."""
 
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Reals: TypeAlias = NDArray[np.float64]
-Complexes: TypeAlias = NDArray[np.complex128]
+Reals: TypeAlias = NDArray[np.floating]
+Complexes: TypeAlias = NDArray[np.complexfloating]
 Indices: TypeAlias = NDArray[np.intp]
 
 # Several vectors at once, one a row: shape (count, unknowns), C order.
-Block: TypeAlias = NDArray[np.complex128]
+Block: TypeAlias = NDArray[np.complexfloating]
 
 
 def row_norms(block: Block) -> Reals:

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numba.extending
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
+intrinsic: Any = numba.extending.intrinsic  # its stubs count the typing context as an argument
 # No "reassoc": it would undo the argument reduction of sines and cosines.
 _STRICT = {"contract", "nsz"}
 
@@ -32,7 +33,7 @@ def _cache_folder() -> str:
     return str(root / f"{socket.gethostname()}-{digest.hexdigest()[:12]}")
 
 
-def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool = False, signature: Any = None) -> Callable[..., Any]:
+def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool = False) -> Callable[..., Any]:
     """Decorator: @compiled() makes cached machine code that releases the GIL."""
     options: dict[str, Any] = {
         "nogil": True,
@@ -47,9 +48,9 @@ def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool
         folder, usual = _cache_folder(), settings.CACHE_DIR
         settings.CACHE_DIR = folder
         try:
-            return numba.njit(signature, cache=True, **options)(function)
+            return numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no writable folder anywhere
-            return numba.njit(signature, **options)(function)
+            return numba.njit(**options)(function)
         finally:
             settings.CACHE_DIR = usual
 

@@ -77,7 +77,9 @@ def main() -> None:
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
-        log.error("Error: cannot write to %s: %s. Make room, and the same command carries on", folder.root, error.strerror)
+        log.error(
+            "Error: cannot write to %s: %s. Make room, and the same command carries on", folder.root, error.strerror
+        )
     sys.exit(1)
 
 

@@ -1,58 +1,67 @@
 """Eigenvalues of an iteration matrix: B = -R L⁻¹ for the series."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigvals
-from scipy.sparse.linalg import LinearOperator, eigs
+from scipy.linalg import eig, eigvals
 
 from lrsweep.arrays import Block, Complexes
+from lrsweep.methods.arnoldi import LinearMap, RitzPairs, arnoldi, basis_size
 from lrsweep.methods.iterate import Step
 from lrsweep.operators.protocol import SplitOperator
 
-LinearMap: TypeAlias = Callable[[Block], Block]
-DILATING_LIMIT = 32
+_ROUGHLY = 1e-3  # a Ritz pair with a larger relative residual is not taken for an eigenpair
 
 
 class Spectrum(NamedTuple):
-    values: Complexes  # largest modulus first
-    is_cut_short: bool  # whether further dilating eigenvalues may follow
+    pairs: RitzPairs
+    size: int
+
+    @property
+    def values(self) -> Complexes:
+        """Largest modulus first, and NaN where Arnoldi ran out of products."""
+        return np.where(self.pairs.converged(_ROUGHLY), self.pairs.values, np.nan)
+
+    @property
+    def radius(self) -> float:
+        return float(abs(self.pairs.values[0]))
+
+    @property
+    def radius_is_converged(self) -> bool:
+        return bool(np.isfinite(self.values[0]))
 
     @property
     def dilating_count(self) -> int:
         return int(np.count_nonzero(np.abs(self.values) >= 1))
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether there may be more dilating eigenvalues than were counted."""
+        contracting = np.count_nonzero(np.abs(self.pairs.values) < 1)
+        in_doubt = np.isnan(self.values) & (np.abs(self.pairs.values) + self.pairs.residuals >= 1)
+        return bool(in_doubt.any() or (not contracting and self.values.size < self.size))
 
 
 def iteration_matrix(step: Step, operator: SplitOperator) -> LinearMap:
     return lambda block: step(operator, block).residual
 
 
-def by_modulus(values: Complexes) -> Complexes:
-    return values[np.argsort(-np.abs(values), kind="stable")]
+def _as_matrix(apply: LinearMap, size: int) -> Block:
+    return apply(np.eye(size, dtype=np.complex128)).T
 
 
 def all_eigenvalues(apply: LinearMap, size: int) -> Complexes:
-    return by_modulus(eigvals(apply(np.eye(size, dtype=np.complex128)).T, overwrite_a=True))
+    values = eigvals(_as_matrix(apply, size), overwrite_a=True)
+    return values[np.argsort(-np.abs(values), kind="stable")]
 
 
-def leading_eigenvalues(apply: LinearMap, size: int, count: int, tolerance: float = 1e-6) -> Complexes:
-    if size <= max(100, 3 * count):
-        return all_eigenvalues(apply, size)[:count]
-    rng = np.random.Generator(np.random.PCG64(0))
-    start = apply(rng.standard_normal((1, 2 * size)).view(np.complex128))[0]
-    if np.linalg.norm(start) < 1e-12:  # a flat surface, where B = 0 and ARPACK cannot start
-        return np.zeros(count, dtype=np.complex128)
-    matrix = LinearOperator((size, size), lambda vector: apply(vector[None])[0], dtype=np.complex128)
-    basis = max(30, 2 * count + 10)
-    return by_modulus(eigs(matrix, count, v0=start, ncv=basis, tol=tolerance, return_eigenvectors=False, rng=rng))
-
-
-def dilating_spectrum(apply: LinearMap, size: int, count: int, limit: int = DILATING_LIMIT) -> Spectrum:
-    """At least `count` eigenvalues, and every dilating one up to `limit`."""
-    while True:
-        values = leading_eigenvalues(apply, size, count)
-        all_dilate = abs(values[-1]) >= 1 and count < size
-        if not all_dilate or count >= limit:
-            return Spectrum(values, all_dilate)
-        count = min(limit, 3 * count)
+def leading_spectrum(apply: LinearMap, size: int, count: int, limit: int = 0, tolerance: float = 1e-6) -> Spectrum:
+    """At least `count` eigenpairs, and every dilating one up to `limit`."""
+    most = max(count, limit)
+    if size > basis_size(most) + 1:
+        return Spectrum(arnoldi(apply, size, count, limit, tolerance, 400 + 10 * most), size)
+    values, vectors = eig(_as_matrix(apply, size), overwrite_a=True)
+    wanted = max(count, min(limit, np.count_nonzero(np.abs(values) >= 1) + 1))
+    leading = np.argsort(-np.abs(values), kind="stable")[:wanted]
+    identity = np.eye(leading.size, dtype=np.complex128)
+    return Spectrum(RitzPairs(values[leading], np.zeros(leading.size), identity, vectors.T[leading]), size)

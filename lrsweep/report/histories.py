@@ -44,7 +44,9 @@ def methods_figure(sweep: xr.Dataset) -> Figure:
         "Medians over the n pairs of surface and angle in each regime. The dotted line is the tolerance; "
         "a curve that levels out far below it has met the floor of what can be resolved."
     )
-    figure, grid = panel_grid(len(boundaries), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0))
+    figure, grid = panel_grid(
+        len(boundaries), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0)
+    )
     handles = []
     for row, boundary in zip(grid, boundaries, strict=True):
         sample = _sample(sweep.sel(boundary=boundary))

@@ -49,10 +49,16 @@ def panels(sweep: xr.Dataset, shown: tuple[str, str], most: int = _MOST_PANELS) 
         for dim, count in counts.items()
     }
     varying = [dim for dim in others if sweep.sizes[dim] > 1 or dim == "boundary"]
-    places = [dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))]
+    places = [
+        dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))
+    ]
     fixed = [describe(dim, values[dim][0]) for dim in others if dim not in varying]
     notes = [f"Fixed: {', '.join(fixed)}."] if fixed else []
-    notes += [f"Showing {count} of {sweep.sizes[dim]} values of {dim}." for dim, count in counts.items() if count < sweep.sizes[dim]]
+    notes += [
+        f"Showing {count} of {sweep.sizes[dim]} values of {dim}."
+        for dim, count in counts.items()
+        if count < sweep.sizes[dim]
+    ]
     per_boundary = len(places) // counts["boundary"]
     columns = len(places) if len(places) <= 3 else per_boundary if per_boundary <= 4 else 3 + (per_boundary % 3 > 0)
     return Panels(places, columns, " ".join(notes))

@@ -34,7 +34,9 @@ class MapFigure:
         for (axes, marks), place in zip(self.slices(flagged), self._panels.places, strict=True):
             self._frame(axes, place)
             rows, columns = np.nonzero(marks)
-            axes.scatter(columns + 0.36, rows + 0.3, s=20, marker="^", c="white", edgecolors="black", linewidths=0.7, zorder=5)
+            axes.scatter(
+                columns + 0.36, rows + 0.3, s=20, marker="^", c="white", edgecolors="black", linewidths=0.7, zorder=5
+            )
 
     def slices(self, values: xr.DataArray) -> Iterator[tuple[Axes, np.ndarray]]:
         values = values.compute()
@@ -53,8 +55,17 @@ class MapFigure:
             for (row, column), value in np.ndenumerate(grid):
                 is_dark = colours[row, column, :3] @ (0.3, 0.59, 0.11) < 0.5 and not np.isnan(value)
                 words = "no data" if np.isnan(value) else "–" if np.isinf(value) else text.format(value)
-                axes.text(column, row, words, ha="center", va="center", fontsize=8, color="white" if is_dark else "black", zorder=4,
-                          bbox={"facecolor": colours[row, column], "edgecolor": "none", "pad": 0.6})
+                axes.text(
+                    column,
+                    row,
+                    words,
+                    ha="center",
+                    va="center",
+                    fontsize=8,
+                    color="white" if is_dark else "black",
+                    zorder=4,
+                    bbox={"facecolor": colours[row, column], "edgecolor": "none", "pad": 0.6},
+                )
         colour_bar = self.figure.colorbar(scale, ax=self.axes, label=label, aspect=18 * self._panels.rows, **bar)
         colour_bar.minorticks_off()
 
@@ -68,7 +79,10 @@ class MapFigure:
                 line.set_path_effects([patheffects.withStroke(linewidth=3.2, foreground="white")])
 
     def _frame(self, axes: Axes, place: dict[str, Any]) -> None:
-        axes.set_title(", ".join(describe(name, value) for name, value in place.items()).replace(", ", "\n", len(place) > 1), fontsize=10)
+        axes.set_title(
+            ", ".join(describe(name, value) for name, value in place.items()).replace(", ", "\n", len(place) > 1),
+            fontsize=10,
+        )
         for side, dim in zip("yx", self._shown, strict=True):
             values = self._sweep[dim].values
             ticks = np.arange(0, values.size, -(-values.size // _MOST_TICKS))
@@ -83,8 +97,12 @@ def _ensemble_note(sweep: xr.Dataset) -> str:
     if "wavelength" in sweep.attrs:
         notes.append(f"The wavelength is {sweep.attrs['wavelength']:g}.")
     if (sweep["flagged_fraction"] > 0).any():
-        notes.append("△ holds a flagged case (energy balance, beam width or reference).")
-    notes += [f"Left out: {sweep.attrs[f'cases_{why}']} {why}." for why in ("failed", "pending") if sweep.attrs[f"cases_{why}"]]
+        notes.append("△ holds a flagged case (see the variable flags).")
+    notes += [
+        f"Left out: {sweep.attrs[f'cases_{why}']} {why}."
+        for why in ("failed", "pending")
+        if sweep.attrs[f"cases_{why}"]
+    ]
     return " ".join(notes)
 
 
@@ -98,7 +116,9 @@ _RADIUS_BAR = {"ticks": [0.25, 0.5, 1, 2, 4], "format": "%g", "extend": "both"}
 
 def divergence_map(sweep: xr.Dataset) -> Figure:
     drawing = MapFigure(sweep, map_axes(sweep), "Probability that the Left-Right series diverges", _CONTOUR_NOTE)
-    drawing.colour(sweep["divergence_probability"], ScalarMappable(Normalize(0, 1), "cividis"), "share with ρ ≥ 1", "{:.2f}")
+    drawing.colour(
+        sweep["divergence_probability"], ScalarMappable(Normalize(0, 1), "cividis"), "share with ρ ≥ 1", "{:.2f}"
+    )
     drawing.unit_contour(median_of(sweep, "spectral_radius"))
     return drawing.figure
 

@@ -15,7 +15,11 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#777777"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
 REGIME_COLOURS = dict(zip(REGIMES, (BLUE, YELLOW, VERMILION), strict=True))
-BOUNDARY_TITLES = {"neumann": "Neumann (TM)", "dirichlet": "Dirichlet (TE)", "dirichlet_first_kind": "Dirichlet, first kind"}
+BOUNDARY_TITLES = {
+    "neumann": "Neumann (TM)",
+    "dirichlet": "Dirichlet (TE)",
+    "dirichlet_first_kind": "Dirichlet, first kind",
+}
 
 
 def axis_label(name: str) -> str:
@@ -39,7 +43,9 @@ def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def panel_grid(rows: int, columns: int, title: str, note: str = "", size: tuple[float, float] = (3.6, 3.0), **options: Any) -> tuple[Figure, np.ndarray]:
+def panel_grid(
+    rows: int, columns: int, title: str, note: str = "", size: tuple[float, float] = (3.6, 3.0), **options: Any
+) -> tuple[Figure, np.ndarray]:
     """A figure whose title and note are wrapped to its width."""
     width = max(6.0, size[0] * columns + 1)
     lines = textwrap.wrap(note, int(width * 14))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
+from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.compiled import compiled, stream
 from lrsweep.scattering.hankel import radial_factors
 from lrsweep.scattering.nodes import Nodes
@@ -83,13 +83,38 @@ def _fill(kernel: Kernel, columns: Reals, tile: Reals, line: Reals) -> None:
                 _store(line, x.size, columns[j, 2 * left :])
 
 
-def fill_matrix(kernel: Kernel) -> Complexes:
-    """A, in Fortran order."""
-    size = kernel.x.size
+def empty_matrix(size: int) -> Complexes:
+    """In Fortran order, and starting on a cache line, as streamed stores prefer."""
     memory = np.empty(2 * size * size + 8)
-    start = -memory.ctypes.data % 64 // 8  # streamed stores want whole cache lines
-    columns = memory[start : start + 2 * size * size].reshape(size, 2 * size)
-    _fill(kernel, columns, np.empty((_TILE, 3, _TILE)), np.empty(2 * _TILE))
-    matrix = columns.view(np.complex128).T
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + 2 * size * size].view(np.complex128).reshape(size, size).T
+
+
+def fill_matrix(kernel: Kernel, matrix: Complexes | None = None) -> Complexes:
+    """A, written into a result of `empty_matrix` if one is given."""
+    matrix = empty_matrix(kernel.x.size) if matrix is None else matrix
+    _fill(kernel, matrix.T.view(np.float64), np.empty((_TILE, 3, _TILE)), np.empty(2 * _TILE))
     np.fill_diagonal(matrix, kernel.diagonal)
     return matrix
+
+
+@compiled(allocates=False)
+def _gather(kernel: Kernel, rows: Indices, columns: Indices, out: Reals, scratch: Reals) -> None:
+    x, z, slope, radial = scratch[0], scratch[1], scratch[2], scratch[3:]
+    first, last = rows[0], rows[0]
+    for i, row in enumerate(rows):
+        x[i], z[i], slope[i] = kernel.x[row], kernel.z[row], kernel.row_slope[row]
+        first, last = min(first, row), max(last, row)
+    for place, j in enumerate(columns):
+        radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], radial)
+        write_column(kernel, j, x, z, slope, radial, out[place])
+        for i in range(rows.size if first <= j <= last else 0):
+            if rows[i] == j:
+                out[place, 2 * i], out[place, 2 * i + 1] = kernel.diagonal[j].real, kernel.diagonal[j].imag
+
+
+def entries(kernel: Kernel, rows: Indices, columns: Indices) -> Complexes:
+    """array[j, i] = A[rows[i], columns[j]]."""
+    out = np.empty((columns.size, 2 * rows.size))
+    _gather(kernel, rows, columns, out, np.empty((6, rows.size)))
+    return out.view(np.complex128)

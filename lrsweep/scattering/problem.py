@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from lrsweep.arrays import Block, Reals
 from lrsweep.errors import InputError
 from lrsweep.memory import require_memory
-from lrsweep.operators.dense import DenseOperator
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.scattering.assembly import assemble
 from lrsweep.scattering.far_field import energy_angles, far_field
+from lrsweep.scattering.footprint import is_compressed, operator_bytes
 from lrsweep.scattering.incident import Beam, narrowest_beam
-from lrsweep.scattering.kernel import fill_matrix, make_kernel
+from lrsweep.scattering.kernel import make_kernel
 from lrsweep.scattering.nodes import measure_shape, place_nodes
 from lrsweep.scattering.resolution import node_count
 from lrsweep.scattering.settings import Settings
@@ -21,7 +22,8 @@ from lrsweep.surfaces.surface import Surface
 
 
 class Problem:
-    def __init__(self, surface: Surface, settings: Settings) -> None:
+    def __init__(self, surface: Surface, settings: Settings, *, vectors: int = 100, single_solve: bool = False) -> None:
+        """`vectors` is how many the caller will hold, which counts towards the memory needed."""
         if not isinstance(surface, Surface):
             raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
         self.surface, self.settings = surface, settings
@@ -29,10 +31,11 @@ class Problem:
         shape = measure_shape(surface)
         self.size = node_count(surface.length, shape, settings.wavelength, settings.points_per_wavelength)
         require_memory(
-            16 * self.size**2,
+            operator_bytes(self.size, settings) + 16 * self.size * vectors,
             f"a surface {surface.length / settings.wavelength:,.0f} wavelengths long ({self.size:,} unknowns)",
             "check that wavelength is in the surface's unit, or shorten or smooth the surface",
         )
+        self._is_compressed = is_compressed(self.size, settings, single_solve=single_solve)
         self.nodes = place_nodes(surface, self.size)
 
     @property
@@ -47,7 +50,8 @@ class Problem:
 
     @cached_property
     def operator(self) -> SplitOperator:
-        return DenseOperator(fill_matrix(make_kernel(self.nodes, self.settings.boundary, self.settings.wavenumber)))
+        kernel = make_kernel(self.nodes, self.settings.boundary, self.settings.wavenumber)
+        return assemble(kernel, self._is_compressed, self.settings.accuracy)
 
     def right_hand_sides(self, grazing_angle: Reals) -> Block:
         beam, nodes = self._beam(grazing_angle), self.nodes

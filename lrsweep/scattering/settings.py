@@ -11,6 +11,7 @@ from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.surfaces.surface import finite_samples
 
 BOUNDARIES = ("neumann", "dirichlet", "dirichlet_first_kind")
+OPERATORS = ("auto", "dense", "compressed")
 _ALIASES = {"tm": "neumann", "te": "dirichlet"}
 
 
@@ -32,17 +33,27 @@ def angle_list(name: str, angles: ArrayLike, *, horizon: bool = False) -> Reals:
     return values
 
 
+def study_accuracy(tolerance: float, accuracy: float | None) -> float:
+    """Histories are followed well past their tolerance, so by default the operator resolves seven more digits."""
+    return max(1e-7 * tolerance, 1e-13) if accuracy is None else accuracy
+
+
 @dataclass(frozen=True)
 class Settings:
     boundary: str = "neumann"
     wavelength: float = 1.0
     points_per_wavelength: float = POINTS_PER_WAVELENGTH
     beam_width: float | None = None
+    operator: str = "auto"
+    accuracy: float = 1e-10  # asked of a compressed operator
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "boundary", boundary_name(self.boundary))
         positive("wavelength", self.wavelength)
         positive("points_per_wavelength", self.points_per_wavelength)
+        positive("accuracy", self.accuracy)
+        if self.operator not in OPERATORS:
+            raise InputError(f"unknown operator {self.operator!r}: {suggest(self.operator, OPERATORS)}")
         if self.beam_width is not None:
             positive("beam_width", self.beam_width, infinite=True)
 

@@ -13,7 +13,7 @@ from lrsweep.compiled import compiled
 def interpolant(function: Callable[[Reals], Reals], degree: int, end: float) -> tuple[float, ...]:
     """Power-series coefficients of the Chebyshev interpolant on [0, end], which is nearly minimax."""
     fit = Chebyshev.interpolate(function, degree, domain=[0, end])
-    return tuple(fit.convert(kind=Polynomial).coef.tolist())
+    return tuple(map(float, fit.convert(kind=Polynomial).coef))
 
 
 # cos t and sin(t)/t as polynomials in t², good to 1e-13 on |t| ≤ π/2.

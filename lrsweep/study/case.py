@@ -6,7 +6,7 @@ import numpy as np
 
 from lrsweep.arrays import Block, Reals
 from lrsweep.methods.driver import BEST_SOLVER, histories, solve_system
-from lrsweep.methods.eigen import dilating_spectrum, iteration_matrix
+from lrsweep.methods.eigen import iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.scattering.problem import Problem
 from lrsweep.study.flags import physical_flags
@@ -28,17 +28,21 @@ def padded(values: Reals, count: int) -> Reals:
 def analyse_case(problem: Problem, options: Options) -> dict[str, Any]:
     """The values of CASE_VARIABLES."""
     operator, angles, count = problem.operator, np.array(options.grazing_angle), options.eigenvalue_count
-    spectrum = dilating_spectrum(
+    spectrum = leading_spectrum(
         iteration_matrix(left_right_step, operator), operator.size, count, options.dilating_limit
     )
-    radius = abs(spectrum.values[0])
+    radius = spectrum.radius
     rhs = problem.right_hand_sides(angles)
-    reference = solve_system(operator, rhs, BEST_SOLVER, _REFERENCE_TOLERANCE)
-    floor = _FLOOR_MARGIN * np.maximum(reference.residual, _REFERENCE_TOLERANCE)
+    resolved = max(operator.accuracy, _REFERENCE_TOLERANCE)
+    reference = solve_system(operator, rhs, BEST_SOLVER, resolved)
+    floor = _FLOOR_MARGIN * np.maximum(reference.residual, resolved)
     energy_ratio = problem.energy_ratio(reference.field, angles)
     flags = physical_flags(problem, angles, energy_ratio, options.energy_tolerance)
     flags[~(floor <= options.tolerance)] |= np.uint8(Flag.REFERENCE_UNCONVERGED)
+    if not spectrum.radius_is_converged:
+        flags |= np.uint8(Flag.RADIUS_UNCONVERGED)
     return {
+        "operator_accuracy": operator.accuracy,
         "unknowns": operator.size,
         "spectral_radius": radius,
         "dilating_count": spectrum.dilating_count,

@@ -1,19 +1,21 @@
 """How the methods converge on one surface, and the eigenvalues that explain it."""
 
+import warnings
 from collections.abc import Iterable
 
+import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Complexes
-from lrsweep.errors import positive, whole
+from lrsweep.errors import AccuracyWarning, positive, whole
 from lrsweep.memory import require_memory
-from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_eigenvalues
+from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.names import DEFAULT_METHODS, method_list
 from lrsweep.methods.series import left_right_step
 from lrsweep.scattering.problem import Problem
 from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
-from lrsweep.scattering.settings import Settings, angle_list
+from lrsweep.scattering.settings import Settings, angle_list, study_accuracy
 from lrsweep.study.case import analyse_case
 from lrsweep.study.flags import warn_of_flags
 from lrsweep.study.options import Options
@@ -38,13 +40,17 @@ def convergence(
     wavelength: float = 1.0,
     points_per_wavelength: float = POINTS_PER_WAVELENGTH,
     beam_width: float | None = None,
+    operator: str = "auto",
+    accuracy: float | None = None,
 ) -> xr.Dataset:
     """Error and residual of each method at each term, with the other variables of one case of a sweep."""
     angles = angle_list("grazing_angle", grazing_angle)
     options = Options(
         tuple(angles), tuple(method_list(methods)), whole("terms", terms), positive("tolerance", tolerance)
     )
-    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength, beam_width))
+    accuracy = study_accuracy(tolerance, accuracy)
+    settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator, accuracy)
+    problem = Problem(surface, settings, vectors=options.vectors)
     case = case_dataset(problem, options)
     warn_of_flags(case["flags"].values, angles)
     return case
@@ -57,12 +63,20 @@ def eigenvalues(
     boundary: str = "neumann",
     wavelength: float = 1.0,
     points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    operator: str = "auto",
 ) -> Complexes:
     """Eigenvalues of B = -R L⁻¹, largest modulus first. `count=None` gives them all, at cubic cost."""
-    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength))
+    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength, operator=operator))
     size, wanted = problem.size, problem.size if count is None else whole("count", count)
     require_memory(
         64 * size * min(size, 3 * wanted), f"finding {wanted:,} eigenvalues of {size:,}", "ask for a smaller count"
     )
     apply = iteration_matrix(left_right_step, problem.operator)
-    return all_eigenvalues(apply, size) if count is None else leading_eigenvalues(apply, size, wanted)
+    if count is None:
+        return all_eigenvalues(apply, size)
+    values = leading_spectrum(apply, size, wanted, tolerance=1e-9).values
+    if np.isnan(values).any():
+        warnings.warn(
+            "the eigenvalues given as NaN did not converge: ask for more, or for all", AccuracyWarning, stacklevel=2
+        )
+    return values

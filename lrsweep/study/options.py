@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.methods.names import DEFAULT_METHODS
+from lrsweep.methods.names import DEFAULT_METHODS, first_term
 
 ENERGY_TOLERANCE = 0.02
 
@@ -27,3 +27,11 @@ class Options:
             "term": np.arange(1, self.terms + 1),
             "mode": np.arange(1, self.eigenvalue_count + 1),
         }
+
+    @property
+    def vectors(self) -> int:
+        """About how many vectors are held at once."""
+        windows = sum(3 * first_term(name) for name in self.methods)
+        bases = 3 * self.terms * sum("gmres" in name for name in self.methods)
+        arnoldi = 3 * max(self.eigenvalue_count, self.dilating_limit) + 40
+        return arnoldi + len(self.grazing_angle) * (60 + windows + bases)

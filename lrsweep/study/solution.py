@@ -17,6 +17,7 @@ from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.variables import ANGLE, CASE_VARIABLES, LENGTH_UNIT, Variable, labelled
 from lrsweep.surfaces.surface import Surface
 
+_FINEST_COMPRESSED_TOLERANCE = 1e-10
 _VARIABLES = {
     **CASE_VARIABLES,
     "bistatic": Variable((*ANGLE, "scattering_angle"), "bistatic cross-section", "1/radian"),
@@ -38,6 +39,7 @@ def solve(
     points_per_wavelength: float = POINTS_PER_WAVELENGTH,
     beam_width: float | None = None,
     max_terms: int = MOST_TERMS,
+    operator: str = "auto",
 ) -> xr.Dataset:
     """Surface field, bistatic cross-section and energy balance at each grazing angle.
 
@@ -50,7 +52,10 @@ def solve(
     if whole("max_terms", max_terms) < first_term(method):
         raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
     directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
-    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength, beam_width))
+    if operator == "auto" and tolerance < _FINEST_COMPRESSED_TOLERANCE:
+        operator = "dense"
+    settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator, tolerance / 10)
+    problem = Problem(surface, settings, vectors=60 * angles.size, single_solve=True)
     result = solution_dataset(problem, angles, method, tolerance, directions, max_terms)
     converged = result["converged"].values
     if not converged.all():
@@ -74,9 +79,12 @@ def solution_dataset(
     max_terms: int = MOST_TERMS,
 ) -> xr.Dataset:
     directions = problem.scattering_angles if directions is None else directions
+    operator, rhs = problem.operator, problem.right_hand_sides(angles)
+    # Compression's share of the residual cannot be seen from inside, so it is set aside and added back.
     field, residual, terms = solve_system(
-        problem.operator, problem.right_hand_sides(angles), method, tolerance, max_terms
+        operator, rhs, method, tolerance - min(operator.accuracy, tolerance / 2), max_terms
     )
+    residual += operator.accuracy
     energy_ratio = problem.energy_ratio(field, angles)
     flags = physical_flags(problem, angles, energy_ratio, ENERGY_TOLERANCE)
     settings, positions = problem.settings, problem.coordinates
@@ -90,6 +98,7 @@ def solution_dataset(
         "flags": flags,
         "flagged": flags > 0,
         "unknowns": problem.size,
+        "operator_accuracy": problem.operator.accuracy,
     }
     meaning = ("total field", "1") if settings.boundary == "neumann" else ("(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}")
     variables = {**_VARIABLES, "surface_field": Variable((*ANGLE, *positions), *meaning)}

@@ -16,6 +16,7 @@ class Flag(IntFlag):
     ENERGY_IMBALANCE = 1
     NARROW_BEAM = 2
     REFERENCE_UNCONVERGED = 4
+    RADIUS_UNCONVERGED = 8
 
 
 class Variable(NamedTuple):
@@ -35,6 +36,7 @@ HISTORY = (*METHOD, "term")
 
 CASE_VARIABLES = {
     "unknowns": Variable((), "number of nodes"),
+    "operator_accuracy": Variable((), "relative error of a product, measured on exact rows"),
     "spectral_radius": Variable((), "spectral radius of B"),
     "dilating_count": Variable((), "eigenvalues of B on or outside the unit circle"),
     "dilating_count_is_lower_bound": Variable((), "whether the count stopped at its limit", missing=False),
@@ -48,7 +50,7 @@ CASE_VARIABLES = {
     "terms_to_tolerance": Variable(METHOD, "terms needed to bring the error within the tolerance"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
     "energy_ratio": Variable(ANGLE, "scattered over incident power"),
-    "flags": Variable(ANGLE, "sum of 1 energy imbalance, 2 narrow beam, 4 reference unconverged", missing=np.uint8(0)),
+    "flags": Variable(ANGLE, "sum of 1 energy, 2 beam width, 4 reference, 8 spectral radius", missing=np.uint8(0)),
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
 

@@ -16,7 +16,7 @@ def white_noise(seed: int, realization: int, count: int, stream: int = 0) -> Com
     """Unit-variance complex noise. Asking for more values leaves the first ones as they were."""
     entropy = np.random.SeedSequence(seed, spawn_key=(realization, stream))
     pairs = np.random.Generator(np.random.PCG64(entropy)).standard_normal((count, 2))
-    return (pairs[:, 0] + 1j * pairs[:, 1]) / math.sqrt(2)
+    return (pairs / math.sqrt(2)).view(np.complex128)[:, 0]
 
 
 def sample_count(length: float, highest_wavenumber: float) -> int:

@@ -12,9 +12,12 @@ from distributed import Client, LocalCluster
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+# Dask has glibc return freed memory at once, and faulting it back in took a quarter of a sweep's time.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _LOOPBACK = "127.0.0.1"
 _DASK_SETTINGS = {
     "distributed.scheduler.allowed-failures": 1,
+    "distributed.nanny.pre-spawn-environ": ONE_THREAD | _KEEP_FREED_MEMORY,
     "distributed.worker.profile.enabled": False,
 }
 

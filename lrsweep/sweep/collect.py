@@ -70,7 +70,9 @@ def _write_statistics(
 ) -> None:
     cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
-    arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in statistics.CELL_VARIABLES.items()}
+    arrays = {
+        name: create_array(group, name, variable, chunks, sizes) for name, variable in statistics.CELL_VARIABLES.items()
+    }
     # A cell too large for one chunk is read an angle at a time.
     whole_cells = case_chunks["realization"] == sizes["realization"]
     steps = {**chunks, "grazing_angle": sizes["grazing_angle"] if whole_cells else 1}
@@ -93,5 +95,8 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),
         "wavelength": plan.config.wavelength,
         "tolerance": plan.options.tolerance,
-        **{f"cases_{status}": int(group[f"realizations_{status}"][...].sum()) for status in ("done", "failed", "pending")},
+        **{
+            f"cases_{status}": int(group[f"realizations_{status}"][...].sum())
+            for status in ("done", "failed", "pending")
+        },
     }

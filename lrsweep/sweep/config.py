@@ -52,19 +52,19 @@ def _home_of(key: object) -> str | None:
 
 class SurfaceConfig(Section):
     spectrum: Annotated[Literal["gaussian"], Lowered] = "gaussian"
-    length: PositiveAxis = (64.0,)
-    rms_height: HeightAxis = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
+    length: PositiveAxis = (128.0,)
+    rms_height: HeightAxis = (0.125, 0.25, 0.5, 0.625, 0.75, 1.0)
     correlation_length: PositiveAxis = (1.0, 1.25, 1.5, 2.0)
 
 
 class IncidentConfig(Section):
-    grazing_angle: AngleAxis = (20.0, 30.0, 45.0, 60.0, 90.0, 135.0)
+    grazing_angle: AngleAxis = (15.0, 20.0, 30.0, 45.0, 90.0, 135.0)
     beam_width: Width | None = None
 
 
 class SeriesConfig(Section):
     terms: Annotated[Count, Field(le=10_000)] = Options.terms
-    tolerance: Annotated[Positive, Field(ge=1e-10, lt=1)] = Options.tolerance
+    tolerance: Annotated[Positive, Field(ge=1e-9, lt=1)] = Options.tolerance
 
 
 class EigenvalueConfig(Section):
@@ -74,6 +74,8 @@ class EigenvalueConfig(Section):
 
 class NumericsConfig(Section):
     points_per_wavelength: Positive = POINTS_PER_WAVELENGTH
+    operator: Annotated[Literal["auto", "dense", "compressed"], Lowered] = "auto"
+    accuracy: Annotated[Positive, Field(le=1e-3)] | None = None
     energy_tolerance: Positive = Options.energy_tolerance
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lrsweep.errors import InputError
 from lrsweep.memory import require_memory
+from lrsweep.scattering.footprint import operator_bytes
 from lrsweep.scattering.resolution import node_count
 from lrsweep.sweep.plan import Cell, Plan
 
@@ -21,13 +22,15 @@ def estimate(plan: Plan, cell: Cell) -> Cost:
     settings, options = cell.settings, plan.options
     shape = plan.recipe.expected_shape(cell.surface)
     unknowns = node_count(cell.surface["length"], shape, settings.wavelength, settings.points_per_wavelength)
-    vectors = len(options.grazing_angle) * (3 * options.terms + 100) + 3 * options.dilating_limit
-    return Cost(unknowns, _WORKER_BYTES + 16 * unknowns * (unknowns + vectors), 0.02 + 6e-7 * unknowns**2)
+    memory = _WORKER_BYTES + operator_bytes(unknowns, settings) + 16 * unknowns * options.vectors
+    return Cost(unknowns, memory, 0.02 + 1e-4 * unknowns)
 
 
 def largest_case(plan: Plan) -> tuple[Cell, Cost]:
     """Cost is monotonic along each axis, so the corners of the grid are enough."""
-    corners = {name: values if name == "boundary" else (values[0], values[-1]) for name, values in plan.cell_axes.items()}
+    corners = {
+        name: values if name == "boundary" else (values[0], values[-1]) for name, values in plan.cell_axes.items()
+    }
     return max(((cell, estimate(plan, cell)) for cell in plan.cells(corners)), key=lambda pair: pair[1].memory)
 
 

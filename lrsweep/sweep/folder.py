@@ -51,7 +51,9 @@ class Folder:
         except OSError as error:
             if error.errno not in (errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOLCK):  # a file system without locks
                 file.close()
-                raise InputError(f"{self.root} is in use by another run: wait for it, or choose another --out") from None
+                raise InputError(
+                    f"{self.root} is in use by another run: wait for it, or choose another --out"
+                ) from None
         return file
 
     def store_attributes(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from lrsweep.scattering.settings import Settings
+from lrsweep.scattering.settings import Settings, study_accuracy
 from lrsweep.sweep.config import Config
 from lrsweep.sweep.recipes import Recipe
 
@@ -49,9 +49,15 @@ class Plan:
         return self.realizations * math.prod(map(len, self.cell_axes.values()))
 
     def cell(self, place: Mapping[str, Any]) -> Cell:
-        config = self.config
+        config, numerics = self.config, self.config.numerics
+        accuracy = study_accuracy(config.series.tolerance, numerics.accuracy)
         settings = Settings(
-            place["boundary"], config.wavelength, config.numerics.points_per_wavelength, config.incident.beam_width
+            place["boundary"],
+            config.wavelength,
+            numerics.points_per_wavelength,
+            config.incident.beam_width,
+            numerics.operator,
+            accuracy,
         )
         return Cell({name: place[name] for name in self.recipe.axes}, settings)
 
@@ -84,7 +90,8 @@ class Plan:
 
     @cached_property
     def _analysis(self) -> str:
-        return digest([self.physics, asdict(self.options)]).hex()
+        numerics = self.config.numerics
+        return digest([self.physics, asdict(self.options), numerics.operator, numerics.accuracy]).hex()
 
     @cached_property
     def fingerprint(self) -> str:

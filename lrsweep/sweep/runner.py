@@ -84,7 +84,7 @@ def outcomes(
             if len(batch) > 1:  # find the culprit
                 waiting.extendleft([job] for job in batch)
             else:
-                yield batch[0], failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory")
+                yield (batch[0], failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory"))
         future.release()
 
 
@@ -97,7 +97,10 @@ def run_sweep(plan: Plan, folder: Folder, cores: int) -> int:
         workers = min(plan.config.cluster.workers or cores, len(jobs))
         log.info("Computing %d of %d cases; workers: %d", len(jobs), plan.case_count, workers)
         surfaces = Journal(folder.surfaces)
-        with open_client(workers) as client, SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress:
+        with (
+            open_client(workers) as client,
+            SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress,
+        ):
             for job, outcome in outcomes(client, plan, surfaces, jobs, workers, usable_memory()):
                 results.append(plan.key(job.case), outcome.payload, failed=outcome.failed)
                 progress.advance(job.cost.seconds)

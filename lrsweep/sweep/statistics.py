@@ -41,7 +41,11 @@ def sample_quantiles(values: Reals, levels: Sequence[float]) -> Reals:
 
 def _quantiles(values: xr.DataArray, levels: Sequence[float] = QUANTILES) -> xr.DataArray:
     return xr.apply_ufunc(
-        sample_quantiles, values, input_core_dims=[["realization"]], output_core_dims=[["quantile"]], kwargs={"levels": levels}
+        sample_quantiles,
+        values,
+        input_core_dims=[["realization"]],
+        output_core_dims=[["quantile"]],
+        kwargs={"levels": levels},
     )
 
 

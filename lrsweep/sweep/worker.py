@@ -30,7 +30,9 @@ def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options) -> list
     with threadpool_limits(1):  # also on workers that someone else started: threads change the rounding
         for surface, settings in cases:
             try:
-                outcomes.append(Outcome(pack(analyse_case(Problem(unpack_surface(surface), settings), options))))
+                problem = Problem(unpack_surface(surface), settings, vectors=options.vectors)
+                outcomes.append(Outcome(pack(analyse_case(problem, options))))
+                del problem  # or two operators would be alive at once
             except Exception as error:
                 outcomes.append(failure(f"{type(error).__name__}: {error}", traceback.format_exc()))
     return outcomes

@@ -1,0 +1,30 @@
+"""Timing and reporting."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+_missed: list[str] = []
+
+
+def best_times(sides: dict[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+    """The least time of each side. They take turns, so that a busy spell on the machine hits them all."""
+    best = dict.fromkeys(sides, float("inf"))
+    for _ in range(rounds):
+        for name, side in sides.items():
+            start = time.perf_counter()
+            side()
+            best[name] = min(best[name], time.perf_counter() - start)
+    return best
+
+
+def target(name: str, value: float, *, least: float = -float("inf"), most: float = float("inf")) -> None:
+    met = least <= value <= most
+    bound = f"at most {most:g}" if most < float("inf") else f"at least {least:g}"
+    print(f"{name}: {value:.3g} ({bound}: {'met' if met else 'MISSED'})", flush=True)
+    if not met:
+        _missed.append(name)
+
+
+def finish() -> None:
+    raise SystemExit(f"Missed: {'; '.join(_missed)}" if _missed else 0)

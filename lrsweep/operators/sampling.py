@@ -1,0 +1,77 @@
+"""A few rows that stand for all those ahead of a cut: every near one, and ever fewer with distance.
+
+Within a cluster the rows are chosen to differ in position, height and slope, so that a rough patch
+among flat stretches is seen.
+"""
+
+import numpy as np
+
+from lrsweep.arrays import Indices, Reals
+from lrsweep.compiled import compiled
+
+_SMALLEST_CLUSTER = 16  # cuts fall on multiples of this
+
+
+@compiled(allocates=False)
+def _thin(features: Reals, rows: Indices, weights: Reals, keep: int, scratch: Reals) -> None:
+    """Farthest-point sampling, in place. Each row left out gives its weight to the nearest one kept."""
+    points, gap, owner = scratch[2:], scratch[0], scratch[1]
+    for axis in range(len(features)):
+        low, high = np.inf, -np.inf
+        for row in rows:
+            low, high = min(low, features[axis, row]), max(high, features[axis, row])
+        for i in range(rows.size):
+            points[axis, i] = (features[axis, rows[i]] - low) / (high - low + 1e-12)
+    gap[:] = np.inf
+    for kept in range(keep):
+        best = kept
+        for i in range(kept, rows.size):
+            best = i if gap[i] > gap[best] else best
+        rows[kept], rows[best] = rows[best], rows[kept]
+        weights[kept], weights[best] = weights[best], weights[kept]
+        for line in range(len(scratch)):
+            scratch[line, kept], scratch[line, best] = scratch[line, best], scratch[line, kept]
+        for i in range(kept + 1, rows.size):
+            distance = 0.0
+            for axis in range(len(features)):
+                distance += (points[axis, i] - points[axis, kept]) ** 2
+            if distance < gap[i]:
+                gap[i], owner[i] = distance, kept
+    for i in range(keep, rows.size):
+        weights[int(owner[i])] += weights[i]
+
+
+class RowSampler:
+    """A binary tree of clusters, each with at most `per_cluster` rows and how many rows each stands for."""
+
+    def __init__(self, features: Reals, per_cluster: int) -> None:
+        self._size = features.shape[1]
+        scratch = np.empty((2 + len(features), 2 * max(per_cluster, _SMALLEST_CLUSTER)))
+        rows, weights = np.arange(self._size), np.ones(self._size)
+        self._levels = [(rows, weights, _SMALLEST_CLUSTER)]
+        while rows.size > self._levels[-1][2]:
+            joined = 2 * self._levels[-1][2]
+            keep = min(joined, per_cluster)
+            rows, weights = rows.copy(), weights.copy()
+            for start in range(0, rows.size, joined):
+                cluster = slice(start, start + joined)
+                _thin(features, rows[cluster], weights[cluster], min(keep, rows.size - start), scratch)
+            kept = np.arange(rows.size) % joined < keep
+            rows, weights = rows[kept], weights[kept]
+            self._levels.append((rows, weights, keep))
+
+    def beyond(self, cut: int, forward: bool) -> tuple[Indices, Reals]:
+        """Rows after the cut, or before it, from clusters no longer than their distance from it."""
+        rows, weights, position, level = [], [], cut, 0
+        while 0 < position < self._size:
+            longer = _SMALLEST_CLUSTER << (level + 1)
+            if position % longer == 0 and longer <= abs(position - cut) and level + 1 < len(self._levels):
+                level += 1
+                continue
+            span = _SMALLEST_CLUSTER << level
+            level_rows, level_weights, count = self._levels[level]
+            start = (position // span - (not forward)) * count
+            rows.append(level_rows[start : start + count])
+            weights.append(level_weights[start : start + count])
+            position += span if forward else -span
+        return np.concatenate(rows), np.concatenate(weights)

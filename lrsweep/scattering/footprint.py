@@ -1,0 +1,24 @@
+"""Which form the operator takes, and the memory that it needs. Light enough to run as a config is checked."""
+
+import math
+
+from lrsweep.scattering.settings import Settings
+
+# Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
+# in a study (hundreds of products) than in a single solve (about ten).
+_COMPRESS_FOR_STUDY = 400
+_COMPRESS_FOR_SOLVE = 1500
+
+
+def is_compressed(unknowns: int, settings: Settings, *, single_solve: bool = False) -> bool:
+    if settings.operator != "auto":
+        return settings.operator == "compressed"
+    return unknowns > (_COMPRESS_FOR_SOLVE if single_solve else _COMPRESS_FOR_STUDY)
+
+
+def operator_bytes(unknowns: int, settings: Settings) -> float:
+    """A compressed operator holds a leaf's width, and four times the rank, for each unknown."""
+    if not is_compressed(unknowns, settings):
+        return 16.0 * unknowns**2
+    rank = 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
+    return 16.0 * unknowns * (48 + 4 * rank)

@@ -1,0 +1,78 @@
+"""Inputs and independent formulations that several test files share."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from lrsweep import Surface
+from lrsweep.operators.dense import DenseOperator
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+EXPECTED = json.loads((DATA / "reference" / "expected.json").read_text())
+LRSWEEP = [sys.executable, "-c", "from lrsweep.cli import main; main()"]
+TINY = {
+    "realizations": 3,
+    "boundary": ["neumann", "dirichlet"],
+    "surface": {"length": 24, "rms_height": [0.1, 1.0], "correlation_length": [1, 2]},
+    "incident": {"grazing_angle": [45, 90]},
+    "series": {"terms": 8},
+    "methods": ["series", "scalar_shanks_1", "vector_shanks_2", "gmres"],
+    "plots": {"dpi": 40},
+}
+
+
+@cache
+def reference_surface(name):
+    return Surface.from_samples(*np.loadtxt(DATA / "reference" / f"{name}.csv", delimiter=",", skiprows=1).T)
+
+
+def flat_surface(length=40):
+    return Surface.from_samples([-length / 2, length / 2], [0, 0])
+
+
+def distance(value, wanted):
+    return np.linalg.norm(np.asarray(value) - np.asarray(wanted)) / np.linalg.norm(wanted)
+
+
+def random_block(count, size, seed=0):
+    return np.random.default_rng(seed).standard_normal((count, 2 * size)).view(complex)
+
+
+def random_system(size=60, strength=0.3, seed=0):
+    """A matrix, its operator and three right-hand sides."""
+    matrix = np.eye(size) + strength * random_block(size, size, seed) / np.sqrt(size)
+    return matrix, DenseOperator(np.asfortranarray(matrix)), random_block(3, size, seed + 1)
+
+
+def explicit_b(matrix):
+    return -np.triu(matrix, 1) @ np.linalg.inv(np.tril(matrix))
+
+
+def first(count, iterator):
+    return list(islice(iterator, count))
+
+
+def write_config(path, config):
+    path.write_text(json.dumps(config))
+    return path
+
+
+def run_command(*arguments, cwd=None, **options):
+    command = [*LRSWEEP, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=280, **options)
+
+
+def read_store(out):
+    return xr.open_zarr(Path(out) / "sweep.zarr", chunks=None).load()
+
+
+def store_bytes(out):
+    store = Path(out) / "sweep.zarr"
+    return {path.relative_to(store): path.read_bytes() for path in store.rglob("*") if path.is_file()}

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lrsweep
+from lrsweep import Surface
+from lrsweep.operators.compression import compress
+from lrsweep.scattering.assembly import assemble, kernel_source
+from lrsweep.scattering.footprint import operator_bytes
+from lrsweep.scattering.kernel import fill_matrix, make_kernel
+from lrsweep.scattering.nodes import place_nodes
+from lrsweep.scattering.problem import Problem
+from lrsweep.scattering.settings import BOUNDARIES, Settings
+from tests.helpers import distance, random_block, reference_surface
+
+
+@given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(BOUNDARIES))
+def test_every_operation_matches_numpy(size, count, compressed, transposed, boundary):
+    kernel = make_kernel(place_nodes(Surface.random(size / 12, 0.3, 1, size), size), boundary, 2 * np.pi)
+    operator, matrix = assemble(kernel, compressed, 1e-11), fill_matrix(kernel)
+    if transposed:
+        operator, matrix = operator.transposed(), matrix.T
+    block = random_block(count, size)
+    untouched = block.copy()
+    parts = {
+        "lower": np.tril(matrix, -1),
+        "upper": np.triu(matrix, 1),
+        "diagonal": np.diag(np.diag(matrix)),
+        "whole": matrix,
+    }
+    for part, wanted in parts.items():
+        assert np.abs(operator.multiply(part, block) - block @ wanted.T).max() < 1e-9
+    for triangle in ("lower", "upper"):
+        assert distance(operator.solve(triangle, block) @ (parts[triangle] + parts["diagonal"]).T, block) < 1e-8
+    assert np.array_equal(block, untouched)
+
+
+def _hard_surfaces():
+    rough = Surface.random(200, 1, 1.5)
+    x = rough.x
+    return {
+        "flat": Surface.from_samples(x, 0 * x),
+        "patch": Surface.from_samples(x, rough.height * np.exp(-(((x - 40) / 6) ** 8))),
+        "grating": Surface.from_samples(x, 0.4 * np.cos(2 * np.pi * x / 2.3)),
+        "steep": reference_surface("steep"),
+        "tall": Surface.random(120, 3, 3),
+    }
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("name", ["flat", "patch", "grating", "steep", "tall"])
+def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
+    nodes = Problem(_hard_surfaces()[name], Settings()).nodes
+    kernel = make_kernel(nodes, boundary, 2 * np.pi)
+    matrix, block = fill_matrix(kernel), random_block(3, nodes.x.size, seed=9)
+    for accuracy in (1e-5, 1e-10):
+        operator = assemble(kernel, True, accuracy)
+        miss = np.linalg.norm(operator.multiply("whole", block) - block @ matrix.T)
+        assert operator.accuracy <= accuracy
+        assert miss / np.linalg.norm(block * kernel.diagonal) <= 3 * operator.accuracy + 1e-14
+        held = operator.blocks.nbytes + operator.lower.factors.nbytes + operator.upper.factors.nbytes
+        assert held <= operator_bytes(operator.size, Settings(accuracy=accuracy))
+
+
+def test_a_failed_check_is_retried_with_more_samples():
+    kernel = make_kernel(Problem(Surface.random(120, 3, 3), Settings()).nodes, "dirichlet", 2 * np.pi)
+    assert compress(kernel_source(kernel)._replace(samples=4), 1e-9).accuracy <= 1e-9
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_compressed_and_dense_give_the_same_iterates_and_eigenvalues(boundary):
+    surface, options = reference_surface("two_dilating"), {"boundary": boundary, "terms": 12}
+    methods = ["series", "vector_shanks_2", "gmres", "forward_backward"]
+    dense, compressed = (
+        lrsweep.convergence(surface, [30, 100], methods, operator=form, **options) for form in ("dense", "compressed")
+    )
+    assert 1e-14 < compressed.operator_accuracy <= 1e-10
+    for name in ("error", "residual"):
+        np.testing.assert_allclose(compressed[name], dense[name], rtol=1e-6, atol=1e-8)
+    values = [lrsweep.eigenvalues(surface, 4, boundary=boundary, operator=form) for form in ("dense", "compressed")]
+    np.testing.assert_allclose(*values, rtol=1e-7)
+
+
+def test_errors_below_the_floor_are_not_presented():
+    case = lrsweep.convergence(reference_surface("convergent"), 30, "series", operator="compressed", accuracy=1e-6)
+    assert case.error.min() == case.residual.min() == case.error_floor
+    assert 1e-9 < case.error_floor <= 1e-5
