@@ -1,10 +1,12 @@
 import sys
 
 from lrsweep.report import FIGURE_NAMES
+from lrsweep.sweep.plan import NUMERICS_VERSION
 from lrsweep.sweep.workflow import open_run, start_run
 
 # lrsweep reads the config files again itself: Snakemake's YAML takes 1e-6 for text and merges ranges.
 RUN = open_run(workflow.overwrite_configfiles, workflow.config_settings.config, is_main=workflow.is_main_process)
+LRSWEEP = [sys.executable, "-P", "-m", "lrsweep"]
 STEP = [sys.executable, "-P", "-m", "lrsweep.steps"]
 FIGURES = expand("figures/{name}.{kind}", name=FIGURE_NAMES, kind=RUN.plan.config.plots.formats)
 
@@ -27,3 +29,4 @@ include: "workflow/rules/generate.smk"
 include: "workflow/rules/sweep.smk"
 include: "workflow/rules/collect.smk"
 include: "workflow/rules/plot.smk"
+include: "workflow/rules/paper.smk"

@@ -12,6 +12,7 @@ surface:
   length: 128                                     # axis. A map holds for its length only
   rms_height: [0.125, 0.25, 0.5, 0.625, 0.75, 1]  # axis
   correlation_length: [1, 1.25, 1.5, 2]           # axis
+  patch_length: null                              # rough over this length only, and flat outside it
 
 incident:
   grazing_angle: [15, 20, 30, 45, 90, 135]        # axis. 90 is normal; above 90 travels right to left
@@ -21,7 +22,7 @@ series:
   terms: 30
   tolerance: 1e-3                 # the relative error that counts as solved
 
-# Also forward_backward_gmres, and Shanks of any order m, which needs 2m + 1 terms.
+# Also two_mode_shanks, deflated, forward_backward_gmres, and Shanks of any order m, which needs 2m + 1 terms.
 methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward]
 
 eigenvalues:

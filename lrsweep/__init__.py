@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from lrsweep.errors import AccuracyWarning, InputError
 
 if TYPE_CHECKING:
-    from lrsweep.study.convergence import convergence, eigenvalues
+    from lrsweep.study.convergence import convergence, eigenvalues, modes
     from lrsweep.study.solution import solve
     from lrsweep.surfaces.surface import Surface
     from lrsweep.sweep.ensemble import load_surface
 
-__all__ = ["AccuracyWarning", "InputError", "Surface", "convergence", "eigenvalues", "load_surface", "solve"]
+__all__ = ["AccuracyWarning", "InputError", "Surface", "convergence", "eigenvalues", "load_surface", "modes", "solve"]
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
@@ -22,6 +22,7 @@ _HOMES = {
     "convergence": "study.convergence",
     "eigenvalues": "study.convergence",
     "load_surface": "sweep.ensemble",
+    "modes": "study.convergence",
     "solve": "study.solution",
 }
 

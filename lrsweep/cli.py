@@ -1,5 +1,6 @@
 """The lrsweep command. Each subcommand imports what it needs, so that all of them start quickly."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -63,3 +64,51 @@ def run(config: Path | None, out: Path | None, cores: int, dry_run: bool, overwr
     request = {"files": list(map(str, files)), "overrides": {"out": str(folder.root), "overwrite": overwrite}}
     os.chdir(folder.root)  # or Snakemake leaves a .snakemake folder where the user stands
     run_snakemake(request, cores)
+
+
+def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+    try:
+        return {name.replace("-", "_"): float(value) for name, value in (pair.split("=") for pair in pairs)}
+    except ValueError:
+        raise click.BadParameter("write it as AXIS=NUMBER, such as wind_speed=5") from None
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--boundary", help="neumann, dirichlet or dirichlet_first_kind.")
+@click.option("--length", type=float)
+@click.option("--rms-height", type=float)
+@click.option("--correlation-length", type=float)
+@click.option("--realization", type=int, help="Counts from 0.")
+@click.option("--grazing-angle", type=float, help="In degrees.")
+@click.option("--at", multiple=True, callback=_coordinate, metavar="AXIS=VALUE", help="A value on any other axis.")
+@click.option("--worst", is_flag=True, expose_value=False, help="The worst case, which is also the default.")
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="A .png, .pdf or .svg. [default: in DIR/inspect]"
+)
+def inspect(folder: Path, at: dict[str, float], out: Path | None, **coordinates: Any) -> None:
+    """Draw the story of one case of the finished sweep in DIR.
+
+    Coordinates that you leave out are those of the worst case: the largest spectral radius, at the angle
+    where the series does least well.
+    """
+    from lrsweep.inspection import inspect_case
+    from lrsweep.scattering.settings import boundary_name
+    from lrsweep.sweep.folder import Folder
+
+    given = {name: value for name, value in coordinates.items() if value is not None}
+    if "boundary" in given:
+        given["boundary"] = boundary_name(given["boundary"])
+    click.echo(inspect_case(Folder(folder), given | at, out))
+
+
+@main.command()
+@click.option("--out", type=click.Path(path_type=Path), default="results/paper", show_default=True, metavar="DIR")
+@cores_option
+def paper(out: Path, cores: int) -> None:
+    """Redraw the figures of arXiv:2508.12342, and test its claims on ensembles. Takes some minutes."""
+    from lrsweep.paper.reproduce import reproduce
+
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("lrsweep").setLevel(logging.INFO)
+    reproduce(out, cores)

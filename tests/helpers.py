@@ -16,7 +16,7 @@ from lrsweep.operators.dense import DenseOperator
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 EXPECTED = json.loads((DATA / "reference" / "expected.json").read_text())
-LRSWEEP = [sys.executable, "-c", "from lrsweep.cli import main; main()"]
+LRSWEEP = [sys.executable, "-m", "lrsweep"]
 TINY = {
     "realizations": 3,
     "boundary": ["neumann", "dirichlet"],

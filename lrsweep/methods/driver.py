@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Block, Indices, Reals, row_norms
+from lrsweep.methods.deflation import Modes
+from lrsweep.methods.diagnosis import SeriesTail
 from lrsweep.methods.gmres import restarted_gmres
 from lrsweep.methods.table import GMRES_STEPS, run_methods
 from lrsweep.operators.protocol import SplitOperator
@@ -49,16 +51,29 @@ def solve_system(
     return Solution(best, relative_norms(rhs - operator.multiply("whole", best), scale), terms)
 
 
+class Histories(NamedTuple):
+    error: Reals  # relative, of shape (right-hand side, method, term)
+    residual: Reals
+    tail: SeriesTail
+
+
 def histories(
-    operator: SplitOperator, rhs: Block, reference: Block, methods: Sequence[str], terms: int
-) -> tuple[Reals, Reals]:
-    """Relative error and residual, each of shape (right-hand side, method, term)."""
+    operator: SplitOperator,
+    rhs: Block,
+    reference: Block,
+    methods: Sequence[str],
+    terms: int,
+    modes: Modes | None = None,
+) -> Histories:
+    tail = SeriesTail(rhs)
     error, residual = np.full((2, len(rhs), len(methods), terms), np.nan)
     rhs_norms, reference_norms = row_norms(rhs), row_norms(reference)
-    for term, latest in zip(range(terms), run_methods(operator, rhs, methods), strict=False):
+    for term, latest in zip(range(terms), run_methods(operator, rhs, methods, modes), strict=False):
+        if "series" in latest:
+            tail.add(latest["series"])
         for name, iterate in latest.items():
             where = slice(None), methods.index(name), term
             with np.errstate(invalid="ignore"):
                 error[where] = relative_norms(iterate.solution - reference, reference_norms)
             residual[where] = relative_norms(iterate.residual, rhs_norms)
-    return error, residual
+    return Histories(error, residual, tail)

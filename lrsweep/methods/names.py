@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from lrsweep.errors import InputError, suggest
 
-PLAIN_METHODS = ("series", "gmres", "forward_backward", "forward_backward_gmres")
+PLAIN_METHODS = ("series", "two_mode_shanks", "deflated", "gmres", "forward_backward", "forward_backward_gmres")
 DEFAULT_METHODS = ("series", "scalar_shanks_1", "vector_shanks_1", "vector_shanks_6", "gmres", "forward_backward")
-_REPEATED = re.compile(r"(scalar_shanks|vector_shanks)_([1-9][0-9]{0,3})")
+_REPEATED = re.compile(r"(scalar_shanks|vector_shanks|deflated)_([1-9][0-9]{0,3})")
 
 
 def family_and_order(name: str) -> tuple[str, int]:
@@ -18,7 +18,8 @@ def family_and_order(name: str) -> tuple[str, int]:
 
 def first_term(name: str) -> int:
     """The fewest terms from which the method gives a result."""
-    return 2 * family_and_order(name)[1] + 1
+    family, order = family_and_order(name)
+    return {"two_mode_shanks": 4, "deflated": 1}.get(family, 2 * order + 1)
 
 
 def method_name(name: object) -> str:

@@ -44,7 +44,8 @@ def _next_gram(gram: Complexes, order: Indices, merge: Complexes) -> Complexes:
 def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool) -> Chain:
     leaves = _leaves(source.diagonal.size)[:: 1 if is_lower else -1]
     factors, orders, ranks = bytearray(), [], [0]  # a bytearray grows in place, so the peak is not doubled
-    skeleton, gram = np.empty(0, dtype=np.intp), np.empty((0, 0), dtype=np.complex128)
+    skeleton = np.empty(0, dtype=np.intp)
+    gram: Complexes = np.empty((0, 0), dtype=np.complex128)
     for leaf in leaves:
         factors += source.entries(leaf, skeleton).tobytes()
         candidates = np.concatenate([skeleton, leaf])

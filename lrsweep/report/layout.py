@@ -9,8 +9,6 @@ import xarray as xr
 
 from lrsweep.report.style import describe
 
-_MOST_PANELS = 12
-
 
 def cell_dims(sweep: xr.Dataset) -> list[str]:
     return [str(dim) for dim in sweep["realizations_done"].dims]
@@ -38,7 +36,7 @@ class Panels(NamedTuple):
         return math.ceil(len(self.places) / self.columns)
 
 
-def panels(sweep: xr.Dataset, shown: tuple[str, str], most: int = _MOST_PANELS) -> Panels:
+def panels(sweep: xr.Dataset, shown: tuple[str, str], most: int) -> Panels:
     """One panel for each combination of the other axes, thinned evenly if they are too many."""
     others = [dim for dim in cell_dims(sweep) if dim not in shown]
     counts = {dim: min(sweep.sizes[dim], most) for dim in others}

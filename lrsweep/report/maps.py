@@ -1,6 +1,6 @@
 """Maps over two axes of a sweep. Cells are drawn evenly, whatever the spacing of their values."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from matplotlib.patches import Patch
 from lrsweep.report.layout import map_axes, panels, roughness_axis
 from lrsweep.report.style import REGIME_COLOURS, axis_label, describe, panel_grid
 
+_MOST_PANELS = 12
 _MOST_TICKS = 9
 _MOST_LABELLED = 8  # cells along a side, for their values to be printed
 
@@ -23,8 +24,17 @@ _MOST_LABELLED = 8  # cells along a side, for their values to be printed
 class MapFigure:
     """A grid of panels with labelled axes, and a mark on each cell that holds a flagged case."""
 
-    def __init__(self, sweep: xr.Dataset, shown: tuple[str, str], title: str, note: str) -> None:
-        self._sweep, self._shown, self._panels = sweep, shown, panels(sweep, shown)
+    def __init__(
+        self, sweep: xr.Dataset, shown: tuple[str, str], title: str, note: str, versions: Sequence[str] = ()
+    ) -> None:
+        self._sweep, self._shown, self._panels = (
+            sweep,
+            shown,
+            panels(sweep, shown, _MOST_PANELS // max(1, len(versions))),
+        )
+        if versions:  # each panel is repeated side by side, for values that have a `version` dimension
+            places = [{"version": name, **place} for place in self._panels.places for name in versions]
+            self._panels = self._panels._replace(places=places, columns=len(versions) * (1 + (len(places) > 6)))
         note = f"{note} {self._panels.note} {_ensemble_note(sweep)}"
         self.figure, grid = panel_grid(self._panels.rows, self._panels.columns, title, note)
         self.axes = list(grid.flat[: len(self._panels.places)])
@@ -41,11 +51,13 @@ class MapFigure:
     def slices(self, values: xr.DataArray) -> Iterator[tuple[Axes, np.ndarray]]:
         values = values.compute()
         for axes, place in zip(self.axes, self._panels.places, strict=True):
-            part = values.sel(place)
+            part = values.sel({dim: value for dim, value in place.items() if dim in values.dims})
             single = [dim for dim in part.dims if part.sizes[dim] == 1 and dim not in self._shown]
             yield axes, part.squeeze(single).transpose(*self._shown, ...).values
 
-    def colour(self, values: xr.DataArray, scale: ScalarMappable, label: str, text: str, **bar: Any) -> None:
+    def colour(
+        self, values: xr.DataArray, scale: ScalarMappable, label: str, text: Callable[[float], str], **bar: Any
+    ) -> None:
         """Infinite values take the colour above the scale, and cells without data stay white."""
         for axes, grid in self.slices(values):
             colours = scale.to_rgba(np.clip(grid, 1e-30, 1e30))
@@ -54,7 +66,7 @@ class MapFigure:
                 continue
             for (row, column), value in np.ndenumerate(grid):
                 is_dark = colours[row, column, :3] @ (0.3, 0.59, 0.11) < 0.5 and not np.isnan(value)
-                words = "no data" if np.isnan(value) else "–" if np.isinf(value) else text.format(value)
+                words = "no data" if np.isnan(value) else "–" if np.isinf(value) else text(value)
                 axes.text(
                     column,
                     row,
@@ -111,22 +123,29 @@ def median_of(sweep: xr.Dataset, name: str) -> xr.DataArray:
 
 
 _CONTOUR_NOTE = "The line is where the median spectral radius ρ is 1."
-_RADIUS_BAR = {"ticks": [0.25, 0.5, 1, 2, 4], "format": "%g", "extend": "both"}
+_RADIUS_BAR = {"ticks": [0.1, 0.3, 1, 3, 10], "format": "%g", "extend": "both"}
 
 
 def divergence_map(sweep: xr.Dataset) -> Figure:
     drawing = MapFigure(sweep, map_axes(sweep), "Probability that the Left-Right series diverges", _CONTOUR_NOTE)
     drawing.colour(
-        sweep["divergence_probability"], ScalarMappable(Normalize(0, 1), "cividis"), "share with ρ ≥ 1", "{:.2f}"
+        sweep["divergence_probability"], ScalarMappable(Normalize(0, 1), "cividis"), "share with ρ ≥ 1", "{:.2f}".format
     )
     drawing.unit_contour(median_of(sweep, "spectral_radius"))
     return drawing.figure
 
 
+def _radius_text(radius: float) -> str:
+    return f"{radius:.2f}" if radius >= 0.01 else f"{radius:.0e}"
+
+
 def spectral_radius_map(sweep: xr.Dataset) -> Figure:
-    drawing = MapFigure(sweep, map_axes(sweep), "Spectral radius of the Left-Right iteration", _CONTOUR_NOTE)
-    radius = median_of(sweep, "spectral_radius")
-    drawing.colour(radius, ScalarMappable(LogNorm(0.25, 4), "RdBu_r"), "median ρ", "{:.2f}", **_RADIUS_BAR)
+    names = {"Left-Right": "spectral_radius", "Forward-Backward": "forward_backward_spectral_radius"}
+    drawing = MapFigure(sweep, map_axes(sweep), "Spectral radius of the two iterations", _CONTOUR_NOTE, list(names))
+    radius = xr.concat([median_of(sweep, name) for name in names.values()], "version").assign_coords(
+        version=list(names)
+    )
+    drawing.colour(radius, ScalarMappable(LogNorm(0.1, 10), "RdBu_r"), "median ρ", _radius_text, **_RADIUS_BAR)
     drawing.unit_contour(radius)
     return drawing.figure
 
@@ -139,7 +158,7 @@ def terms_map(sweep: xr.Dataset) -> Figure:
     scale = ScalarMappable(LogNorm(1, max(2, most)), colormaps["viridis"].with_extremes(over="#CCCCCC"))
     ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100, 200, 500) if tick <= max(2, most)]
     terms = median_of(sweep, "terms_to_tolerance").sel({"method": "series"}, drop=True)
-    drawing.colour(terms, scale, "median terms", "{:g}", ticks=ticks, format="%g", extend="max")
+    drawing.colour(terms, scale, "median terms", "{:g}".format, ticks=ticks, format="%g", extend="max")
     return drawing.figure
 
 

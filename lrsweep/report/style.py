@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from lrsweep.errors import InputError
 from lrsweep.study.variables import COORDINATES, REGIMES
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -28,8 +29,8 @@ def axis_label(name: str) -> str:
 
 
 def describe(name: str, value: Any) -> str:
-    if name == "boundary":
-        return BOUNDARY_TITLES[str(value)]
+    if isinstance(value, str):
+        return BOUNDARY_TITLES.get(value, value)
     return f"{COORDINATES[name].long_name} {value:.4g}" + ("°" if COORDINATES[name].units == "degree" else "")
 
 
@@ -60,3 +61,9 @@ def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int
     stem.parent.mkdir(parents=True, exist_ok=True)
     for kind in formats:
         figure.savefig(stem.with_name(f"{stem.name}.{kind}"), dpi=dpi)
+
+
+def save_as(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"cannot write a figure to {path}: end the name in .png, .pdf or .svg")
+    save(figure, path.with_suffix(""), [path.suffix[1:]])

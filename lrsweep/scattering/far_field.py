@@ -15,6 +15,7 @@ def far_field(nodes: Nodes, boundary: str, wavenumber: float, field: Block, scat
     along, up = wavenumber * np.cos(angle), wavenumber * np.sin(angle)
     plan = finufft.Plan(3, 2, eps=1e-9, isign=-1, nthreads=1, upsampfac=1.25)
     plan.setpts(nodes.x, nodes.height, s=along, t=up)
+    sums: list[Block]
     if boundary == "neumann":
         sums = [-1j * (up * plan.execute(row) - along * plan.execute(row * nodes.slope)) for row in field]
     else:

@@ -18,6 +18,7 @@ from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.scattering.settings import Settings, angle_list, study_accuracy
 from lrsweep.study.case import analyse_case
 from lrsweep.study.flags import warn_of_flags
+from lrsweep.study.modes import modes_dataset
 from lrsweep.study.options import Options
 from lrsweep.study.variables import CASE_VARIABLES, labelled
 from lrsweep.surfaces.surface import Surface
@@ -54,6 +55,23 @@ def convergence(
     case = case_dataset(problem, options)
     warn_of_flags(case["flags"].values, angles)
     return case
+
+
+def modes(
+    surface: Surface,
+    grazing_angle: ArrayLike,
+    terms: int = 30,
+    *,
+    boundary: str = "neumann",
+    wavelength: float = 1.0,
+    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    beam_width: float | None = None,
+    operator: str = "auto",
+) -> xr.Dataset:
+    """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
+    options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
+    settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator)
+    return modes_dataset(Problem(surface, settings, vectors=options.vectors), options)
 
 
 def eigenvalues(

@@ -33,5 +33,5 @@ class Options:
         """About how many vectors are held at once."""
         windows = sum(3 * first_term(name) for name in self.methods)
         bases = 3 * self.terms * sum("gmres" in name for name in self.methods)
-        arnoldi = 3 * max(self.eigenvalue_count, self.dilating_limit) + 40
+        arnoldi = 9 * max(self.eigenvalue_count, self.dilating_limit) + 40
         return arnoldi + len(self.grazing_angle) * (60 + windows + bases)

@@ -30,6 +30,7 @@ class Variable(NamedTuple):
         return {"long_name": self.long_name, "units": self.units}
 
 
+LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 ANGLE = ("grazing_angle",)
 METHOD = (*ANGLE, "method")
 HISTORY = (*METHOD, "term")
@@ -38,10 +39,18 @@ CASE_VARIABLES = {
     "unknowns": Variable((), "number of nodes"),
     "operator_accuracy": Variable((), "relative error of a product, measured on exact rows"),
     "spectral_radius": Variable((), "spectral radius of B"),
+    "forward_backward_spectral_radius": Variable((), "spectral radius of the Forward-Backward iteration"),
     "dilating_count": Variable((), "eigenvalues of B on or outside the unit circle"),
     "dilating_count_is_lower_bound": Variable((), "whether the count stopped at its limit", missing=False),
     "eigenvalue_modulus": Variable(("mode",), "modulus of a leading eigenvalue of B"),
     "eigenvalue_phase": Variable(("mode",), "phase of a leading eigenvalue of B", "degree"),
+    "mode_centre": Variable(("mode",), "mean position of a dilating mode", LENGTH_UNIT),
+    "mode_width": Variable(("mode",), "rms extent of a dilating mode", LENGTH_UNIT),
+    "mode_excitation": Variable((*ANGLE, "mode"), "a dilating mode's part of the data, relative to the whole"),
+    "growth_rate": Variable(ANGLE, "modulus of the dominant eigenvalue, estimated from the last terms"),
+    "forecast_term": Variable(ANGLE, "best term of the series, forecast from eigenvalues and excitation"),
+    "shanks_cosine": Variable((*ANGLE, "mode"), "cosine between the nth Shanks vector and the nth mode's field"),
+    "shanks_principal_angle": Variable((*ANGLE, "mode"), "largest angle between the spans of the first n", "degree"),
     "error": Variable(HISTORY, "relative error of the surface field"),
     "residual": Variable(HISTORY, "relative residual"),
     "error_floor": Variable(ANGLE, "least error or residual that can be resolved"),
@@ -54,7 +63,6 @@ CASE_VARIABLES = {
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
 
-LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),
@@ -70,6 +78,9 @@ COORDINATES = {
     "mode": Variable((), "rank of the eigenvalue by modulus"),
     "quantile": Variable((), "quantile over realizations"),
     "regime_name": Variable((), "regime"),
+    "shanks_order": Variable((), "order of the Shanks vector"),
+    "modes_removed": Variable((), "dilating modes removed"),
+    "direction_cosine": Variable((), "wavenumber along x, over k"),
     "x": Variable((), "position along the surface", LENGTH_UNIT),
 }
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, whole
+from lrsweep.surfaces.patch import check_patch, patch_window
 from lrsweep.surfaces.spectra import Gaussian
 from lrsweep.surfaces.synthesis import random_heights
 
@@ -69,6 +70,7 @@ class Surface:
         correlation_length: float = 2,
         seed: int = 1,
         realization: int = 0,
+        patch_length: float | None = None,
     ) -> Self:
         """A Gaussian surface centred on x = 0: the one that a sweep with this seed uses."""
         length = positive("length", length)
@@ -76,11 +78,15 @@ class Surface:
             positive("rms_height", rms_height, zero=True), positive("correlation_length", correlation_length)
         )
         height = random_heights(spectrum, length, whole("seed", seed, 0), whole("realization", realization, 0))
-        return cls.centred(length, height)
+        return cls.centred(length, height, patch_length)
 
     @classmethod
-    def centred(cls, length: float, height: Reals) -> Self:
-        return cls.from_samples(np.linspace(-length / 2, length / 2, height.size), height)
+    def centred(cls, length: float, height: Reals, patch_length: float | None = None) -> Self:
+        x = np.linspace(-length / 2, length / 2, height.size)
+        if patch_length is not None:
+            check_patch(positive("patch_length", patch_length), length)
+            height = height * patch_window(x, patch_length)
+        return cls.from_samples(x, height)
 
     @property
     def length(self) -> float:

@@ -8,6 +8,7 @@ from lrsweep.errors import InputError, suggest
 from lrsweep.methods.names import DEFAULT_METHODS, first_term, method_list
 from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.study.options import Options
+from lrsweep.surfaces.patch import check_patch
 from lrsweep.sweep.axes import (
     AngleAxis,
     BoundaryAxis,
@@ -55,6 +56,12 @@ class SurfaceConfig(Section):
     length: PositiveAxis = (128.0,)
     rms_height: HeightAxis = (0.125, 0.25, 0.5, 0.625, 0.75, 1.0)
     correlation_length: PositiveAxis = (1.0, 1.25, 1.5, 2.0)
+    patch_length: Positive | None = None
+
+    @model_validator(mode="after")
+    def _patch_fits(self) -> Self:
+        check_patch(self.patch_length or 0, self.length[0])
+        return self
 
 
 class IncidentConfig(Section):

@@ -39,12 +39,14 @@ def generate_surfaces(plan: Plan, folder: Folder) -> int:
     return made
 
 
-def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any]) -> dict[str, Any]:
+def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, partly: bool = False) -> dict[str, Any]:
     """The grid's own value on each axis. An axis with one value may be left out, and six digits suffice."""
     for name in wanted:
         if name not in axes:
             raise InputError(f"the sweep has no axis {name!r}: {suggest(name, axes)}")
-    return {name: _value_on(name, values, wanted.get(name)) for name, values in axes.items()}
+    return {
+        name: _value_on(name, values, wanted.get(name)) for name, values in axes.items() if name in wanted or not partly
+    }
 
 
 def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
@@ -69,6 +71,10 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
     place = locate(axes, {**coordinates, "realization": realization})
     realization = place.pop("realization")
+    return stored_surface(folder, plan, place, realization)
+
+
+def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> Surface:
     journal, key = Journal(folder.surfaces), plan.surface_key(place, realization)
     if journal.status(key) != "done":
         raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")

@@ -5,6 +5,7 @@ import fcntl
 import json
 import os
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,6 +26,10 @@ def _read_json(path: Path) -> dict[str, Any]:
         return json.loads(path.read_text(encoding="utf-8"))
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return {}
+
+
+def recorded_plan(record: Mapping[str, Any]) -> Plan:
+    return Plan(parse_config(json.loads(record["config"])))
 
 
 class Folder:
@@ -68,7 +73,7 @@ class Folder:
         record = _read_json(self._run_record) or self.store_attributes()
         if "config" not in record:
             raise InputError(f"{self.root} holds no sweep: give the folder that `lrsweep run` wrote")
-        return Plan(parse_config(json.loads(record["config"])))
+        return recorded_plan(record)
 
     def physics_conflict(self, plan: Plan) -> str | None:
         """How the results that are here differ from `plan`, if they may not be mixed with its own."""

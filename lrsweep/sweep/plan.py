@@ -84,6 +84,7 @@ class Plan:
             "seed": config.seed,
             "wavelength": config.wavelength,
             "surface.spectrum": config.surface.spectrum,
+            "surface.patch_length": config.surface.patch_length,
             "incident.beam_width": config.incident.beam_width,
             "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
         }

@@ -23,11 +23,15 @@ class Recipe:
 
     def identity(self, place: Mapping[str, float], realization: int) -> dict[str, Any]:
         """All that a surface depends on. Stored surfaces are found by it, so it is part of the format."""
-        return {"seed": self._seed, "spectrum": self._section.spectrum, "realization": realization, **place}
+        options = {"spectrum": self._section.spectrum, "patch_length": self._section.patch_length}
+        given = {name: value for name, value in options.items() if value is not None}
+        return {"seed": self._seed, "realization": realization, **given, **place}
 
     def make(self, place: Mapping[str, float], realization: int) -> Surface:
         length = place["length"]
-        return Surface.centred(length, random_heights(self._spectrum(place), length, self._seed, realization))
+        return Surface.centred(
+            length, random_heights(self._spectrum(place), length, self._seed, realization), self._section.patch_length
+        )
 
     def expected_shape(self, place: Mapping[str, float]) -> Shape:
         spectrum = self._spectrum(place)

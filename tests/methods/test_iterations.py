@@ -12,7 +12,7 @@ from lrsweep.scattering.problem import Problem
 from lrsweep.scattering.settings import BOUNDARIES, Settings
 from tests.helpers import distance, explicit_b, first, random_system, reference_surface
 
-METHODS = [*PLAIN_METHODS, "scalar_shanks_1", "scalar_shanks_2", "vector_shanks_1", "vector_shanks_3"]
+METHODS = [*PLAIN_METHODS, "scalar_shanks_1", "scalar_shanks_2", "vector_shanks_1", "vector_shanks_3", "deflated_1"]
 
 
 @given(st.integers(0, 1000), st.floats(0.1, 0.9))
@@ -70,7 +70,7 @@ def test_reference_solver_matches_lu(boundary):
 def test_overflow_is_an_infinite_error_and_no_warning():
     matrix, operator, rhs = random_system(strength=3)
     methods = ["series", "scalar_shanks_2", "vector_shanks_2", "forward_backward"]
-    error, residual = histories(operator, rhs, np.linalg.solve(matrix, rhs.T).T, methods, 200)
+    error, residual, _ = histories(operator, rhs, np.linalg.solve(matrix, rhs.T).T, methods, 200)
     assert np.isposinf(error[..., -1]).all()
     assert not np.isnan(error[..., 4:]).any()
     assert not np.isnan(residual[..., 4:]).any()

@@ -29,6 +29,6 @@ def test_axes_with_one_value_still_plot(tiny_sweep, tmp_path, single):
 def test_maps_follow_the_axes_that_vary_and_thin_many_panels(tiny_sweep):
     sweep = read_store(tiny_sweep).isel(length=np.zeros(20, int)).assign_coords(length=np.arange(20.0))
     assert map_axes(sweep.isel(correlation_length=[0])) == ("rms_height", "length")
-    chosen = panels(sweep, map_axes(sweep))
+    chosen = panels(sweep, map_axes(sweep), 12)
     assert len(chosen.places) == 12
     assert "6 of 20" in chosen.note

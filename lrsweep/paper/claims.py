@@ -1,0 +1,185 @@
+"""The paper's claims as measures over an ensemble. Flagged pairs of surface and angle are left out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from lrsweep.paper.evidence import Measure
+
+MODERATE_SLOPE = 0.6
+_ROUGHNESS = ["rms_height", "correlation_length"]
+
+
+class Ensemble:
+    """One boundary of a sweep."""
+
+    def __init__(self, sweep: xr.Dataset, boundary: str = "neumann") -> None:
+        self.cases = sweep.sel(boundary=boundary, drop=True).compute()
+        self.sound = (self.cases["status"] == "done") & ~self.cases["flagged"]
+        self.radius = self.cases["spectral_radius"].where(self.sound.any("grazing_angle"))
+        self.diverges = self.radius >= 1
+
+    def of(self, name: str, method: str = "series") -> xr.DataArray:
+        values = self.cases[name]
+        return (values.sel({"method": method}, drop=True) if "method" in values.dims else values).where(self.sound)
+
+    def gain(self, method: str, first: int, last: int, over: str = "series") -> xr.DataArray:
+        ratio = self.of("error", over) / self.of("error", method)
+        return ratio.sel(term=slice(first, last)).where(self.diverges)
+
+
+def _spread(values: xr.DataArray, dims: list[str]) -> xr.DataArray:
+    """The range over `dims`, averaged over everything but the realization."""
+    span = values.max(dims) - values.min(dims)
+    return span.mean(set(span.dims) - {"realization"})
+
+
+def _series_claims(tm: Ensemble) -> Iterator[Measure]:
+    error = tm.of("error")
+    digits = xr.apply_ufunc(np.log10, error.sel(term=10))
+    ratio = _spread(digits, _ROUGHNESS) / _spread(digits, ["grazing_angle"])
+    yield Measure(
+        "a. Roughness matters more than angle",
+        "the range of log error at term 10 over roughness ÷ its range over angle",
+        "median",
+        ratio.where(digits.notnull().any("grazing_angle")),
+        above=1,
+    )
+    moderate = np.sqrt(2) * tm.cases["rms_height"] / tm.cases["correlation_length"] <= MODERATE_SLOPE
+    everywhere = (tm.of("terms_to_tolerance").notnull() | ~tm.sound).all("grazing_angle") & ~tm.diverges
+    yield Measure(
+        "a. Moderate surfaces converge at any angle",
+        f"surfaces of rms slope ≤ {MODERATE_SLOPE} that reach 1e-3 at every angle, backward-going too",
+        "share",
+        everywhere.where(moderate & tm.radius.notnull()),
+        above=0.8,
+    )
+    quick = (error.sel(term=[1, 2]).min("term") <= 0.01).where(tm.sound)
+    for name, angles in (("30° or less", slice(0, 30)), ("60° or more", slice(60, 180))):
+        yield Measure(
+            f"b. One or two terms often suffice, at {name}",
+            "cases within 1% after two terms",
+            "share",
+            quick.sel(grazing_angle=angles),
+            above=0.25,
+        )
+    residual = tm.of("residual")
+    rate = (residual.sel(term=30) / residual.sel(term=20)) ** 0.1
+    agrees = ((rate > 1) == tm.diverges).where(tm.sound)
+    yield Measure(
+        "c. Divergence comes from dilating eigenvectors",
+        "cases whose residual grows from term 20 to 30 if and only if ρ ≥ 1",
+        "share",
+        agrees,
+        above=0.8,
+    )
+    yield Measure(
+        "c. The growth rate is the modulus of λ₁",
+        "the relative gap between that growth per term and ρ, where ρ ≥ 1",
+        "median",
+        abs(rate / tm.radius - 1).where(tm.diverges),
+        below=0.05,
+    )
+    at_stop = error.where(error["term"] == tm.of("stopping_term")).min("term")
+    regret = (at_stop / error.min("term")).where(tm.diverges)
+    for claim, estimator in (("typically", "median"), ("nine times in ten", "90th percentile")):
+        description = "the error at the term of least residual ÷ the least error, where ρ ≥ 1"
+        yield Measure(f"d. The residual tracks the error, {claim}", description, estimator, regret, below=1.5)
+
+
+def _cure_claims(tm: Ensemble) -> Iterator[Measure]:
+    for form in ("scalar", "vector"):
+        yield Measure(
+            f"e. {form.capitalize()} Shanks helps",
+            "its gain over the series at terms 3 to 10, where ρ ≥ 1",
+            "median",
+            tm.gain(f"{form}_shanks_1", 3, 10),
+            above=1,
+        )
+    yield Measure(
+        "e. Vector Shanks helps more than scalar",
+        "its gain over scalar Shanks at the same terms",
+        "median",
+        tm.gain("vector_shanks_1", 3, 10, "scalar_shanks_1"),
+        above=1,
+    )
+    best = tm.of("error").min("term") / tm.of("error", "vector_shanks_6").min("term")
+    yield Measure(
+        "e. Sixth-order vector Shanks beats stopping the series",
+        "the series' least error ÷ its least error, where ρ ≥ 1",
+        "median",
+        best.where(tm.diverges),
+        above=1,
+    )
+    near_third = (abs(tm.of("best_term", "scalar_shanks_1") - 5) <= 1).where(tm.diverges & tm.sound)
+    yield Measure(
+        "e. Shanks is best near its third iteration",
+        "cases with ρ ≥ 1 where scalar Shanks is best at its 2nd to 4th (terms 4 to 6)",
+        "share",
+        near_third,
+        above=0.5,
+    )
+    deflated = tm.of("error", "deflated")
+    falls = (deflated.sel(term=30) < deflated.sel(term=20)).where(tm.diverges & tm.sound)
+    yield Measure(
+        "f. Subtraction prevents divergence",
+        "cases with ρ ≥ 1 whose deflated error falls from term 20 to 30",
+        "share",
+        falls,
+        above=0.8,
+    )
+    yield Measure(
+        "f. Subtraction does not beat Shanks at low counts",
+        "vector Shanks' gain over subtraction at terms 3 to 6, where ρ ≥ 1",
+        "median",
+        tm.gain("vector_shanks_1", 3, 6, "deflated"),
+        above=1,
+    )
+    for count, name in ((1, "The first Shanks vector is L⁻¹w₁"), (2, "Two Shanks vectors span two modes")):
+        angle = tm.of("shanks_principal_angle").sel(mode=count, drop=True).where(tm.cases["dilating_count"] >= count)
+        yield Measure(
+            f"g. {name}",
+            f"the largest principal angle (°) by term 30, with {count} or more dilating",
+            "median",
+            angle,
+            below=10,
+        )
+
+
+def _comparisons(tm: Ensemble, te: xr.Dataset) -> Iterator[Measure]:
+    for boundary, kind in (("dirichlet", "second"), ("dirichlet_first_kind", "first")):
+        other, claim = Ensemble(te, boundary), f"h. TM is better behaved than TE of the {kind} kind"
+        yield Measure(claim, "ρ for TE ÷ ρ for TM", "median", other.radius / tm.radius, above=1.05)
+        yield Measure(
+            claim,
+            "TE's error ÷ TM's, after two terms",
+            "median",
+            other.of("error").sel(term=2) / tm.of("error").sel(term=2),
+            above=1.05,
+        )
+    two_way, claim = tm.cases["forward_backward_spectral_radius"], "i. Left-Right behaves like Forward-Backward"
+    yield Measure(claim, "ρ for Forward-Backward ÷ ρ for Left-Right", "median", two_way / tm.radius, above=0.5, below=2)
+    yield Measure(
+        claim,
+        "surfaces with ρ ≥ 1 on which Forward-Backward diverges too",
+        "share",
+        (two_way >= 1).where(tm.diverges),
+        above=0.5,
+    )
+
+
+def _forecast(tm: Ensemble) -> Iterator[Measure]:
+    best, claim = tm.of("best_term").where(tm.diverges), "Ours: eigenpairs forecast the best term"
+    miss = abs(tm.of("forecast_term") - best)
+    yield Measure(
+        claim, "cases with ρ ≥ 1 forecast to within one term", "share", (miss <= 1).where(miss.notnull()), above=0.5
+    )
+    yield Measure(
+        claim, "the terms by which it comes closer than always stopping at the first", "mean", best - 1 - miss, above=0
+    )
+
+
+def measures(neumann: xr.Dataset, dirichlet: xr.Dataset) -> list[Measure]:
+    tm = Ensemble(neumann)
+    return [*_series_claims(tm), *_cure_claims(tm), *_comparisons(tm, dirichlet), *_forecast(tm)]

@@ -1,0 +1,64 @@
+"""The sweeps behind the table of claims."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from lrsweep.sweep.collect import write_store
+from lrsweep.sweep.config_file import parse_config
+from lrsweep.sweep.ensemble import generate_surfaces
+from lrsweep.sweep.folder import Folder
+from lrsweep.sweep.journal import Journal
+from lrsweep.sweep.plan import Plan
+from lrsweep.sweep.runner import run_sweep
+from lrsweep.sweep.store import open_store
+
+_SURFACES = {
+    "seed": 1,
+    "realizations": 30,
+    "surface": {"length": 128, "rms_height": [0.25, 0.75, 1.5, 2.25], "correlation_length": [2, 3]},
+    "incident": {"grazing_angle": [15, 30, 60, 90, 150]},
+}
+ENSEMBLES: dict[str, dict[str, Any]] = {
+    "neumann": {
+        **_SURFACES,
+        "boundary": "neumann",
+        "methods": ["series", "scalar_shanks_1", "vector_shanks_1", "vector_shanks_6", "deflated"],
+    },
+    # Only ρ and the first two terms are compared with Neumann's.
+    "dirichlet": {
+        **_SURFACES,
+        "boundary": ["dirichlet", "dirichlet_first_kind"],
+        "methods": ["series"],
+        "series": {"terms": 2},
+        "eigenvalues": {"count": 1, "dilating_limit": 1},
+        "numerics": {"accuracy": 1e-6},
+    },
+}
+
+
+def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:
+    """An ordinary sweep, which resumes if it was cut short. Results of other numerics are replaced."""
+    plan, folder = Plan(parse_config(config)), Folder(root)
+    with folder.lock():
+        folder.tidy()
+        if not folder.is_finished(plan):
+            folder.record_run(plan)
+            generate_surfaces(plan, folder)
+            run_sweep(plan, folder, cores)
+            write_store(plan, Journal(folder.cases), folder.draft_store)
+            folder.publish_store()
+    return open_store(folder.store)
+
+
+def describe_ensemble(name: str, sweep: xr.Dataset) -> str:
+    def listed(dim: str) -> str:
+        return ", ".join(f"{value:g}" for value in sweep[dim].values)
+
+    return (
+        f"- `{name}`: length {listed('length')}, rms height {listed('rms_height')}, correlation length "
+        f"{listed('correlation_length')}, grazing angle {listed('grazing_angle')}°, {sweep.sizes['realization']} "
+        f"realizations. Left out: {int(sweep['flagged'].sum())} flagged of {sweep['flagged'].size} pairs of case "
+        f"and angle, and {sweep.attrs['cases_failed']} failed cases."
+    )

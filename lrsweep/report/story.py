@@ -1,0 +1,103 @@
+"""The story of one case: where its modes live, its spectrum, its histories and what it scatters."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrsweep.arrays import Complexes
+from lrsweep.report.histories import draw_histories
+from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid
+from lrsweep.study.story import Story
+from lrsweep.study.variables import Flag
+
+_MOST_MODES = 4
+
+
+def draw_spectrum(axes: Axes, eigenvalues: Complexes) -> None:
+    circle, dilating = np.exp(1j * np.linspace(0, 2 * np.pi, 200)), np.abs(eigenvalues) >= 1
+    axes.plot(circle.real, circle.imag, color=GREY, linewidth=1)
+    axes.plot(eigenvalues.real[~dilating], eigenvalues.imag[~dilating], ".", color=BLUE, markersize=4)
+    axes.plot(eigenvalues.real[dilating], eigenvalues.imag[dilating], "D", color=VERMILION, markersize=5)
+    reach = 1.1 * np.nanmax(np.abs(eigenvalues), initial=1)
+    axes.set(xlabel="Re λ", ylabel="Im λ", aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
+
+
+def draw_cross_section(axes: Axes, solution: xr.Dataset) -> None:
+    bistatic = solution["bistatic"]
+    axes.plot(bistatic["scattering_angle"], bistatic, color=BLUE, linewidth=0.9)
+    axes.axvline(float(solution["grazing_angle"]), color=GREY, linestyle=":", label="specular")
+    axes.set(xlabel="scattering angle (°)", ylabel="cross-section per radian", xlim=(0, 180), xticks=range(0, 181, 30))
+    if bistatic.max() > 0:
+        axes.set(yscale="log", ylim=(1e-7 * float(bistatic.max()), 3 * float(bistatic.max())))
+    axes.legend(fontsize=8)
+
+
+def _dilating(story: Story) -> xr.Dataset:
+    return story.modes.isel(mode=np.flatnonzero(story.modes["mode_centre"].notnull())[:_MOST_MODES])
+
+
+def _draw_surface(axes: Axes, story: Story) -> None:
+    x, modes = story.height["x"], _dilating(story)
+    axes.plot(x, story.height, color="black", linewidth=0.9)
+    axes.set(xlabel="x", ylabel="height", title="Surface, and where its leading dilating modes live")
+    shading = axes.twinx()
+    for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
+        mode = modes.sel(mode=rank)
+        label = f"|λ| = {abs(mode['eigenvalue'].item()):.2f}, excited {mode['mode_excitation'].item():.1e}"
+        shading.fill_between(
+            x, mode["mode_density"] / mode["mode_density"].max(), color=colour, alpha=0.45, label=label, linewidth=0
+        )
+    shading.set(yticks=[], ylim=(0, 1.3))
+    axes.margins(x=0, y=0.25)
+    if modes.sizes["mode"]:
+        shading.legend(fontsize=8, ncols=_MOST_MODES, loc="upper center", frameon=False, columnspacing=1)
+    else:
+        axes.set_title("Surface: no mode dilates")
+
+
+def _draw_incident_spectrum(axes: Axes, spectrum: xr.DataArray) -> None:
+    removed = spectrum.sizes["modes_removed"] - 1
+    if removed:
+        axes.plot(
+            spectrum["direction_cosine"],
+            spectrum[-1],
+            color=VERMILION,
+            linewidth=1,
+            label=f"dilating modes removed ({removed})",
+        )
+    axes.plot(spectrum["direction_cosine"], spectrum[0], color="black", linewidth=1, label="as it arrives")
+    axes.set(yscale="log", ylim=(1e-5, 30 * float(spectrum.max())), title="Angular spectrum of the incident field")
+    axes.set(xlabel="wavenumber along x, over k", ylabel="amplitude")
+    axes.legend(fontsize=8)
+
+
+def verdict(case: xr.Dataset) -> str:
+    bound = "at least " if case["dilating_count_is_lower_bound"] else ""
+    flags = [str(flag.name).lower().replace("_", " ") for flag in Flag(int(case["flags"]))]
+    return (
+        f"{case['regime'].item().replace('_', '-')}: spectral radius {case['spectral_radius'].item():.3g}, "
+        f"{bound}{case['dilating_count'].item():g} dilating, energy ratio {case['energy_ratio'].item():.4f}"
+        + (f". Flagged: {', '.join(flags)}" if flags else "")
+    )
+
+
+def story_figure(story: Story, title: str) -> Figure:
+    figure, grid = panel_grid(3, 3, title, verdict(story.case).capitalize() + ".", size=(4.2, 3.1))
+    layout = grid[0, 0].get_gridspec()
+    for spare in (*grid[0], *grid[2, :2]):
+        spare.remove()
+    _draw_surface(figure.add_subplot(layout[0, :]), story)
+    draw_spectrum(grid[1, 0], story.eigenvalues)
+    is_whole = story.eigenvalues.size == story.case["unknowns"]
+    grid[1, 0].set_title("Eigenvalues of B" if is_whole else f"The {story.eigenvalues.size} leading eigenvalues of B")
+    for axes, name in zip(grid[1, 1:], ("error", "residual"), strict=True):
+        draw_histories(
+            axes, dict(zip(story.case["method"].values, story.case[name].values, strict=True)), f"relative {name}"
+        )
+        axes.set_title(name.capitalize())
+    grid[1, 2].legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    scattering = figure.add_subplot(layout[2, :2], title="Bistatic cross-section")
+    draw_cross_section(scattering, story.solution)
+    _draw_incident_spectrum(grid[2, 2], story.modes["incident_spectrum"])
+    return figure
