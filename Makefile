@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CONFIG ?= config/default.yaml
+BENCHMARKS ?= fill whole_case long_surface fast_multipole limits
 BIN := .venv/bin
 READY := .venv/ready
 
@@ -19,8 +20,8 @@ lint: $(READY)
 	$(BIN)/snakemake --lint --config out=.venv/lint
 
 benchmark: $(READY)
-	$(BIN)/python -m benchmarks.fill
-	$(BIN)/python -m benchmarks.whole_case
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt --group benchmark
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 setup: $(READY)
 

@@ -15,8 +15,6 @@ from lrsweep.compiled import compiled
 from lrsweep.operators.blas import add_product, apply_triangle
 from lrsweep.operators.protocol import Part, Triangle
 
-LEAF = 48
-
 
 class Chain(NamedTuple):
     """One triangle outside the diagonal blocks. Step k visits the kth leaf in the direction of travel.
@@ -34,13 +32,13 @@ class Chain(NamedTuple):
 def _sweep(chain: Chain, blocks: Complexes, solve: bool, flip: bool, x: Block, out: Block, scratch: Complexes) -> None:
     """out = (triangle)⁻¹ x, or (strict triangle) x. `flip` transposes, which reverses every step."""
     count, size = x.shape
-    leaves, width = len(blocks), scratch.shape[2]
+    leaves, side, width = len(blocks), blocks.shape[1], scratch.shape[2]
     joined, sorted_ = scratch[0], scratch[1]  # (state, leaf), and the same in the step's order
     at_factor, at_order = (chain.factors.size, chain.orders.size) if flip else (0, 0)
     for visit in range(leaves):
         step = leaves - 1 - visit if flip else visit
         leaf = step if chain.is_lower else leaves - 1 - step
-        start, length = leaf * LEAF, min(LEAF, size - leaf * LEAF)
+        start, length = leaf * side, min(side, size - leaf * side)
         before, after = chain.ranks[step], chain.ranks[step + 1]
         total = before + length
         factor_count = length * before + after * (total - after)
@@ -69,7 +67,7 @@ def _sweep(chain: Chain, blocks: Complexes, solve: bool, flip: bool, x: Block, o
             given, incoming, result = x[vector, start:], joined[vector, before:], out[vector, start:]
             for i in range(length):
                 result[i] = given[i] - incoming[i] if solve else given[i]
-        apply_triangle(solve, chain.is_lower, flip, length, blocks[leaf, 0], LEAF, count, out[0, start:], size)
+        apply_triangle(solve, chain.is_lower, flip, length, blocks[leaf, 0], side, count, out[0, start:], size)
         for vector in range(count):
             given, sources, result = x[vector, start:], joined[vector, before:], out[vector, start:]
             for i in range(length):
@@ -123,6 +121,6 @@ class CompressedOperator:
         chain = self.lower if (triangle == "lower") != self.is_transposed else self.upper
         block = np.ascontiguousarray(block, dtype=np.complex128)
         out = np.empty_like(block)
-        scratch = np.empty((2, len(block), chain.ranks.max() + LEAF), dtype=np.complex128)
+        scratch = np.empty((2, len(block), chain.ranks.max() + self.blocks.shape[1]), dtype=np.complex128)
         _sweep(chain, self.blocks, solve, self.is_transposed, block, out, scratch)
         return out

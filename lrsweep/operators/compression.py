@@ -1,5 +1,6 @@
 """Building a compressed operator from sampled entries, and checking it against exact ones."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Indices, Reals, row_norms
-from lrsweep.operators.compressed import LEAF, Chain, CompressedOperator
+from lrsweep.operators.compressed import Chain, CompressedOperator
 from lrsweep.operators.sampling import RowSampler
 from lrsweep.operators.skeleton import skeletonise
 
 _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096
 _ATTEMPTS = 4
+_USUAL_RANK = 64
 
 
 class Source(NamedTuple):
@@ -27,27 +29,47 @@ class Source(NamedTuple):
     samples: int  # rows to take from each cluster, at the first attempt
 
 
+class _Tape:
+    """Matrices laid end to end in one array. Room that is never written takes no memory."""
+
+    def __init__(self, room: int) -> None:
+        self._numbers, self._used = np.empty(room, dtype=np.complex128), 0
+
+    @property
+    def written(self) -> Complexes:
+        return self._numbers[: self._used]
+
+    def append(self, matrix: Complexes) -> None:
+        end = self._used + matrix.size
+        if end > self._numbers.size:
+            written, self._numbers = self.written, np.empty(2 * end, dtype=np.complex128)
+            self._numbers[: self._used] = written
+        self._numbers[self._used : end], self._used = matrix.ravel(), end
+
+
 def _leaves(size: int) -> list[Indices]:
-    return [np.arange(start, min(start + LEAF, size)) for start in range(0, size, LEAF)]
+    """Ranks grow with the logarithm of the size, and a leaf is most economical at one or two times the rank."""
+    side = 48 if size < 50_000 else 64 if size < 200_000 else 96
+    return [np.arange(start, min(start + side, size)) for start in range(0, size, side)]
 
 
 def _next_gram(gram: Complexes, order: Indices, merge: Complexes) -> Complexes:
     """P Pᴴ, where P takes all sources so far to the state."""
     rank, before = len(merge), len(gram)
-    step = np.zeros((rank, order.size), dtype=np.complex128)
-    step[np.arange(rank), order[:rank]], step[:, order[rank:]] = 1, merge
-    adjoint = step.conj().T
-    step[:, :before] = step[:, :before] @ gram
-    return step @ adjoint
+    step = np.zeros((order.size, rank), dtype=np.complex128)  # transposed, so that rows are copied whole
+    step[order[:rank], np.arange(rank)], step[order[rank:]] = 1, merge.T
+    conjugate = step.conj()
+    step[:before] = gram.T @ step[:before]
+    return step.T @ conjugate
 
 
 def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool) -> Chain:
     leaves = _leaves(source.diagonal.size)[:: 1 if is_lower else -1]
-    factors, orders, ranks = bytearray(), [], [0]  # a bytearray grows in place, so the peak is not doubled
+    factors, orders, ranks = _Tape(2 * _USUAL_RANK * source.diagonal.size), [], [0]
     skeleton = np.empty(0, dtype=np.intp)
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
     for leaf in leaves:
-        factors += source.entries(leaf, skeleton).tobytes()
+        factors.append(source.entries(leaf, skeleton))
         candidates = np.concatenate([skeleton, leaf])
         if leaf is leaves[-1]:
             orders.append(np.arange(candidates.size, dtype=np.uint16))
@@ -56,17 +78,18 @@ def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool
         strength = np.concatenate([gram.diagonal().real, np.ones(leaf.size)])
         rows, weights = sampler.beyond(int(leaf[-1] + 1 if is_lower else leaf[0]), forward=is_lower)
         columns = source.entries(rows, candidates)
-        order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise)
+        most_rows = 32 * math.ceil(2 * (skeleton.size + 10) / 32)
+        order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, most_rows)
         skeleton, gram = candidates[order[: len(merge)]], _next_gram(gram, order, merge)
-        factors += merge.tobytes(order="F")
+        factors.append(merge.T)
         orders.append(order.astype(np.uint16))
         ranks.append(len(merge))
-    return Chain(is_lower, np.array([*ranks, 0]), np.concatenate(orders), np.frombuffer(factors, np.complex128))
+    return Chain(is_lower, np.array([*ranks, 0]), np.concatenate(orders), factors.written)
 
 
 def _diagonal_blocks(source: Source) -> Complexes:
     leaves = _leaves(source.diagonal.size)
-    blocks = np.zeros((len(leaves), LEAF, LEAF), dtype=np.complex128)
+    blocks = np.zeros((len(leaves), leaves[0].size, leaves[0].size), dtype=np.complex128)
     for block, leaf in zip(blocks, leaves, strict=True):
         block[: leaf.size, : leaf.size] = source.entries(leaf, leaf)
     return blocks
@@ -97,7 +120,9 @@ def compress(source: Source, accuracy: float) -> CompressedOperator:
     rows = _rows_to_check(source, rng)
     exact, blocks = exact_rows(source, rows, probes), _diagonal_blocks(source)
     accuracy = max(accuracy, 100 * source.noise)
-    threshold, samples, measured = 0.1 * accuracy * scale, source.samples, np.inf
+    # What each cut drops can add up in phase, so a longer chain must drop less.
+    threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
+    samples, measured = source.samples, np.inf
     for attempts_left in reversed(range(_ATTEMPTS)):
         sampler = RowSampler(source.features, samples)
         lower, upper = (_chain(source, sampler, threshold, is_lower) for is_lower in (True, False))

@@ -16,11 +16,16 @@ _PADDING = 32  # columns padded with zeros to whole vector registers need no rem
 
 @compiled(allocates=False, reorder_sums=True)
 def _load(pairs: Reals, row_scale: Reals, work: Reals, squares: Reals) -> None:
+    """Scale the rows, and fold them onto the length of `work` by adding them in turn."""
+    length = work.shape[2]
     for j in range(squares.size):
-        column, real, imaginary, total = pairs[j], work[j, 0], work[j, 1], 0.0
-        for i in range(row_scale.size):
-            real[i] = column[np.uint64(2 * i)] * row_scale[i]
-            imaginary[i] = column[np.uint64(2 * i + 1)] * row_scale[i]
+        real, imaginary, total = work[j, 0], work[j, 1], 0.0
+        for start in range(0, row_scale.size, length):
+            column, scale = pairs[j, 2 * start :], row_scale[start : start + length]
+            for i in range(scale.size):
+                real[i] += column[np.uint64(2 * i)] * scale[i]
+                imaginary[i] += column[np.uint64(2 * i + 1)] * scale[i]
+        for i in range(length):
             total += real[i] ** 2 + imaginary[i] ** 2
         squares[j] = total
 
@@ -62,15 +67,18 @@ def _pivoted_gram_schmidt(
 
 
 def skeletonise(
-    columns: Complexes, row_scale: Reals, strength: Reals, absolute: float, relative: float
+    columns: Complexes, row_scale: Reals, strength: Reals, absolute: float, relative: float, most_rows: int
 ) -> tuple[Indices, Complexes]:
     """`order` and `merge`, with columns[order[rank:]] ≈ mergeᵀ @ columns[order[:rank]] and rank = len(merge).
 
     A column's error counts √strength times, and is brought to `absolute`, or to `relative` times the longest
     column if that is more. Strength must not steer the pivots: strong columns would be chosen again and
     again, and their coefficients would grow without bound.
+
+    Rows beyond `most_rows` are added onto the first ones. Their phases are unrelated, so this is a random
+    sketch, and it keeps the relations among the columns while it is well longer than the rank.
     """
-    count, length = columns.shape
+    count, length = len(columns), min(row_scale.size, most_rows)
     work, squares = np.zeros((count, 2, -(-length // _PADDING) * _PADDING)), np.empty(count)
     _load(columns.view(np.float64), row_scale, work, squares)
     order, upper = np.arange(count), np.zeros((count, min(count, length)), dtype=np.complex128)

@@ -12,14 +12,13 @@ from lrsweep.scattering.kernel import Kernel, entries, fill_matrix
 
 def kernel_source(kernel: Kernel) -> Source:
     along = np.exp(1j * kernel.x)  # a wave at grazing incidence, whose errors add up in phase
-    is_easy = kernel.x.size < 8000 and np.diff(kernel.z).std() < 0.5 * (kernel.x[1] - kernel.x[0])
     return Source(
         entries=partial(entries, kernel),
         diagonal=kernel.diagonal,
         features=np.stack([kernel.x, kernel.z, kernel.row_slope]),
         probes=np.stack([along, along.conj()]),
         noise=1e-13 + 1e-17 * float(np.ptp(kernel.x)),  # the phase kr is rounded
-        samples=12 if is_easy else 20,
+        samples=20,
     )
 
 

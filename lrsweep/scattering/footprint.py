@@ -21,4 +21,4 @@ def operator_bytes(unknowns: int, settings: Settings) -> float:
     if not is_compressed(unknowns, settings):
         return 16.0 * unknowns**2
     rank = 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
-    return 16.0 * unknowns * (48 + 4 * rank)
+    return 16.0 * unknowns * (64 + 4 * rank)

@@ -1,17 +1,31 @@
 """Thorsos's tapered beam, centred on the origin. An infinite width gives a plane wave."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from lrsweep.arrays import Block, Reals
+from lrsweep.errors import InputError
+
+BEAMS_PER_LENGTH = 5  # the default beam has fallen to 0.2% at the ends
 
 
 def narrowest_beam(grazing_angle: Reals, wavelength: float) -> Reals:
     """The width 9.4/(k α sin α) below which the beam stops being a wave; α is the angle to the horizon."""
     horizon = np.radians(np.minimum(grazing_angle, 180 - grazing_angle))
     return 9.4 * wavelength / (2 * math.pi * horizon * np.sin(horizon))
+
+
+def shortest_length(grazing_angle: Sequence[float], wavelength: float, beam_width: float | None) -> float:
+    """The fewest whole wavelengths that hold a beam valid at every angle."""
+    needed = float(narrowest_beam(np.array(grazing_angle), wavelength).max())
+    if beam_width is not None and not needed <= beam_width < math.inf:
+        raise InputError(
+            f"surface.length: auto needs a finite incident.beam_width of at least {needed:.4g}, or none at all"
+        )
+    return wavelength * math.ceil(BEAMS_PER_LENGTH * (beam_width or needed) / wavelength)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, suggest
+from lrsweep.scattering.incident import BEAMS_PER_LENGTH
 from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.surfaces.surface import finite_samples
 
@@ -62,4 +63,4 @@ class Settings:
         return 2 * np.pi / self.wavelength
 
     def beam_width_on(self, length: float) -> float:
-        return length / 5 if self.beam_width is None else float(self.beam_width)
+        return length / BEAMS_PER_LENGTH if self.beam_width is None else float(self.beam_width)

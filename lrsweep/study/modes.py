@@ -40,7 +40,8 @@ def mode_numbers(
     centre = density @ x
     growth: Reals = np.full(len(rhs), np.nan)
     forecast = growth
-    cosine, angle = np.empty((2, len(rhs), 0))
+    cosine: Reals = np.empty((len(rhs), 0))
+    angle = cosine
     if modes.values.size and tail.terms > 1:
         growth = np.abs(diagnosis.dominant_mode(tail).value)
         shanks = diagnosis.shanks_vectors(tail)

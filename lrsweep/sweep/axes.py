@@ -70,6 +70,8 @@ def _positive(value: Any, **ends: bool) -> float:
     return positive("the value", number(value), **ends)
 
 
+_lengths: Any = axis_of(_positive).func
+
 Positive = Annotated[float, BeforeValidator(_positive)]
 Width = Annotated[float, BeforeValidator(lambda value: _positive(value, infinite=True))]
 Count = Annotated[int, BeforeValidator(lambda value: _integer(value, 1))]
@@ -77,6 +79,9 @@ Natural = Annotated[int, BeforeValidator(lambda value: _integer(value, 0))]
 Lowered = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
 PositiveAxis = Annotated[tuple[float, ...], axis_of(_positive)]
+LengthAxis = Annotated[
+    tuple[float, ...], BeforeValidator(lambda given: () if str(given).lower() == "auto" else _lengths(given))
+]
 HeightAxis = Annotated[tuple[float, ...], axis_of(lambda value: _positive(value, zero=True))]
 AngleAxis = Annotated[tuple[float, ...], axis_of(lambda value: float(angle_list("an angle", number(value))[0]))]
 BoundaryAxis = Annotated[tuple[str, ...], axis_of(boundary_name, ordered=False)]

@@ -1,11 +1,13 @@
 """The schema of a sweep's config. config/default.yaml spells out the same defaults."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.methods.names import DEFAULT_METHODS, first_term, method_list
+from lrsweep.scattering.incident import shortest_length
 from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.study.options import Options
 from lrsweep.surfaces.patch import check_patch
@@ -14,6 +16,7 @@ from lrsweep.sweep.axes import (
     BoundaryAxis,
     Count,
     HeightAxis,
+    LengthAxis,
     Lowered,
     Natural,
     Positive,
@@ -53,14 +56,14 @@ def _home_of(key: object) -> str | None:
 
 class SurfaceConfig(Section):
     spectrum: Annotated[Literal["gaussian"], Lowered] = "gaussian"
-    length: PositiveAxis = (128.0,)
+    length: LengthAxis = (128.0,)  # empty for `auto`, until the whole config is known
     rms_height: HeightAxis = (0.125, 0.25, 0.5, 0.625, 0.75, 1.0)
     correlation_length: PositiveAxis = (1.0, 1.25, 1.5, 2.0)
     patch_length: Positive | None = None
 
     @model_validator(mode="after")
     def _patch_fits(self) -> Self:
-        check_patch(self.patch_length or 0, self.length[0])
+        check_patch(self.patch_length or 0, min(self.length, default=math.inf))
         return self
 
 
@@ -132,6 +135,14 @@ class Config(Section):
                     f"methods: {name} needs {first_term(name)} terms, but series.terms is {self.series.terms}: "
                     "raise series.terms or lower the order"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _resolve_length(self) -> Self:
+        if not self.surface.length:
+            length = shortest_length(self.incident.grazing_angle, self.wavelength, self.incident.beam_width)
+            check_patch(self.surface.patch_length or 0, length)
+            object.__setattr__(self, "surface", self.surface.model_copy(update={"length": (length,)}))
         return self
 
     @property

@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from lrsweep.cli import main
+from lrsweep.scattering.incident import narrowest_beam
 from lrsweep.sweep.config import Config
 from lrsweep.sweep.config_file import load_config, merged, parse_config, read_yaml
 from lrsweep.sweep.costs import refuse_if_too_large
@@ -80,3 +82,10 @@ def test_wrong_configs_are_refused_before_any_work(tmp_path, text, words):
     assert result.exit_code == 1
     assert all(word in result.output for word in words), result.output
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("angles", "length"), [([20, 90], 63), ([45, 179], 24_558)])
+def test_auto_length_is_the_shortest_with_a_valid_beam(angles, length):
+    config = parse_config({"surface": {"length": "auto"}, "incident": {"grazing_angle": angles}})
+    assert config.surface.length == (length,)
+    assert length - 1 < 5 * narrowest_beam(np.array(angles), 1).max() <= length
