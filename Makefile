@@ -1,16 +1,23 @@
 PYTHON ?= python3
 CONFIG ?= config/default.yaml
-BENCHMARKS ?= fill whole_case long_surface fast_multipole limits
+BENCHMARKS ?= fill whole_case long_surface fast_multipole limits scaling
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: sweep test lint benchmark setup pins
+.PHONY: sweep test test-slurm lint benchmark setup pins
 
 sweep: $(READY)
 	$(BIN)/lrsweep run "$(CONFIG)" $(if $(CORES),--cores $(CORES))
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Needs root on Debian or Ubuntu. It has an environment of its own, as the Slurm plugin slows every Snakemake call.
+test-slurm: $(READY)
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/cluster
+	$(BIN)/uv pip install --quiet --python .venv/cluster/bin/python --compile-bytecode \
+		-r requirements.txt -r requirements-cluster.txt -e .
+	tests/slurm/with_slurm.sh .venv/cluster/bin/python -m pytest tests/slurm/check_slurm.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -37,4 +44,6 @@ $(READY): requirements.txt pyproject.toml | $(BIN)/uv
 # Rewrites requirements.txt, keeping the pins that still satisfy pyproject.toml.
 pins: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group dev pyproject.toml -o requirements.txt
+		--group dev pyproject.toml -o requirements.txt
+	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate \
+		--extra cluster -c requirements.txt pyproject.toml | grep -vxFf requirements.txt > requirements-cluster.txt

@@ -1,8 +1,9 @@
 import sys
 
 from lrsweep.report import FIGURE_NAMES
+from lrsweep.sweep.costs import shard_count
 from lrsweep.sweep.plan import NUMERICS_VERSION
-from lrsweep.sweep.workflow import open_run, start_run
+from lrsweep.sweep.workflow import job_resources, open_run, start_run
 
 # lrsweep reads the config files again itself: Snakemake's YAML takes 1e-6 for text and merges ranges.
 RUN = open_run(workflow.overwrite_configfiles, workflow.config_settings.config, is_main=workflow.is_main_process)
@@ -20,11 +21,13 @@ onstart:
 
 rule all:
     input:
+        "work/steps/collected",
         "work/steps/checked",
         "summary.csv",
         FIGURES,
 
 
+include: "workflow/rules/common.smk"
 include: "workflow/rules/generate.smk"
 include: "workflow/rules/sweep.smk"
 include: "workflow/rules/collect.smk"

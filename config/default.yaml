@@ -35,8 +35,21 @@ numerics:
   accuracy: null                  # of the compressed operator; null is 1e-7 × tolerance
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
 
+adaptive:
+  max_realizations: null          # set a cap to add realizations where divergence is still uncertain
+  interval_width: 0.3             # a cell stops once its interval is this narrow
+
 cluster:
+  scheduler: local                # also slurm, pbs, sge, snakemake_slurm, or tcp://host:port
   workers: null                   # null is one for each core
+  memory: null                    # for each job, such as 4GB; null is an estimate for the largest case
+  walltime: "01:00:00"
+  queue: null
+  account: null
+  interface: null                 # such as ib0
+  tls: true
+  prologue: []                    # shell lines that start each job, such as "module load python"
+  directives: []                  # further options for the batch system
 
 plots:
   formats: [png]                  # also pdf, svg

@@ -41,29 +41,63 @@ def main() -> None:
 @click.argument("config", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="[default: results/<config name>]")
 @cores_option
+@click.option(
+    "--cluster", metavar="WHERE", help="local, slurm, pbs, sge, snakemake_slurm, or a Dask scheduler's address."
+)
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Workers, or jobs. [default: one for each core]")
 @click.option("--dry-run", is_flag=True, help="Check the config and estimate the cost, without running.")
 @click.option("--overwrite", is_flag=True, help="Delete results in DIR that have another seed or other physics.")
-def run(config: Path | None, out: Path | None, cores: int, dry_run: bool, overwrite: bool) -> None:
+def run(
+    config: Path | None,
+    out: Path | None,
+    cores: int,
+    cluster: str | None,
+    workers: int | None,
+    dry_run: bool,
+    overwrite: bool,
+) -> None:
     """Run the sweep that CONFIG describes, or the default one.
 
     Only missing cases are computed, so the same command resumes or extends a sweep.
     """
-    from lrsweep.launch import run_snakemake
+    from lrsweep.launch import bundled, run_snakemake
+    from lrsweep.sweep.cluster_config import SNAKEMAKE_SLURM
+    from lrsweep.sweep.status import dry_run_report
     from lrsweep.sweep.workflow import checked_run
 
     files = [config.absolute()] if config else []
-    plan, folder = checked_run(files, out, {})
+    flags = {"cluster": {key: value for key, value in (("scheduler", cluster), ("workers", workers)) if value}}
+    plan, folder = checked_run(files, out, flags)
     if not overwrite:
         folder.check_physics(plan)
     if dry_run:
-        click.echo(f"{plan.case_count:,} cases")
+        click.echo(dry_run_report(plan, folder, plan.config.cluster.workers or cores))
         return
     folder.lock().close()
     if folder.is_finished(plan):
         click.echo(f"All cases are already in {folder.store}")
-    request = {"files": list(map(str, files)), "overrides": {"out": str(folder.root), "overwrite": overwrite}}
+    request = {"files": list(map(str, files)), "overrides": {"out": str(folder.root), "overwrite": overwrite, **flags}}
     os.chdir(folder.root)  # or Snakemake leaves a .snakemake folder where the user stands
-    run_snakemake(request, cores)
+    if plan.config.cluster.scheduler == SNAKEMAKE_SLURM:
+        click.echo("Submitting jobs through Snakemake. `lrsweep status` shows their progress")
+        run_snakemake(request, ["--profile", str(bundled("profiles/slurm"))])
+    else:
+        run_snakemake(request, ["--cores", str(cores)])
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--plot", is_flag=True, help="Also write a store and maps of what is done so far, to DIR/partial.")
+def status(folder: Path, plot: bool) -> None:
+    """Count the done, failed and pending cases in DIR. Safe during a run."""
+    from lrsweep.sweep.folder import Folder
+    from lrsweep.sweep.status import status_report
+
+    click.echo(status_report(Folder(folder)))
+    if plot:
+        from lrsweep.steps import draw_partial
+
+        click.echo(f"Wrote {draw_partial(Folder(folder))}")
 
 
 def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:

@@ -17,7 +17,7 @@ def bundled(name: str) -> Path:
     return (package / "bundled" if (package / "bundled").exists() else package.parent) / name
 
 
-def run_snakemake(request: Mapping[str, Any], cores: int, extra: Sequence[str] = ()) -> None:
+def run_snakemake(request: Mapping[str, Any], extra: Sequence[str]) -> None:
     """Run the workflow in this process, so that signals and the exit code are Snakemake's own.
 
     The request travels in the environment, where no path is parsed as YAML or by a shell.
@@ -28,7 +28,7 @@ def run_snakemake(request: Mapping[str, Any], cores: int, extra: Sequence[str] =
     os.environ["LRSWEEP_REQUEST"] = json.dumps(request)
     logger.addFilter(_is_news)
     arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", str(bundled("profiles/default"))]
-    main([*arguments, "--cores", str(cores), *extra, "--quiet", "rules"])
+    main([*arguments, *extra, "--quiet", "rules"])
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -22,8 +22,9 @@ def generate(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
 
 def sweep(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     from lrsweep.sweep.runner import run_sweep
+    from lrsweep.sweep.status import Shard
 
-    log.debug("Computed %d cases", run_sweep(plan, folder, arguments.cores))
+    run_sweep(plan, folder, arguments.cores, arguments.shard and Shard(*arguments.shard))
 
 
 def collect(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
@@ -43,12 +44,24 @@ def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     log.info("Wrote summary.csv and figures/ beside it")
 
 
+def draw_partial(folder: Folder) -> Path:
+    """Collect and plot beside a run, without touching its own store."""
+    from lrsweep.report.outputs import write_outputs
+    from lrsweep.sweep.collect import write_store
+    from lrsweep.sweep.store import open_store
+
+    plan, partial = folder.plan(), folder.root / "partial"
+    write_store(plan, Journal(folder.cases), partial / "sweep.zarr")
+    write_outputs(open_store(partial / "sweep.zarr"), partial, plan.config.plots.formats, plan.config.plots.dpi)
+    return partial
+
+
 def check(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     attributes = folder.store_attributes()
     if unfinished := attributes["cases_failed"] + attributes["cases_pending"]:
         raise InputError(
             f"{unfinished} of {unfinished + attributes['cases_done']} cases failed, and the statistics leave "
-            "them out. The store's `failure` variable gives the reasons. The same command retries just those"
+            "them out. `lrsweep status` gives the reasons. The same command retries just those"
         )
 
 
@@ -60,6 +73,7 @@ def main() -> None:
     parser.add_argument("step", choices=STEPS)
     parser.add_argument("--log", type=Path, required=True)
     parser.add_argument("--cores", type=int, default=1)
+    parser.add_argument("--shard", type=int, nargs=2)
     arguments, folder = parser.parse_args(), Folder(".")
     logging.raiseExceptions = False  # a full disk is reported once, below
     screen = logging.StreamHandler()

@@ -24,7 +24,7 @@ TINY = {
     "incident": {"grazing_angle": [45, 90]},
     "series": {"terms": 8},
     "methods": ["series", "scalar_shanks_1", "vector_shanks_2", "gmres"],
-    "plots": {"dpi": 40},
+    "plots": {"dpi": 30},
 }
 
 

@@ -98,7 +98,7 @@ class MapFigure:
         for side, dim in zip("yx", self._shown, strict=True):
             values = self._sweep[dim].values
             ticks = np.arange(0, values.size, -(-values.size // _MOST_TICKS))
-            getattr(axes, f"set_{side}ticks")(ticks, [f"{value:.4g}" for value in values[ticks]], fontsize=9)
+            getattr(axes, f"set_{side}ticks")(ticks, [f"{value:.5g}" for value in values[ticks]], fontsize=9)
             axes.set(**{f"{side}label": axis_label(dim), f"{side}lim": (-0.5, values.size - 0.5)})
 
 

@@ -31,7 +31,7 @@ def axis_label(name: str) -> str:
 def describe(name: str, value: Any) -> str:
     if isinstance(value, str):
         return BOUNDARY_TITLES.get(value, value)
-    return f"{COORDINATES[name].long_name} {value:.4g}" + ("°" if COORDINATES[name].units == "degree" else "")
+    return f"{COORDINATES[name].long_name} {value:.5g}" + ("°" if COORDINATES[name].units == "degree" else "")
 
 
 def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -13,6 +13,7 @@ import zarr
 
 from lrsweep.study.variables import CASE_VARIABLES, Variable, labelled
 from lrsweep.sweep import statistics
+from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
 from lrsweep.sweep.journal import Journal
 from lrsweep.sweep.plan import NUMERICS_VERSION, Case, Plan
 from lrsweep.sweep.store import FORMAT_VERSION, chunk_shape, create_array, regions
@@ -21,6 +22,7 @@ _CHUNK_BYTES = 48e6  # of all variables together
 _PACKAGES = ("lrsweep", "numpy", "scipy", "numba", "finufft", "dask", "distributed", "xarray", "zarr", "snakemake")
 _BOOKKEEPING = {
     "status": Variable((), "done, failed or pending", missing=np.array("pending")),
+    "requested": Variable((), "false where an adaptive sweep had no need of the case", missing=False),
     "failure": Variable((), "why the case failed", missing=np.array("", dtype="U200")),
 }
 
@@ -55,13 +57,15 @@ def _gather(
     shape = tuple(map(len, axes.values()))
     realizations = axes.pop("realization")
     block = {name: _blank((math.prod(shape),), variable, sizes) for name, variable in variables.items()}
-    keys = (plan.key(Case(cell, realization)) for cell in plan.cells(axes) for realization in realizations)
-    for row, key in enumerate(keys):
-        block["status"][row] = status = results.status(key)
-        if status != "pending":
-            for name, value in results.read(key).items():
-                if name in block:
-                    block[name][row] = value
+    for index, cell in enumerate(plan.cells(axes)):
+        wanted = realizations_wanted(plan, cell, results)
+        for row, realization in enumerate(realizations, index * len(realizations)):
+            if realization < wanted:
+                key = plan.key(Case(cell, realization))
+                record = {} if results.status(key) == "pending" else results.read(key)
+                for name, value in {**record, "status": results.status(key), "requested": True}.items():
+                    if name in block:
+                        block[name][row] = value
     return {name: values.reshape(*shape, *values.shape[1:]) for name, values in block.items()}
 
 
@@ -78,7 +82,7 @@ def _write_statistics(
     steps = {**chunks, "grazing_angle": sizes["grazing_angle"] if whole_cells else 1}
     for region in regions([sizes[dim] for dim in steps], list(steps.values())):
         spans = dict(zip(steps, region, strict=True))
-        for name, values in statistics.ensemble_statistics(cases.isel(spans)).items():
+        for name, values in statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan)).items():
             dims = (*chunks, *statistics.CELL_VARIABLES[name].dims)
             arrays[name][tuple(spans.get(dim, slice(None)) for dim in dims)] = values.transpose(*dims).values
 

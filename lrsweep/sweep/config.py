@@ -3,9 +3,9 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from lrsweep.errors import InputError, suggest
+from lrsweep.errors import InputError
 from lrsweep.methods.names import DEFAULT_METHODS, first_term, method_list
 from lrsweep.scattering.incident import shortest_length
 from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
@@ -24,34 +24,8 @@ from lrsweep.sweep.axes import (
     Width,
     axis_of,
 )
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys_only(cls, given: Any) -> Any:
-        if given is None:
-            return {}
-        if isinstance(given, cls):
-            return given
-        if not isinstance(given, dict):
-            raise InputError(f"expected keys and values, not {given!r}: the keys are {', '.join(cls.model_fields)}")
-        for key in given:
-            if key not in cls.model_fields:
-                raise InputError(f"unknown key {key!r}: {_home_of(key) or suggest(key, cls.model_fields)}")
-        return given
-
-
-def _home_of(key: object) -> str | None:
-    """Advice for a real key that stands in the wrong section."""
-    for name, field in Config.model_fields.items():
-        if key == name:
-            return "it belongs at the top level, without indentation"
-        if key in getattr(field.annotation, "model_fields", ()):
-            return f"it belongs under {name}"
-    return None
+from lrsweep.sweep.cluster_config import ClusterConfig
+from lrsweep.sweep.section import Section
 
 
 class SurfaceConfig(Section):
@@ -89,8 +63,9 @@ class NumericsConfig(Section):
     energy_tolerance: Positive = Options.energy_tolerance
 
 
-class ClusterConfig(Section):
-    workers: Count | None = None
+class AdaptiveConfig(Section):
+    max_realizations: Count | None = None
+    interval_width: Annotated[Positive, Field(lt=1)] = 0.3
 
 
 def _figure_format(name: Any) -> str:
@@ -121,6 +96,7 @@ class Config(Section):
     methods: Annotated[tuple[str, ...], BeforeValidator(_with_series)] = DEFAULT_METHODS
     eigenvalues: EigenvalueConfig = Field(default_factory=EigenvalueConfig)
     numerics: NumericsConfig = Field(default_factory=NumericsConfig)
+    adaptive: AdaptiveConfig = Field(default_factory=AdaptiveConfig)
     cluster: ClusterConfig = Field(default_factory=ClusterConfig)
     plots: PlotConfig = Field(default_factory=PlotConfig)
 
@@ -145,6 +121,12 @@ class Config(Section):
             object.__setattr__(self, "surface", self.surface.model_copy(update={"length": (length,)}))
         return self
 
+    @model_validator(mode="after")
+    def _cap_is_no_lower_than_the_start(self) -> Self:
+        if (self.adaptive.max_realizations or math.inf) < self.realizations:
+            raise InputError(f"adaptive.max_realizations must be at least realizations, which is {self.realizations}")
+        return self
+
     @property
     def options(self) -> Options:
         return Options(
@@ -156,3 +138,6 @@ class Config(Section):
             self.eigenvalues.dilating_limit,
             self.numerics.energy_tolerance,
         )
+
+
+Config.register_as_root()

@@ -1,15 +1,20 @@
-"""Estimates made before any surface exists: for refusing, ordering and batching work."""
+"""Estimates made before any surface exists: for refusing, ordering and batching work, and sizing jobs."""
 
+import math
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from lrsweep.errors import InputError
 from lrsweep.memory import require_memory
+from lrsweep.methods.names import first_term
 from lrsweep.scattering.footprint import operator_bytes
 from lrsweep.scattering.resolution import node_count
+from lrsweep.sweep.cluster_config import JOB_QUEUES, SNAKEMAKE_SLURM
 from lrsweep.sweep.plan import Cell, Plan
 
 MOST_CASES = 20_000_000
-_WORKER_BYTES = 3e8
+_MOST_SHARDS = 1000
+_WORKER_BYTES = 4e8
 
 
 class Cost(NamedTuple):
@@ -19,11 +24,14 @@ class Cost(NamedTuple):
 
 
 def estimate(plan: Plan, cell: Cell) -> Cost:
+    """The constants are microseconds for each unknown, rounded from profiles on one core of an AMD EPYC."""
     settings, options = cell.settings, plan.options
     shape = plan.recipe.expected_shape(cell.surface)
     unknowns = node_count(cell.surface["length"], shape, settings.wavelength, settings.points_per_wavelength)
     memory = _WORKER_BYTES + operator_bytes(unknowns, settings) + 16 * unknowns * options.vectors
-    return Cost(unknowns, memory, 0.02 + 1e-4 * unknowns)
+    each_term = sum(0.15 + 0.02 * first_term(name) for name in options.methods)
+    microseconds = 65 + len(options.grazing_angle) * (4 + options.terms * each_term)
+    return Cost(unknowns, memory, 0.015 + 1e-6 * microseconds * unknowns * (math.log10(unknowns) / 3.3) ** 2)
 
 
 def largest_case(plan: Plan) -> tuple[Cell, Cost]:
@@ -34,7 +42,28 @@ def largest_case(plan: Plan) -> tuple[Cell, Cost]:
     return max(((cell, estimate(plan, cell)) for cell in plan.cells(corners)), key=lambda pair: pair[1].memory)
 
 
-def refuse_if_too_large(plan: Plan) -> None:
+def worker_memory(plan: Plan) -> float:
+    """What to ask a batch system for. Dask pauses a worker at 80% of it, and a job also holds a supervisor."""
+    return plan.config.cluster.memory or 1.3 * largest_case(plan)[1].memory + _WORKER_BYTES
+
+
+def shard_count(plan: Plan) -> int:
+    """One for each worker asked for, or as many as keep each job to about a third of its walltime."""
+    if plan.config.cluster.workers:
+        return min(plan.config.cluster.workers, plan.case_count)
+    seconds = plan.realizations * sum(estimate(plan, cell).seconds for cell in plan.cells())
+    return min(math.ceil(3 * seconds / plan.config.cluster.walltime_seconds), plan.case_count, _MOST_SHARDS)
+
+
+def disk_bytes(plan: Plan) -> float:
+    """Each history is kept in the journal and in the store. A surface has about as many samples as nodes."""
+    options = plan.options
+    record = 1500 + 8 * len(options.grazing_angle) * (30 + len(options.methods) * (3 + 2 * options.terms))
+    return plan.case_count * (2 * record + 8 * largest_case(plan)[1].unknowns / len(plan.config.boundary))
+
+
+def refuse_if_impossible(plan: Plan) -> None:
+    cluster = plan.config.cluster
     if plan.case_count > MOST_CASES:
         raise InputError(
             f"the sweep has {plan.case_count:,} cases, and the limit is {MOST_CASES:,}: "
@@ -42,8 +71,16 @@ def refuse_if_too_large(plan: Plan) -> None:
         )
     cell, cost = largest_case(plan)
     where = ", ".join(f"surface.{name} {value:g}" for name, value in cell.surface.items())
-    require_memory(
-        cost.memory,
-        f"the case with {where} (about {cost.unknowns:,} unknowns)",
-        "lower surface.length or the roughness, and check that wavelength is in the same unit",
-    )
+    case = f"the case with {where} (about {cost.unknowns:,} unknowns)"
+    if cluster.scheduler == "local":
+        advice = "lower surface.length or the roughness, and check that wavelength is in the same unit"
+        require_memory(cost.memory, case, advice)
+    else:
+        require_memory(cost.memory, case, "raise cluster.memory", cluster.memory or math.inf)
+    if cluster.scheduler in (*JOB_QUEUES, SNAKEMAKE_SLURM):
+        if 3 * cost.seconds > cluster.walltime_seconds:
+            raise InputError(
+                f"{case} may take {3 * cost.seconds:,.0f} s, and would never finish: raise cluster.walltime"
+            )
+        if not find_spec("dask_jobqueue" if cluster.scheduler in JOB_QUEUES else "snakemake_executor_plugin_slurm"):
+            raise InputError(f'cluster.scheduler {cluster.scheduler} needs the cluster extra: pip install ".[cluster]"')

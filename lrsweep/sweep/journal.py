@@ -58,6 +58,9 @@ class Journal:
         if self._file:
             self._file.close()
 
+    def __len__(self) -> int:
+        return len(self._places)
+
     def status(self, key: bytes) -> str:
         place = self._places.get(key)
         return "pending" if place is None else "failed" if place.failed else "done"

@@ -38,7 +38,10 @@ class Plan:
         self.config, self.options = config, config.options
         self.recipe = Recipe(config)
         self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **self.recipe.axes}
-        self.realizations = config.realizations
+        self.realizations = config.adaptive.max_realizations or config.realizations  # the most that a cell may get
+        self.looks = [config.realizations]  # the sizes at which an adaptive cell is judged
+        while self.looks[-1] < self.realizations:
+            self.looks.append(min(2 * self.looks[-1], self.realizations))
 
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
@@ -97,4 +100,4 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         """Identifies the whole content of the store."""
-        return digest([self._analysis, self.cell_axes, self.realizations]).hex()
+        return digest([self._analysis, self.cell_axes, self.looks, self.config.adaptive.interval_width]).hex()

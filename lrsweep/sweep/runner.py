@@ -3,17 +3,17 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from distributed import Client, Future, KilledWorker, as_completed
+from distributed import Future, KilledWorker, as_completed
 
-from lrsweep.memory import usable_memory
-from lrsweep.sweep.cluster import open_client
-from lrsweep.sweep.costs import Cost, estimate
+from lrsweep.errors import InputError
+from lrsweep.sweep.cluster import Pool, open_pool
+from lrsweep.sweep.costs import worker_memory
 from lrsweep.sweep.folder import Folder
 from lrsweep.sweep.journal import Journal, unpack
-from lrsweep.sweep.plan import Case, Plan
+from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.progress import SweepProgress
+from lrsweep.sweep.status import Job, Shard, describe_case, survey
 from lrsweep.sweep.worker import Outcome, failure, run_cases
 
 _BATCH_SECONDS = 1.0
@@ -21,26 +21,11 @@ _TASKS_PER_WORKER = 2
 log = logging.getLogger(__name__)
 
 
-class Job(NamedTuple):
-    case: Case
-    cost: Cost
-
-
-def missing_jobs(plan: Plan, results: Journal) -> list[Job]:
-    jobs = []
-    for cell in plan.cells():
-        cases = (Case(cell, realization) for realization in range(plan.realizations))
-        if missing := [case for case in cases if results.status(plan.key(case)) != "done"]:
-            cost = estimate(plan, cell)
-            jobs += [Job(case, cost) for case in missing]
-    return sorted(jobs, key=lambda job: -job.cost.seconds)
-
-
 def batches(jobs: list[Job], workers: int) -> Iterator[list[Job]]:
-    """Tasks of about a second, or shorter if that would leave workers idle."""
+    """Longest first, in tasks of about a second, or shorter if that would leave workers idle."""
     target = min(_BATCH_SECONDS, sum(job.cost.seconds for job in jobs) / (8 * workers))
     batch, seconds = [], 0.0
-    for job in jobs:
+    for job in sorted(jobs, key=lambda job: -job.cost.seconds):
         batch.append(job)
         seconds += job.cost.seconds
         if seconds >= target:
@@ -50,60 +35,67 @@ def batches(jobs: list[Job], workers: int) -> Iterator[list[Job]]:
         yield batch
 
 
-def fits(memories: list[float], workers: int, budget: float) -> bool:
-    """Whether these tasks fit, whichever of them the workers take at once. One task always may run."""
-    return len(memories) == 1 or sum(sorted(memories)[-workers:]) <= budget
+def may_be_in_flight(tasks: list[list[Job]], pool: Pool) -> bool:
+    """Few enough, and fitting in memory whichever of them the workers take at once. One alone always may."""
+    if len(tasks) > _TASKS_PER_WORKER * pool.workers:
+        return False
+    memories = sorted(max(job.cost.memory for job in task) for task in tasks)
+    return len(tasks) == 1 or sum(memories[-pool.workers :]) <= pool.shared_memory
 
 
-def outcomes(
-    client: Client, plan: Plan, surfaces: Journal, jobs: list[Job], workers: int, budget: float
-) -> Iterator[tuple[Job, Outcome]]:
-    waiting = deque(batches(jobs, workers))
+def outcomes(pool: Pool, plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:
+    waiting = deque(batches(jobs, pool.workers))
     in_flight: dict[Future, list[Job]] = {}
-    finished = as_completed(loop=client.loop)
-
-    def may_start(batch: list[Job]) -> bool:
-        memories = [max(job.cost.memory for job in each) for each in (*in_flight.values(), batch)]
-        return len(in_flight) < _TASKS_PER_WORKER * workers and fits(memories, workers, budget)
-
+    finished = as_completed(loop=pool.client.loop)
     while waiting or in_flight:
-        while waiting and may_start(waiting[0]):
+        while waiting and may_be_in_flight([*in_flight.values(), waiting[0]], pool):
             batch = waiting.popleft()
             inputs = [
                 (surfaces.payload(plan.surface_key(cell.surface, realization)), cell.settings)
-                for (cell, realization), _ in batch
+                for cell, realization in (job.case for job in batch)
             ]
-            future = client.submit(run_cases, inputs, plan.options, pure=False)
+            future = pool.client.submit(run_cases, inputs, plan.options, NUMERICS_VERSION, pure=False)
             in_flight[future] = batch
             finished.add(future)
         future = next(finished)
         batch = in_flight.pop(future)
         try:
-            yield from zip(batch, future.result(), strict=True)
+            results = future.result()
         except KilledWorker:
             if len(batch) > 1:  # find the culprit
                 waiting.extendleft([job] for job in batch)
-            else:
-                yield (batch[0], failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory"))
-        future.release()
+                continue
+            results = [failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory")]
+        except Exception as error:  # no fault of a case, since those come back as outcomes
+            raise InputError(
+                f"the cluster could not run a task ({type(error).__name__}: {error}). Check that it is up and has "
+                "this version of lrsweep; the same command then carries on"
+            ) from None
+        finally:
+            future.release()
+        yield from zip(batch, results, strict=True)
 
 
-def run_sweep(plan: Plan, folder: Folder, cores: int) -> int:
-    """Compute the cases that are not done, and return how many those were."""
+def run_sweep(plan: Plan, folder: Folder, cores: int, shard: Shard | None = None) -> None:
+    """Compute the cases that are not done. Failed ones are tried again, once."""
+    cluster = plan.config.cluster
     with Journal(folder.cases) as results:
-        jobs = missing_jobs(plan, results)
+        jobs = [job for job in survey(plan, results, shard) if job.status != "done"]
         if not jobs:
-            return 0
-        workers = min(plan.config.cluster.workers or cores, len(jobs))
-        log.info("Computing %d of %d cases; workers: %d", len(jobs), plan.case_count, workers)
-        surfaces = Journal(folder.surfaces)
-        with (
-            open_client(workers) as client,
-            SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress,
-        ):
-            for job, outcome in outcomes(client, plan, surfaces, jobs, workers, usable_memory()):
-                results.append(plan.key(job.case), outcome.payload, failed=outcome.failed)
-                progress.advance(job.cost.seconds)
-                if outcome.failed:
-                    log.debug("%s failed: %s\n%s", job.case, *unpack(outcome.payload).values())
-        return len(jobs)
+            return
+        surfaces, busy = Journal(folder.surfaces), 0.0
+        workers = min(cores if shard else cluster.workers or cores, len(jobs) * plan.looks[-1] // plan.looks[0])
+        if shard:  # this is already a job of a batch system
+            cluster = cluster.model_copy(update={"scheduler": "local"})
+        with open_pool(cluster, workers, worker_memory(plan)) as pool:
+            while jobs:  # an adaptive sweep comes round again for the cells that are still uncertain
+                log.info("Computing %d cases; workers: %d", len(jobs), pool.workers)
+                with SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress:
+                    for job, outcome in outcomes(pool, plan, surfaces, jobs):
+                        results.append(plan.key(job.case), outcome.payload, failed=outcome.failed)
+                        progress.advance(job.cost.seconds)
+                        busy += outcome.seconds
+                        if outcome.failed:
+                            log.debug("Failed: %s: %s\n%s", describe_case(job.case), *unpack(outcome.payload).values())
+                jobs = [job for job in survey(plan, results, shard) if job.status == "pending"]
+        log.debug("Seconds in the numerics: %.2f", busy)

@@ -68,7 +68,7 @@ def ensemble_statistics(cases: xr.Dataset, confidence: float = CONFIDENCE) -> di
     return {
         "realizations_done": count,
         "realizations_failed": (status == "failed").sum("realization"),
-        "realizations_pending": (status == "pending").sum("realization"),
+        "realizations_pending": ((status == "pending") & cases["requested"]).sum("realization"),
         "divergence_probability": share(radius >= 1),
         "divergence_probability_low": count.copy(data=low),
         "divergence_probability_high": count.copy(data=high),

@@ -5,6 +5,7 @@ work/steps instead. Whether those receipts still hold is decided here, from the 
 """
 
 import json
+import math
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from lrsweep.errors import InputError
 from lrsweep.sweep.config_file import load_config
-from lrsweep.sweep.costs import refuse_if_too_large
+from lrsweep.sweep.costs import refuse_if_impossible, worker_memory
 from lrsweep.sweep.folder import Folder
 from lrsweep.sweep.plan import Plan
 
@@ -27,20 +28,26 @@ class Run(NamedTuple):
 
 def checked_run(config_files: Sequence[Path], out: Any, overrides: Mapping[str, Any]) -> Run:
     plan = Plan(load_config(config_files, overrides))
-    refuse_if_too_large(plan)
+    refuse_if_impossible(plan)
+    return Run(plan, _output_folder(config_files, out))
+
+
+def _output_folder(config_files: Sequence[Path], out: Any) -> Folder:
     name = config_files[-1].stem if config_files else "default"
-    return Run(plan, Folder(Path("results", name) if out is None else str(out)))
+    return Folder(Path("results", name) if out is None else str(out))
 
 
 def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_main: bool) -> Run:
     """Validate and lock. `overrides` is Snakemake's --config, which may also hold `out` and `overwrite`."""
+    if request := json.loads(os.environ.get("LRSWEEP_REQUEST", "null")):  # from `lrsweep run`
+        config_files, overrides = request["files"], request["overrides"]
+    config_files = [Path(path) for path in config_files]
     try:
-        if not is_main:  # a cluster job starts in the output folder, and follows the run that submitted it
-            return Run(Folder(".").plan(), Folder("."))
-        if request := json.loads(os.environ.get("LRSWEEP_REQUEST", "null")):  # from `lrsweep run`
-            config_files, overrides = request["files"], request["overrides"]
+        if not is_main:  # a cluster job follows the run that submitted it, even if the config is edited meanwhile
+            folder = _output_folder(config_files, overrides.get("out"))
+            return Run(folder.plan(), folder)
         settings = {key: value for key, value in overrides.items() if key not in ("out", "overwrite")}
-        plan, folder = run = checked_run([Path(path) for path in config_files], overrides.get("out"), settings)
+        plan, folder = run = checked_run(config_files, overrides.get("out"), settings)
         if folder.root not in _locks:
             _locks[folder.root] = folder.lock()
         folder.tidy()
@@ -50,6 +57,18 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
         return run
     except InputError as error:
         sys.exit(f"Error: {error}")
+
+
+def job_resources(plan: Plan) -> dict[str, Any]:
+    cluster = plan.config.cluster
+    resources = {
+        "mem_mb": math.ceil(worker_memory(plan) / 1e6),
+        "runtime": math.ceil(cluster.walltime_seconds / 60),
+        "slurm_partition": cluster.queue,
+        "slurm_account": cluster.account,
+        "slurm_extra": " ".join(cluster.directives),
+    }
+    return {name: value for name, value in resources.items() if value}
 
 
 def start_run(run: Run) -> None:

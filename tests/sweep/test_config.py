@@ -6,7 +6,7 @@ from lrsweep.cli import main
 from lrsweep.scattering.incident import narrowest_beam
 from lrsweep.sweep.config import Config
 from lrsweep.sweep.config_file import load_config, merged, parse_config, read_yaml
-from lrsweep.sweep.costs import refuse_if_too_large
+from lrsweep.sweep.costs import refuse_if_impossible
 from lrsweep.sweep.plan import Plan
 from tests.helpers import ROOT
 
@@ -20,7 +20,7 @@ def test_default_file_and_schema_are_in_step():
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_are_valid_and_survive_being_recorded(path):
     plan = Plan(load_config([path]))
-    refuse_if_too_large(plan)
+    refuse_if_impossible(plan)
     assert Plan(Config.model_validate_json(plan.config.model_dump_json())).fingerprint == plan.fingerprint
 
 

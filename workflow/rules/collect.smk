@@ -1,6 +1,6 @@
 rule collect_results:
     input:
-        cases=rules.sweep_cases.output.receipt,
+        cases=sweep_receipts,
     output:
         receipt="work/steps/collected",
     log:

@@ -5,6 +5,22 @@ rule sweep_cases:
         receipt=touch("work/steps/swept"),
     log:
         "work/logs/sweep.log",
+    localrule: True
     threads: workflow.cores
     run:
         shell("{STEP:q} sweep --cores {threads} --log {log}")
+
+
+# Under a cluster executor the sweep is dealt out to jobs, each with a journal of its own.
+rule sweep_shard:
+    input:
+        surfaces=rules.generate_surfaces.output.receipt,
+    output:
+        receipt=touch("work/steps/swept-{number}-of-{count}"),
+    log:
+        "work/logs/sweep-{number}-of-{count}.log",
+    threads: 1
+    resources:
+        **job_resources(RUN.plan),
+    run:
+        shell("{STEP:q} sweep --cores {threads} --shard {wildcards.number} {wildcards.count} --log {log}")

@@ -1,0 +1,75 @@
+"""Whole runs of `lrsweep run`: a second worker, time outside the numerics, and ten times the cases."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+from benchmarks.measure import finish, target
+
+STEPS = ("sweep", "collect", "plot")
+SMALL = {
+    "boundary": "neumann",
+    "surface": {
+        "length": 12,
+        "rms_height": {"start": 0.05, "stop": 0.5, "count": 10},
+        "correlation_length": [1, 2, 3, 4],
+    },
+    "incident": {"grazing_angle": [60, 90]},
+    "series": {"terms": 10},
+    "methods": ["series", "vector_shanks_1"],
+}
+
+
+class Measured(NamedTuple):
+    seconds: float
+    numerics: float
+    peak_gigabytes: dict[str, float]
+    files: int
+    disk_bytes: int
+
+
+def run(config: dict[str, Any], cores: int) -> Measured:
+    with tempfile.TemporaryDirectory() as scratch:
+        out, path = Path(scratch, "out"), Path(scratch, "sweep.yaml")
+        path.write_text(json.dumps(config))
+        peaks, start = dict.fromkeys(STEPS, 0.0), time.perf_counter()
+        command = [sys.executable, "-m", "lrsweep", "run", path, "--out", out, "--cores", str(cores)]
+        process = psutil.Popen(command, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                for child in process.children(recursive=True):
+                    for step in set(STEPS) & set(child.cmdline()):
+                        peaks[step] = max(peaks[step], child.memory_info().rss / 1e9)
+            time.sleep(0.2)
+        seconds = time.perf_counter() - start
+        assert process.returncode == 0
+        (numerics,) = re.findall(r"Seconds in the numerics: (\S+)", (out / "work/logs/sweep.log").read_text())
+        files = sum(path.is_file() for path in (out / "sweep.zarr").rglob("*"))
+        measured = Measured(seconds, float(numerics), peaks, files, sum(path.stat().st_size for path in out.rglob("*")))
+    print(f"{config.get('realizations')} realizations on {cores} cores: {measured}", flush=True)
+    return measured
+
+
+def main() -> None:
+    run({"realizations": 1}, 2)  # fills the cache of compiled code
+    one, two = (run({"realizations": 16}, cores) for cores in (1, 2))
+    target("two workers over one", one.seconds / two.seconds, least=1.8)
+    target("share of the time outside the numerics", 1 - two.numerics / (2 * two.seconds), most=0.1)
+    few, many = (run({**SMALL, "realizations": cases // 40}, 2) for cases in (2_000, 20_000))
+    target("time for 20,000 cases over 2,000", many.seconds / few.seconds, most=11)
+    for step, peak in many.peak_gigabytes.items():
+        target(f"peak GB of the {step} step", peak, most=1)
+    target("files in the store", many.files, most=1999)
+    finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Real runs to disturb, and faults planted in their workers."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+
+from lrsweep.sweep.journal import Journal
+from tests.helpers import LRSWEEP, write_config
+
+_PRELOAD = """
+import os, signal, time
+import lrsweep.study.case as module
+
+def faulty(problem, options, analyse=module.analyse_case):
+    rough = problem.surface.height.std() > 0.4
+    {fault}
+    return analyse(problem, options)
+
+module.analyse_case = faulty
+"""
+
+
+def with_fault(folder, fault):
+    """An environment in which Dask's workers run `fault` before each case."""
+    path = folder / "planted.py"
+    path.write_text(_PRELOAD.format(fault=fault))
+    return {**os.environ, "DASK_DISTRIBUTED__WORKER__PRELOAD": json.dumps([str(path)])}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+
+
+def records(out):
+    """How many results were ever written, repeats included."""
+    return sum(path.read_bytes().count(b"spectral_radius") // 2 for path in Journal.files(out / "work/cases"))
+
+
+class Run:
+    """`lrsweep run` in a process group of its own, which is ended on the way out."""
+
+    def __init__(self, folder, config, environment=None):
+        self.out = folder / "out"
+        self.arguments = ["run", write_config(folder / "sweep.yaml", config), "--out", self.out, "--cores", "2"]
+        self._before, self._log = records(self.out), folder / "screen.txt"
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*LRSWEEP, *self.arguments], env=environment, start_new_session=True, stdout=log, stderr=log
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+    @property
+    def screen(self):
+        return self._log.read_text()
+
+    def until(self, condition):
+        wait_for(lambda: condition() or self.process.poll() is not None)
+
+    def wait_for_a_result(self):
+        self.until(lambda: records(self.out) > self._before)
+
+    def interrupt(self):
+        os.killpg(self.process.pid, signal.SIGINT)
+        self.process.wait(60)
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
