@@ -24,6 +24,7 @@ rule all:
         "work/steps/collected",
         "work/steps/checked",
         "summary.csv",
+        "report.html",
         FIGURES,
 
 

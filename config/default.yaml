@@ -5,9 +5,16 @@
 seed: 1
 realizations: 8                   # random surfaces in each cell of the grid
 boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; tm and te are aliases
-wavelength: 1
+wavelength: 1                     # an axis too, if given as a list or range
 
 surface:
+  # The other spectra, with their own axes:
+  #   exponential         rms_height, correlation_length, cutoff_length
+  #   power_law           rms_height, correlation_length, exponent, cutoff_length
+  #   pierson_moskowitz   wind_speed, cutoff_length (lengths are then in metres)
+  #   grating             amplitude, period
+  #   tabulated           table: spectrum.csv, and optionally rms_height
+  #   measured            files: "scans/*.csv", and optionally length and rms_height
   spectrum: gaussian
   length: 128                                     # axis. A map holds for its length only
   rms_height: [0.125, 0.25, 0.5, 0.625, 0.75, 1]  # axis
@@ -24,6 +31,9 @@ series:
 
 # Also two_mode_shanks, deflated, forward_backward_gmres, and Shanks of any order m, which needs 2m + 1 terms.
 methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward]
+
+cross_section:
+  scattering_angle: null          # such as {start: 1, stop: 179, count: 179}, to store mean cross-sections
 
 eigenvalues:
   count: 6                        # leading eigenvalues to store

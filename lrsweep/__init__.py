@@ -9,12 +9,25 @@ from typing import TYPE_CHECKING, Any
 from lrsweep.errors import AccuracyWarning, InputError
 
 if TYPE_CHECKING:
+    from lrsweep.profiles.reader import read_profile
     from lrsweep.study.convergence import convergence, eigenvalues, modes
+    from lrsweep.study.matrix import matrix_convergence
     from lrsweep.study.solution import solve
     from lrsweep.surfaces.surface import Surface
     from lrsweep.sweep.ensemble import load_surface
 
-__all__ = ["AccuracyWarning", "InputError", "Surface", "convergence", "eigenvalues", "load_surface", "modes", "solve"]
+__all__ = [
+    "AccuracyWarning",
+    "InputError",
+    "Surface",
+    "convergence",
+    "eigenvalues",
+    "load_surface",
+    "matrix_convergence",
+    "modes",
+    "read_profile",
+    "solve",
+]
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
@@ -22,6 +35,8 @@ _HOMES = {
     "convergence": "study.convergence",
     "eigenvalues": "study.convergence",
     "load_surface": "sweep.ensemble",
+    "matrix_convergence": "study.matrix",
+    "read_profile": "profiles.reader",
     "modes": "study.convergence",
     "solve": "study.solution",
 }

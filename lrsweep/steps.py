@@ -41,7 +41,7 @@ def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     from lrsweep.sweep.store import open_store
 
     write_outputs(open_store(folder.store), folder.root, plan.config.plots.formats, plan.config.plots.dpi)
-    log.info("Wrote summary.csv and figures/ beside it")
+    log.info("Wrote report.html, summary.csv and figures/ beside it")
 
 
 def draw_partial(folder: Folder) -> Path:
@@ -52,7 +52,9 @@ def draw_partial(folder: Folder) -> Path:
 
     plan, partial = folder.plan(), folder.root / "partial"
     write_store(plan, Journal(folder.cases), partial / "sweep.zarr")
-    write_outputs(open_store(partial / "sweep.zarr"), partial, plan.config.plots.formats, plan.config.plots.dpi)
+    write_outputs(
+        open_store(partial / "sweep.zarr"), partial, plan.config.plots.formats, plan.config.plots.dpi, folder.root
+    )
     return partial
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,9 +37,9 @@ class Panels(NamedTuple):
         return math.ceil(len(self.places) / self.columns)
 
 
-def panels(sweep: xr.Dataset, shown: tuple[str, str], most: int) -> Panels:
+def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[str] = ()) -> Panels:
     """One panel for each combination of the other axes, thinned evenly if they are too many."""
-    others = [dim for dim in cell_dims(sweep) if dim not in shown]
+    others = [dim for dim in (*cell_dims(sweep), *extra) if dim not in shown]
     counts = {dim: min(sweep.sizes[dim], most) for dim in others}
     while math.prod(counts.values()) > most:
         counts[max((dim for dim in others if dim != "boundary"), key=counts.__getitem__)] -= 1

@@ -10,8 +10,9 @@ from lrsweep.report.histories import draw_histories
 from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid
 from lrsweep.study.story import Story
 from lrsweep.study.variables import Flag
+from lrsweep.surfaces.surface import Surface
 
-_MOST_MODES = 4
+_MOST_MODES = _MOST_ANGLES = 4
 
 
 def draw_spectrum(axes: Axes, eigenvalues: Complexes) -> None:
@@ -100,4 +101,15 @@ def story_figure(story: Story, title: str) -> Figure:
     scattering = figure.add_subplot(layout[2, :2], title="Bistatic cross-section")
     draw_cross_section(scattering, story.solution)
     _draw_incident_spectrum(grid[2, 2], story.modes["incident_spectrum"])
+    return figure
+
+
+def profile_figure(surface: Surface, solution: xr.Dataset, title: str, unit: str) -> Figure:
+    shown = solution["grazing_angle"].values[:_MOST_ANGLES]
+    figure, grid = panel_grid(1 + shown.size, 1, title, size=(8, 2.8))
+    grid[0, 0].plot(surface.x, surface.height, color="black", linewidth=0.8)
+    grid[0, 0].set(xlabel=f"x{unit}", ylabel=f"height{unit}", xlim=(surface.x[0], surface.x[-1]))
+    for axes, angle in zip(grid[1:, 0], shown, strict=True):
+        draw_cross_section(axes, solution.sel(grazing_angle=angle))
+        axes.set_title(f"grazing angle {angle:g}°", fontsize=10)
     return figure

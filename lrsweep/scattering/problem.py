@@ -15,9 +15,9 @@ from lrsweep.scattering.far_field import energy_angles, far_field
 from lrsweep.scattering.footprint import is_compressed, operator_bytes
 from lrsweep.scattering.incident import Beam, narrowest_beam
 from lrsweep.scattering.kernel import make_kernel
-from lrsweep.scattering.nodes import measure_shape, place_nodes
-from lrsweep.scattering.resolution import node_count
+from lrsweep.scattering.nodes import place_nodes
 from lrsweep.scattering.settings import Settings
+from lrsweep.scattering.smoothing import resolve
 from lrsweep.surfaces.surface import Surface
 
 
@@ -28,15 +28,20 @@ class Problem:
             raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
         self.surface, self.settings = surface, settings
         self.beam_width = settings.beam_width_on(surface.length)
-        shape = measure_shape(surface)
-        self.size = node_count(surface.length, shape, settings.wavelength, settings.points_per_wavelength)
+        self.resolved = resolve(surface, settings)
+        self.size = self.resolved.unknowns
         require_memory(
             operator_bytes(self.size, settings) + 16 * self.size * vectors,
             f"a surface {surface.length / settings.wavelength:,.0f} wavelengths long ({self.size:,} unknowns)",
             "check that wavelength is in the surface's unit, or shorten or smooth the surface",
         )
         self._is_compressed = is_compressed(self.size, settings, single_solve=single_solve)
-        self.nodes = place_nodes(surface, self.size)
+        self.nodes = place_nodes(self.resolved.surface, self.size)
+
+    @property
+    def smoothing_note(self) -> str:
+        _, _, removed, cutoff = self.resolved
+        return f"smoothed away ripples shorter than about {cutoff:.3g}, of rms height {removed:.2g}" if cutoff else ""
 
     @property
     def coordinates(self) -> dict[str, Reals]:
@@ -59,12 +64,15 @@ class Problem:
             return beam.normal_derivative(nodes.x, nodes.height, nodes.slope)
         return beam.field(nodes.x, nodes.height)
 
-    def bistatic(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Reals:
-        """The share of the incident power scattered per radian."""
+    def amplitude(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Block:
+        """Scaled so that its squared modulus is the share of the incident power scattered per radian."""
         wavenumber = self.settings.wavenumber
-        amplitude = far_field(self.nodes, self.settings.boundary, wavenumber, field, scattering_angle)
+        integral = far_field(self.nodes, self.settings.boundary, wavenumber, field, scattering_angle)
         power = self._beam(grazing_angle).power(self.surface.length)
-        return np.abs(amplitude) ** 2 / (8 * math.pi * wavenumber * power[:, None])
+        return integral * (8 * math.pi * wavenumber * power[:, None]) ** -0.5
+
+    def bistatic(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Reals:
+        return np.abs(self.amplitude(field, grazing_angle, scattering_angle)) ** 2
 
     def energy_ratio(self, field: Block, grazing_angle: Reals) -> Reals:
         angles = energy_angles(self.nodes, self.settings.wavenumber)

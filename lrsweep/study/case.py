@@ -43,7 +43,12 @@ def analyse_case(problem: Problem, options: Options) -> dict[str, Any]:
     error, residual = np.maximum(history[:2], floor[:, None, None])
     regime = classify(spectrum.radius, error[:, methods.index("series")])
     error, residual = error[:, : len(options.methods)], residual[:, : len(options.methods)]
+    far_field = {}
+    if options.scattering_angle:
+        amplitude = problem.amplitude(reference.field, angles, np.array(options.scattering_angle))
+        far_field = {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
     return {
+        **far_field,
         "unknowns": operator.size,
         "operator_accuracy": operator.accuracy,
         "spectral_radius": spectrum.radius,

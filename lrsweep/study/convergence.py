@@ -27,7 +27,12 @@ from lrsweep.surfaces.surface import Surface
 def case_dataset(problem: Problem, options: Options) -> xr.Dataset:
     case = labelled(analyse_case(problem, options), CASE_VARIABLES, options.coordinates)
     settings = problem.settings
-    return case.assign_attrs(boundary=settings.boundary, wavelength=settings.wavelength, tolerance=options.tolerance)
+    return case.assign_attrs(
+        boundary=settings.boundary,
+        wavelength=settings.wavelength,
+        tolerance=options.tolerance,
+        smoothing=problem.smoothing_note,
+    )
 
 
 def convergence(

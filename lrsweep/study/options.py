@@ -18,6 +18,7 @@ class Options:
     eigenvalue_count: int = 6
     dilating_limit: int = 32
     energy_tolerance: float = ENERGY_TOLERANCE
+    scattering_angle: tuple[float, ...] = ()
 
     @property
     def coordinates(self) -> dict[str, np.ndarray]:
@@ -26,6 +27,7 @@ class Options:
             "method": np.array(self.methods),
             "term": np.arange(1, self.terms + 1),
             "mode": np.arange(1, self.eigenvalue_count + 1),
+            **({"scattering_angle": np.array(self.scattering_angle)} if self.scattering_angle else {}),
         }
 
     @property

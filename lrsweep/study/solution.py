@@ -14,13 +14,13 @@ from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.scattering.settings import Settings, angle_list
 from lrsweep.study.flags import list_angles, physical_flags, warn_of_flags
 from lrsweep.study.options import ENERGY_TOLERANCE
-from lrsweep.study.variables import ANGLE, CASE_VARIABLES, LENGTH_UNIT, Variable, labelled
+from lrsweep.study.variables import ANGLE, BISTATIC, CASE_VARIABLES, LENGTH_UNIT, Variable, labelled
 from lrsweep.surfaces.surface import Surface
 
 _FINEST_COMPRESSED_TOLERANCE = 1e-10
 _VARIABLES = {
     **CASE_VARIABLES,
-    "bistatic": Variable((*ANGLE, "scattering_angle"), "bistatic cross-section", "1/radian"),
+    "bistatic": Variable(BISTATIC, "bistatic cross-section", "1/radian"),
     "residual": Variable(ANGLE, "relative residual"),
     "terms": Variable(ANGLE, "terms used"),
     "converged": Variable(ANGLE, "whether the residual is within the tolerance"),
@@ -104,5 +104,9 @@ def solution_dataset(
     variables = {**_VARIABLES, "surface_field": Variable((*ANGLE, *positions), *meaning)}
     result = labelled(values, variables, {"grazing_angle": angles, "scattering_angle": directions, **positions})
     return result.assign_attrs(
-        boundary=settings.boundary, wavelength=settings.wavelength, beam_width=problem.beam_width, method=method
+        boundary=settings.boundary,
+        wavelength=settings.wavelength,
+        beam_width=problem.beam_width,
+        method=method,
+        smoothing=problem.smoothing_note,
     )

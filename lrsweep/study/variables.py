@@ -32,6 +32,7 @@ class Variable(NamedTuple):
 
 LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 ANGLE = ("grazing_angle",)
+BISTATIC = (*ANGLE, "scattering_angle")
 METHOD = (*ANGLE, "method")
 HISTORY = (*METHOD, "term")
 
@@ -64,12 +65,23 @@ CASE_VARIABLES = {
 }
 
 
+# Stored only if scattering angles are asked for.
+AMPLITUDE_VARIABLES = {
+    f"amplitude_{part}": Variable(BISTATIC, f"{part} part of the far-field amplitude", "1/√radian")
+    for part in ("real", "imaginary")
+}
+
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),
     "length": Variable((), "surface length", LENGTH_UNIT),
     "wavelength": Variable((), "wavelength", LENGTH_UNIT),
     "rms_height": Variable((), "rms height", LENGTH_UNIT),
     "correlation_length": Variable((), "correlation length", LENGTH_UNIT),
+    "exponent": Variable((), "spectral exponent"),
+    "cutoff_length": Variable((), "cut-off length", LENGTH_UNIT),
+    "wind_speed": Variable((), "wind speed", "m/s"),
+    "amplitude": Variable((), "grating amplitude", LENGTH_UNIT),
+    "period": Variable((), "grating period", LENGTH_UNIT),
     "realization": Variable((), "realization"),
     "grazing_angle": Variable((), "grazing angle", "degree"),
     "scattering_angle": Variable((), "scattering angle", "degree"),

@@ -1,6 +1,6 @@
 """A one-dimensional surface z = h(x)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -53,6 +53,8 @@ class Surface:
 
     x: Reals
     height: Reals
+    notes: tuple[str, ...] = ()  # what was done to a profile as it was read
+    is_synthetic: bool = False  # if so, its finest detail is meant, and is never smoothed away as noise
 
     @classmethod
     def from_samples(cls, x: ArrayLike, height: ArrayLike) -> Self:
@@ -86,7 +88,7 @@ class Surface:
         if patch_length is not None:
             check_patch(positive("patch_length", patch_length), length)
             height = height * patch_window(x, patch_length)
-        return cls.from_samples(x, height)
+        return replace(cls.from_samples(x, height), is_synthetic=True)
 
     @property
     def length(self) -> float:

@@ -41,3 +41,11 @@ def random_heights(spectrum: Spectrum, length: float, seed: int, realization: in
     amplitude = np.sqrt(spectrum.density(wavenumber) * step) * white_noise(seed, realization, wavenumber.size)
     amplitude[0] = math.sqrt(2) * amplitude[0].real
     return np.fft.irfft(amplitude, 2 * intervals, norm="forward")[: intervals + 1]
+
+
+def grating_heights(amplitude: float, period: float, length: float, seed: int, realization: int) -> Reals:
+    """A cosine with a crest in the middle for realization 0, and a random phase for the others."""
+    wavenumber = 2 * math.pi / period
+    phase = np.angle(white_noise(seed, realization, 1)[0]) if realization else 0
+    x = np.linspace(-length / 2, length / 2, sample_count(length, 4 * wavenumber))
+    return amplitude * np.cos(wavenumber * x + phase)

@@ -85,3 +85,10 @@ LengthAxis = Annotated[
 HeightAxis = Annotated[tuple[float, ...], axis_of(lambda value: _positive(value, zero=True))]
 AngleAxis = Annotated[tuple[float, ...], axis_of(lambda value: float(angle_list("an angle", number(value))[0]))]
 BoundaryAxis = Annotated[tuple[str, ...], axis_of(boundary_name, ordered=False)]
+ScatteringAxis = Annotated[
+    tuple[float, ...], axis_of(lambda value: float(angle_list("an angle", number(value), horizon=True)[0]))
+]
+ValueOrAxis = Annotated[
+    float | tuple[float, ...],
+    BeforeValidator(lambda given: _lengths(given) if isinstance(given, list | tuple | dict) else _positive(given)),
+]

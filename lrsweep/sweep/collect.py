@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.study.variables import CASE_VARIABLES, Variable, labelled
-from lrsweep.sweep import statistics
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, Variable, labelled
+from lrsweep.sweep import cross_sections, statistics
 from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
 from lrsweep.sweep.journal import Journal
 from lrsweep.sweep.plan import NUMERICS_VERSION, Case, Plan
@@ -32,7 +32,7 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
     group = zarr.open_group(path, mode="r+", use_consolidated=False)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
-    variables = {**_BOOKKEEPING, **CASE_VARIABLES}
+    variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
     case_bytes = sum(_blank((), variable, sizes).nbytes for variable in variables.values())
     shape = [sizes[dim] for dim in plan.axes]
     chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
@@ -73,17 +73,19 @@ def _write_statistics(
     plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> None:
     cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
+    variables = statistics.CELL_VARIABLES | (cross_sections.VARIABLES if plan.options.scattering_angle else {})
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
-    arrays = {
-        name: create_array(group, name, variable, chunks, sizes) for name, variable in statistics.CELL_VARIABLES.items()
-    }
+    arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
     # A cell too large for one chunk is read an angle at a time.
     whole_cells = case_chunks["realization"] == sizes["realization"]
     steps = {**chunks, "grazing_angle": sizes["grazing_angle"] if whole_cells else 1}
     for region in regions([sizes[dim] for dim in steps], list(steps.values())):
         spans = dict(zip(steps, region, strict=True))
-        for name, values in statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan)).items():
-            dims = (*chunks, *statistics.CELL_VARIABLES[name].dims)
+        found = statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan))
+        if plan.options.scattering_angle:
+            found |= cross_sections.cross_section_statistics(plan, cases.isel(spans))
+        for name, values in found.items():
+            dims = (*chunks, *variables[name].dims)
             arrays[name][tuple(spans.get(dim, slice(None)) for dim in dims)] = values.transpose(*dims).values
 
 
@@ -97,7 +99,7 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "physics": json.dumps(plan.physics),
         "fingerprint": plan.fingerprint,
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),
-        "wavelength": plan.config.wavelength,
+        **({} if "wavelength" in plan.cell_axes else {"wavelength": plan.config.wavelength}),
         "tolerance": plan.options.tolerance,
         **{
             f"cases_{status}": int(group[f"realizations_{status}"][...].sum())

@@ -15,30 +15,21 @@ from lrsweep.sweep.axes import (
     AngleAxis,
     BoundaryAxis,
     Count,
-    HeightAxis,
-    LengthAxis,
     Lowered,
     Natural,
     Positive,
-    PositiveAxis,
+    ScatteringAxis,
+    ValueOrAxis,
     Width,
     axis_of,
 )
 from lrsweep.sweep.cluster_config import ClusterConfig
 from lrsweep.sweep.section import Section
+from lrsweep.sweep.surface_config import PARAMETERS, SurfaceConfig, segments
 
 
-class SurfaceConfig(Section):
-    spectrum: Annotated[Literal["gaussian"], Lowered] = "gaussian"
-    length: LengthAxis = (128.0,)  # empty for `auto`, until the whole config is known
-    rms_height: HeightAxis = (0.125, 0.25, 0.5, 0.625, 0.75, 1.0)
-    correlation_length: PositiveAxis = (1.0, 1.25, 1.5, 2.0)
-    patch_length: Positive | None = None
-
-    @model_validator(mode="after")
-    def _patch_fits(self) -> Self:
-        check_patch(self.patch_length or 0, min(self.length, default=math.inf))
-        return self
+class CrossSectionConfig(Section):
+    scattering_angle: ScatteringAxis | None = None
 
 
 class IncidentConfig(Section):
@@ -89,11 +80,12 @@ class Config(Section):
     seed: Annotated[Natural, Field(lt=2**63)] = 1
     realizations: Count = 8
     boundary: BoundaryAxis = ("neumann", "dirichlet")
-    wavelength: Positive = 1.0
+    wavelength: ValueOrAxis = 1.0
     surface: SurfaceConfig = Field(default_factory=SurfaceConfig)
     incident: IncidentConfig = Field(default_factory=IncidentConfig)
     series: SeriesConfig = Field(default_factory=SeriesConfig)
     methods: Annotated[tuple[str, ...], BeforeValidator(_with_series)] = DEFAULT_METHODS
+    cross_section: CrossSectionConfig = Field(default_factory=CrossSectionConfig)
     eigenvalues: EigenvalueConfig = Field(default_factory=EigenvalueConfig)
     numerics: NumericsConfig = Field(default_factory=NumericsConfig)
     adaptive: AdaptiveConfig = Field(default_factory=AdaptiveConfig)
@@ -114,12 +106,33 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
-    def _resolve_length(self) -> Self:
-        if not self.surface.length:
-            length = shortest_length(self.incident.grazing_angle, self.wavelength, self.incident.beam_width)
-            check_patch(self.surface.patch_length or 0, length)
-            object.__setattr__(self, "surface", self.surface.model_copy(update={"length": (length,)}))
+    def _resolve_surface(self) -> Self:
+        """Fill in the defaults that depend on the wavelength, the angles or the files."""
+        surface, found = self.surface, {}
+        if surface.length == ():
+            found["length"] = (
+                shortest_length(self.incident.grazing_angle, self.wavelengths[-1], self.incident.beam_width),
+            )
+        elif surface.length is None and surface.sources:
+            found["length"] = (float(f"{min(source.length for source in surface.sources):.12g}"),)
+        if "cutoff_length" in PARAMETERS[surface.spectrum] and not surface.cutoff_length:
+            found["cutoff_length"] = (self.wavelengths[0] / 4,)
+        object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
+        check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
+        if surface.sources and surface.length:
+            available = len(segments(surface.sources, surface.length[-1]))
+            if "realizations" not in self.model_fields_set:
+                object.__setattr__(self, "realizations", max(1, available))
+            if (wanted := self.adaptive.max_realizations or self.realizations) > available:
+                raise InputError(
+                    f"surface.files hold {available} segments of length {surface.length[-1]:g}, and {wanted} are "
+                    "needed: lower realizations or surface.length"
+                )
         return self
+
+    @property
+    def wavelengths(self) -> tuple[float, ...]:
+        return self.wavelength if isinstance(self.wavelength, tuple) else (self.wavelength,)
 
     @model_validator(mode="after")
     def _cap_is_no_lower_than_the_start(self) -> Self:
@@ -137,6 +150,7 @@ class Config(Section):
             self.eigenvalues.count,
             self.eigenvalues.dilating_limit,
             self.numerics.energy_tolerance,
+            self.cross_section.scattering_angle or (),
         )
 
 

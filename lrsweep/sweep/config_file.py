@@ -1,6 +1,6 @@
 """Reading configs from files, with errors that name the key and the fix."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from lrsweep.errors import InputError
 from lrsweep.sweep.config import Config
+from lrsweep.sweep.surface_config import ReaderConfig
+from lrsweep.text import decode
 
 _RANGE_ENDS = {"start", "stop"}
 
@@ -17,7 +19,7 @@ _RANGE_ENDS = {"start", "stop"}
 def read_yaml(path: Path) -> dict[str, Any]:
     """YAML 1.2, in which 1e-6 is a number and `no`, 010 and 1:30:00 keep their plain meanings."""
     try:
-        content = YAML(typ="safe", pure=True).load(path.read_bytes())
+        content = YAML(typ="safe", pure=True).load(decode(path.read_bytes()).replace("\u00a0", " "))
     except OSError as error:
         raise InputError(f"cannot read the config {path}: {error.strerror}") from None
     except MarkedYAMLError as error:
@@ -26,7 +28,17 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not YAML text: {str(error).splitlines()[0]}") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold lines of `key: value`; `lrsweep init` writes an example")
-    return content or {}
+    return _lowered(content or {})
+
+
+def _lowered(content: Any) -> Any:
+    """Letter case does not count in keys, so that sections merge whichever way they are written."""
+    if not isinstance(content, dict):
+        return content
+    lowered = {str(key).strip().lower(): _lowered(value) for key, value in content.items()}
+    if len(lowered) < len(content):
+        raise InputError(f"duplicate key among {', '.join(map(str, content))}: letter case does not count")
+    return lowered
 
 
 def merged(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,8 +62,25 @@ def parse_config(content: Mapping[str, Any]) -> Config:
         raise InputError("the config is not valid\n  " + "\n  ".join(problems)) from None
 
 
-def load_config(paths: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     content: dict[str, Any] = {}
     for path in paths:
         content = merged(content, read_yaml(path))
-    return parse_config(merged(content, overrides or {}))
+    base = paths[-1].absolute().parent if paths else Path.cwd()
+    return parse_config(_with_files_read(merged(content, overrides or {}), base))
+
+
+def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:
+    """Put what the named files hold into the config, so that it fingerprints them and stands without them."""
+    surface = content.get("surface")
+    if not isinstance(surface, dict) or not (surface.get("files") or isinstance(surface.get("table"), str)):
+        return content
+    from lrsweep.sweep.sources import find_sources, read_spectrum_table
+
+    if isinstance(surface.get("table"), str):
+        return merged(content, {"surface": {"table": read_spectrum_table(base / Path(surface["table"]).expanduser())}})
+    draft = parse_config(merged(content, {"surface": {"sources": None}}))
+    sources = find_sources(
+        draft.surface.files or (), base, draft.surface.reader or ReaderConfig(), draft.wavelengths[0]
+    )
+    return merged(content, {"surface": {"sources": sources}})

@@ -58,7 +58,9 @@ def shard_count(plan: Plan) -> int:
 def disk_bytes(plan: Plan) -> float:
     """Each history is kept in the journal and in the store. A surface has about as many samples as nodes."""
     options = plan.options
-    record = 1500 + 8 * len(options.grazing_angle) * (30 + len(options.methods) * (3 + 2 * options.terms))
+    record = 1500 + 8 * len(options.grazing_angle) * (
+        30 + 2 * len(options.scattering_angle) + len(options.methods) * (3 + 2 * options.terms)
+    )
     return plan.case_count * (2 * record + 8 * largest_case(plan)[1].unknowns / len(plan.config.boundary))
 
 

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,14 @@ from lrsweep.sweep.plan import Plan
 def pack_surface(surface: Surface) -> bytes:
     x = surface.x
     evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
-    return pack({"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height})
+    return pack({"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic})
 
 
 def unpack_surface(payload: bytes) -> Surface:
     record = unpack(payload)
     x, height = record["x"], record["height"]
-    return Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
+    surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
+    return replace(surface, is_synthetic=bool(record["synthetic"]))
 
 
 def generate_surfaces(plan: Plan, folder: Folder) -> int:
@@ -69,6 +71,7 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     folder = Folder(out_dir)
     plan = folder.plan()
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
+    coordinates.pop("wavelength", None)  # an axis of the sweep, but not of its surfaces
     place = locate(axes, {**coordinates, "realization": realization})
     realization = place.pop("realization")
     return stored_surface(folder, plan, place, realization)

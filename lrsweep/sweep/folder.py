@@ -80,7 +80,8 @@ class Folder:
         records = [self.store_attributes(), _read_json(self._run_record) if Journal.files(self.cases) else {}]
         for old in (json.loads(record["physics"]) for record in records if "physics" in record):
             for name in {**old, **plan.physics}:
-                if old.get(name) != plan.physics.get(name):
+                on_an_axis = name == "wavelength" and None in (old.get(name), plan.physics[name])
+                if old.get(name) != plan.physics.get(name) and not on_an_axis:
                     return f"{name} was {old.get(name)} and is now {plan.physics.get(name)}"
         return None
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from lrsweep.scattering.settings import Settings, study_accuracy
 from lrsweep.sweep.config import Config
-from lrsweep.sweep.recipes import Recipe
+from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
 NUMERICS_VERSION = 1
@@ -36,8 +36,10 @@ class Case(NamedTuple):
 class Plan:
     def __init__(self, config: Config) -> None:
         self.config, self.options = config, config.options
-        self.recipe = Recipe(config)
+        self.recipe = recipe_for(config)
         self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **self.recipe.axes}
+        if isinstance(config.wavelength, tuple) or len(self.recipe.axes) < 2:  # a map needs two axes
+            self.cell_axes["wavelength"] = config.wavelengths
         self.realizations = config.adaptive.max_realizations or config.realizations  # the most that a cell may get
         self.looks = [config.realizations]  # the sizes at which an adaptive cell is judged
         while self.looks[-1] < self.realizations:
@@ -56,7 +58,7 @@ class Plan:
         accuracy = study_accuracy(config.series.tolerance, numerics.accuracy)
         settings = Settings(
             place["boundary"],
-            config.wavelength,
+            place.get("wavelength", config.wavelengths[0]),
             numerics.points_per_wavelength,
             config.incident.beam_width,
             numerics.operator,
@@ -85,7 +87,7 @@ class Plan:
         return {
             "the numerics version": NUMERICS_VERSION,
             "seed": config.seed,
-            "wavelength": config.wavelength,
+            "wavelength": None if isinstance(config.wavelength, tuple) else config.wavelength,
             "surface.spectrum": config.surface.spectrum,
             "surface.patch_length": config.surface.patch_length,
             "incident.beam_width": config.incident.beam_width,
@@ -95,9 +97,21 @@ class Plan:
     @cached_property
     def _analysis(self) -> str:
         numerics = self.config.numerics
-        return digest([self.physics, asdict(self.options), numerics.operator, numerics.accuracy]).hex()
+        return digest(
+            [{**self.physics, "wavelength": None}, asdict(self.options), numerics.operator, numerics.accuracy]
+        ).hex()
 
     @cached_property
     def fingerprint(self) -> str:
         """Identifies the whole content of the store."""
-        return digest([self._analysis, self.cell_axes, self.looks, self.config.adaptive.interval_width]).hex()
+        surface = self.config.surface.model_dump(mode="json", exclude_none=True)
+        return digest(
+            [
+                self._analysis,
+                self.cell_axes,
+                self.looks,
+                self.config.adaptive.interval_width,
+                self.config.wavelengths,
+                surface,
+            ]
+        ).hex()

@@ -1,41 +1,103 @@
 """From the surface section of a config to surfaces."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lrsweep.scattering.resolution import Shape
-from lrsweep.surfaces.spectra import Gaussian, rms_derivative
+from lrsweep.surfaces import spectra
 from lrsweep.surfaces.surface import Surface
-from lrsweep.surfaces.synthesis import random_heights
+from lrsweep.surfaces.synthesis import grating_heights, random_heights
 from lrsweep.sweep.config import Config
+from lrsweep.sweep.surface_config import ReaderConfig, segments
+
+Place = Mapping[str, float]
+_SPECTRA: dict[str, Callable[..., spectra.Spectrum]] = {
+    "gaussian": spectra.Gaussian,
+    "exponential": partial(spectra.PowerLaw, exponent=2),
+    "power_law": spectra.PowerLaw,
+    "pierson_moskowitz": spectra.PiersonMoskowitz,
+    "tabulated": spectra.Tabulated,
+}
 
 
 class Recipe:
+    """Random surfaces with a spectrum. Subclasses make the other kinds."""
+
     def __init__(self, config: Config) -> None:
-        self._seed, self._section = config.seed, config.surface
-        self.axes: dict[str, tuple[float, ...]] = {
-            name: getattr(config.surface, name) for name in ("length", "rms_height", "correlation_length")
-        }
+        self.seed, self.section, self.axes = config.seed, config.surface, config.surface.axes
 
     def grid(self) -> Iterator[dict[str, float]]:
         return (dict(zip(self.axes, values, strict=True)) for values in itertools.product(*self.axes.values()))
 
-    def identity(self, place: Mapping[str, float], realization: int) -> dict[str, Any]:
+    def identity(self, place: Place, realization: int) -> dict[str, Any]:
         """All that a surface depends on. Stored surfaces are found by it, so it is part of the format."""
-        options = {"spectrum": self._section.spectrum, "patch_length": self._section.patch_length}
+        options = {name: getattr(self.section, name) for name in ("spectrum", "patch_length", "table")}
         given = {name: value for name, value in options.items() if value is not None}
-        return {"seed": self._seed, "realization": realization, **given, **place}
+        return {**self.origin(place, realization), **given, **place}
 
-    def make(self, place: Mapping[str, float], realization: int) -> Surface:
-        length = place["length"]
-        return Surface.centred(
-            length, random_heights(self._spectrum(place), length, self._seed, realization), self._section.patch_length
+    def origin(self, place: Place, realization: int) -> dict[str, Any]:
+        return {"seed": self.seed, "realization": realization}
+
+    def spectrum(self, place: Place) -> spectra.Spectrum | None:
+        parameters: dict[str, Any] = {name: value for name, value in place.items() if name != "length"}
+        if self.section.table:
+            parameters["table"] = self.section.table
+        return _SPECTRA[self.section.spectrum](**parameters) if self.section.spectrum in _SPECTRA else None
+
+    def make(self, place: Place, realization: int) -> Surface:
+        spectrum = self.spectrum(place)
+        assert spectrum is not None
+        heights = random_heights(spectrum, place["length"], self.seed, realization)
+        return Surface.centred(place["length"], heights, self.section.patch_length)
+
+    def expected_shape(self, place: Place) -> Shape:
+        spectrum = self.spectrum(place)
+        assert spectrum is not None
+        return Shape.expected(spectra.rms_derivative(spectrum, 1), spectra.rms_derivative(spectrum, 2))
+
+
+class GratingRecipe(Recipe):
+    def make(self, place: Place, realization: int) -> Surface:
+        heights = grating_heights(place["amplitude"], place["period"], place["length"], self.seed, realization)
+        return Surface.centred(place["length"], heights, self.section.patch_length)
+
+    def expected_shape(self, place: Place) -> Shape:
+        wavenumber = 2 * math.pi / place["period"]
+        slope = place["amplitude"] * wavenumber
+        return Shape(slope / math.sqrt(2), slope, slope * wavenumber, wavenumber)
+
+
+class MeasuredRecipe(Recipe):
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self._sources, self._reader = config.surface.sources or (), config.surface.reader or ReaderConfig()
+        self._segments = {length: segments(self._sources, length) for length in self.axes["length"]}
+
+    def origin(self, place: Place, realization: int) -> dict[str, Any]:
+        source, number = self._segments[place["length"]][realization]
+        return {"file": source.digest, "segment": number, "reader": self._reader.model_dump(exclude_defaults=True)}
+
+    def make(self, place: Place, realization: int) -> Surface:
+        from lrsweep.sweep.sources import cut_segment
+
+        source, number = self._segments[place["length"]][realization]
+        return cut_segment(
+            source, self._reader, number, place["length"], place.get("rms_height"), self.section.patch_length
         )
 
-    def expected_shape(self, place: Mapping[str, float]) -> Shape:
-        spectrum = self._spectrum(place)
-        return Shape.expected(rms_derivative(spectrum, 1), rms_derivative(spectrum, 2))
+    def expected_shape(self, place: Place) -> Shape:
+        scale = np.array(
+            [place.get("rms_height", source.rms_height) / (source.rms_height or 1) for source in self._sources]
+        )
+        shapes = np.array([source.shape for source in self._sources])
+        rms_slope, steepest_slope, sharpest_turn = (shapes[:, :3] * scale[:, None]).max(axis=0)
+        return Shape(rms_slope, steepest_slope, sharpest_turn, 0)
 
-    def _spectrum(self, place: Mapping[str, float]) -> Gaussian:
-        return Gaussian(place["rms_height"], place["correlation_length"])
+
+def recipe_for(config: Config) -> Recipe:
+    return {"grating": GratingRecipe, "measured": MeasuredRecipe}.get(config.surface.spectrum, Recipe)(config)

@@ -14,8 +14,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, given: Any) -> Any:
-        if given is None:
-            return {}
+        given = {} if given is None else given
         if isinstance(given, cls):
             return given
         if not isinstance(given, dict):
@@ -24,6 +23,11 @@ class Section(BaseModel):
             if key not in cls.model_fields:
                 advice = f"it belongs {cls.homes[key]}" if key in cls.homes else suggest(key, cls.model_fields)
                 raise InputError(f"unknown key {key!r}: {advice}")
+        return cls.completed(given)
+
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """For a section whose defaults depend on its other keys."""
         return given
 
     @classmethod

@@ -3,6 +3,7 @@ rule plot_maps:
         store=rules.collect_results.output.receipt,
     output:
         summary="summary.csv",
+        report="report.html",
         figures=FIGURES,
     log:
         "work/logs/plot.log",

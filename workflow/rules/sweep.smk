@@ -16,11 +16,11 @@ rule sweep_shard:
     input:
         surfaces=rules.generate_surfaces.output.receipt,
     output:
-        receipt=touch("work/steps/swept-{number}-of-{count}"),
+        receipt=touch("work/steps/swept-{number}-of-{shards}"),
     log:
-        "work/logs/sweep-{number}-of-{count}.log",
+        "work/logs/sweep-{number}-of-{shards}.log",
     threads: 1
     resources:
         **job_resources(RUN.plan),
     run:
-        shell("{STEP:q} sweep --cores {threads} --shard {wildcards.number} {wildcards.count} --log {log}")
+        shell("{STEP:q} sweep --cores {threads} --shard {wildcards.number} {wildcards.shards} --log {log}")

@@ -1,0 +1,98 @@
+"""`lrsweep solve`: will the series converge on this profile, and what does it scatter?"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrsweep.errors import InputError
+from lrsweep.methods.driver import BEST_SOLVER
+from lrsweep.profiles.reader import UNITLESS_NOTE, read_profile
+from lrsweep.profiles.units import parse_length
+from lrsweep.report.story import profile_figure
+from lrsweep.report.style import save
+from lrsweep.scattering.problem import Problem
+from lrsweep.scattering.settings import Settings, angle_list
+from lrsweep.study.convergence import case_dataset
+from lrsweep.study.flags import ADVICE
+from lrsweep.study.options import Options
+from lrsweep.study.solution import solution_dataset
+from lrsweep.study.variables import Flag
+from lrsweep.surfaces.surface import Surface
+
+_ACCURACY = 1e-7
+
+
+def _read(path: Path, options: Mapping[str, Any]) -> Surface:
+    try:
+        return read_profile(path, **options)
+    except InputError as error:  # the reader names keywords, and here they are flags
+        flags = re.sub(r"\bset (\w+)", lambda match: f"set --{match[1].replace('_', '-')}", str(error))
+        raise InputError(flags) from None
+
+
+def correlation_length(x: np.ndarray, height: np.ndarray) -> float:
+    """The lag at which the correlation of evenly spaced heights first falls to 1/e."""
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(height - height.mean(), 2 * x.size)) ** 2)[: x.size]
+    end = np.argmax(correlation < correlation[0] / np.e)
+    if end == 0:
+        return np.nan
+    return float(np.interp(correlation[0] / np.e, correlation[[end, end - 1]], x[[end, end - 1]] - x[0]))
+
+
+def _statistics(problem: Problem, samples: int, unit: str) -> Iterator[str]:
+    nodes, wavelength = problem.nodes, problem.settings.wavelength
+    lengths = {
+        "length": problem.surface.length,
+        "rms height": nodes.height.std(),
+        "correlation length": correlation_length(nodes.x, nodes.height),
+    }
+    yield f"Surface: {samples:,} samples, solved on {problem.size:,} nodes"
+    for name, value in lengths.items():
+        yield f"  {name:<19} {value:.6g}{unit} ({value / wavelength:.4g} wavelengths)"
+    yield f"  {'rms slope':<19} {np.sqrt(np.mean(nodes.slope**2)):.4g}"
+    if problem.smoothing_note:
+        yield f"  {problem.smoothing_note}"
+
+
+def solve_profile(
+    path: Path, reader: Mapping[str, Any], wavelength: str, angles: Sequence[float], boundary: str, out: Path
+) -> Iterator[str]:
+    """Yields the lines to print, as they become known."""
+    grazing, (size, has_unit) = angle_list("--grazing-angle", sorted(set(angles))), parse_length(wavelength)
+    settings, surface = Settings(boundary, size, accuracy=_ACCURACY), _read(path, reader)
+    is_unitless = UNITLESS_NOTE in surface.notes
+    if has_unit and is_unitless:
+        raise InputError(
+            f"{path} names no units: set --x-unit and --height-unit, or give --wavelength as a plain number"
+        )
+    yield from (f"Note: {note}" for note in surface.notes)
+    if surface.length < size:
+        raise InputError(
+            f"the profile is {surface.length:.4g} long, which is less than the wavelength {size:g}: check the unit "
+            "of --wavelength, which may be written as 10um or 3cm"
+        )
+    options = Options(tuple(grazing), ("series",), eigenvalue_count=1, dilating_limit=1)
+    problem = Problem(surface, settings, vectors=options.vectors)
+    yield from _statistics(problem, surface.x.size, "" if is_unitless else " m")
+    case = case_dataset(problem, options).squeeze("method")
+    solution, radius = solution_dataset(problem, grazing, BEST_SOLVER), case["spectral_radius"].item()
+    yield f"Spectral radius: {radius:.4g}, so the Left-Right series {'converges' if radius < 1 else 'diverges'}"
+    for angle in grazing:
+        at = case.sel(grazing_angle=angle)
+        needed, least = (
+            at["terms_to_tolerance"].item(),
+            f"least error {at['error'].min().item():.2g} at term {at['best_term'].item():g}",
+        )
+        progress = least if np.isnan(needed) else f"error within {options.tolerance:g} at term {needed:g}"
+        regime, energy = at["regime"].item().replace("_", "-"), at["energy_ratio"].item()
+        yield f"At {angle:g}°: verdict {regime}, {progress}; energy balance {energy:.4f}"
+        yield from (f"  Warning: {ADVICE[flag]}" for flag in Flag(int(at["flags"])))
+    out.mkdir(parents=True, exist_ok=True)
+    table = solution["bistatic"].to_dataframe().reset_index()
+    table.to_csv(out / "cross_section.csv", index=False, float_format="%.9g")
+    title = f"{path.name}: {settings.boundary}, wavelength {wavelength}"
+    save(profile_figure(surface, solution, title, "" if is_unitless else " (m)"), out / "cross_section")
+    yield f"Wrote cross_section.csv and cross_section.png in {out}"

@@ -1,0 +1,1 @@
+"""Measured profiles, from files as instruments and spreadsheets save them."""

@@ -1,0 +1,48 @@
+"""The methods on a user's own matrix."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from lrsweep.errors import InputError, whole
+from lrsweep.methods.deflation import dilating_modes
+from lrsweep.methods.driver import histories
+from lrsweep.methods.eigen import iteration_matrix, leading_spectrum
+from lrsweep.methods.names import DEFAULT_METHODS, method_list
+from lrsweep.methods.series import left_right_step
+from lrsweep.operators.dense import DenseOperator
+from lrsweep.study.options import Options
+from lrsweep.study.variables import CASE_VARIABLES, labelled
+
+
+def matrix_convergence(
+    matrix: ArrayLike, rhs: ArrayLike, methods: str | Iterable[str] = DEFAULT_METHODS, terms: int = 30
+) -> xr.Dataset:
+    """Error and residual of each method for matrix @ x = rhs, with L the lower triangle. The reference is LU."""
+    try:
+        a, b = np.asarray(matrix, dtype=np.complex128, order="F"), np.array(rhs, dtype=np.complex128)
+    except (TypeError, ValueError):
+        raise InputError("matrix and rhs must be dense arrays of numbers; a sparse matrix has .toarray()") from None
+    if b.ndim != 1 or b.size == 0 or a.shape != (b.size, b.size):
+        raise InputError(f"matrix must be square and rhs a vector of its size, not of shapes {a.shape} and {b.shape}")
+    if not (np.isfinite(a).all() and np.isfinite(b).all() and np.diagonal(a).all()):
+        raise InputError("all entries must be finite, and the diagonal free of zeros: reorder the rows if it is not")
+    try:
+        reference = np.linalg.solve(a, b)
+    except np.linalg.LinAlgError:
+        raise InputError("the matrix is singular") from None
+    operator, names = DenseOperator(a), method_list(methods)
+    spectrum = leading_spectrum(iteration_matrix(left_right_step, operator), b.size, 1, Options.dilating_limit)
+    history = histories(
+        operator, b[None], reference[None], names, whole("terms", terms), dilating_modes(operator, spectrum)
+    )
+    values = {
+        "error": history.error,
+        "residual": history.residual,
+        "spectral_radius": spectrum.radius,
+        "dilating_count": spectrum.dilating_count,
+        "dilating_count_is_lower_bound": spectrum.is_cut_short,
+    }
+    return labelled(values, CASE_VARIABLES, {"method": names, "term": np.arange(1, terms + 1)}).squeeze("grazing_angle")

@@ -1,0 +1,78 @@
+import os
+import shlex
+import shutil
+
+import pytest
+from click.testing import CliRunner
+from playwright.sync_api import sync_playwright
+
+from lrsweep.cli import main
+from lrsweep.report.findings import findings
+from lrsweep.report.page import write_page
+from tests.helpers import read_store
+
+
+@pytest.fixture
+def browser_page():
+    chromium = shutil.which("chromium")
+    assert chromium or not os.environ.get("CI")
+    if not chromium:
+        pytest.skip("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1300, "height": 1400})
+        complaints = []
+        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or complaints.append(request.url))
+        yield page
+        browser.close()
+        assert complaints == []
+
+
+def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path):
+    page, sweep = browser_page, read_store(tiny_sweep)
+    page.goto((tiny_sweep / "report.html").as_uri())
+    assert (tiny_sweep / "report.html").stat().st_size < 8e6
+    page.select_option("#quantity", "radius")
+    page.select_option("#at-boundary", label="Dirichlet (TE)")
+    page.select_option("#at-grazing_angle", label="90")
+    cells = sweep.sel(boundary="dirichlet", grazing_angle=90).squeeze()
+    shown = page.evaluate("document.getElementById('map').data[0].z.flat().map((z) => 10 ** z)")
+    assert shown == pytest.approx(cells.spectral_radius.median("realization").values.ravel(), rel=0.01)
+
+    box = page.locator("#map .nsewdrag").bounding_box()
+    top_right = box["x"] + 0.75 * box["width"], box["y"] + 0.25 * box["height"]
+    page.mouse.move(*top_right)
+    assert "95% interval" in page.locator("#map .hovertext").text_content()
+    page.mouse.click(*top_right)
+    page.wait_for_function("document.getElementById('command').textContent.includes('--rms-height 1 ')")
+    history = page.evaluate("document.getElementById('histories').data[0].y")
+    assert history == pytest.approx(cells.median_error[1, 1, 0].values, rel=0.06)
+    command = shlex.split(page.text_content("#command"))
+    assert command[2] == str(tiny_sweep)
+    result = CliRunner().invoke(main, [*command[1:], "--out", str(tmp_path / "case.png")])
+    assert "Dirichlet (TE), surface length 24, rms height 1, correlation length 2" in result.output
+
+    page.select_option("#across", "grazing_angle")
+    assert page.locator("#at-correlation_length").count() == 1
+
+
+def test_users_text_stays_text(tiny_sweep, browser_page, tmp_path):
+    name = '<img src=x onerror=alert(1)> "$(id)" {{ 7 }}'
+    folder = tmp_path / "<" / "script>" / name
+    write_page(read_store(tiny_sweep), folder, tmp_path / "report.html")
+    browser_page.goto((tmp_path / "report.html").as_uri())
+    assert browser_page.text_content("h1") == name
+    assert shlex.split(browser_page.text_content("#command"))[2] == str(folder)
+
+
+def test_findings_come_from_the_data(tiny_sweep):
+    sweep = read_store(tiny_sweep)
+    safe, unsafe, method, flagged = findings(sweep)
+    assert f"in {int((sweep.divergence_probability == 0).sum())} of 8 cells" in safe.summary
+    assert unsafe.details == ["At correlation length 1: rms height 1, for every boundary condition."]
+    assert f"gmres: {float(sweep.terms_to_tolerance.sel({'method': 'gmres'}).notnull().mean()):.1%}" in str(
+        method.details
+    )
+    assert flagged.summary.startswith(f"{int(sweep.flagged.sum())} of 48")

@@ -1,0 +1,118 @@
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lrsweep
+from lrsweep.paper.ensembles import run_ensemble
+from lrsweep.report.outputs import write_outputs
+from lrsweep.sweep.config_file import load_config
+from lrsweep.sweep.plan import Case, Plan
+from tests.helpers import ROOT, distance, explicit_b, random_system, read_store, write_config
+
+
+def test_slight_roughness_scatters_as_perturbation_theory_says(tmp_path):
+    config = {
+        "realizations": 150,
+        "wavelength": [1],
+        "surface": {"length": 32, "rms_height": 0.005, "correlation_length": 0.4},
+        "incident": {"grazing_angle": 60},
+        "series": {"terms": 1},
+        "cross_section": {"scattering_angle": {"start": 30, "stop": 150, "count": 25}},
+    }
+    sweep = run_ensemble(config, tmp_path, 1).load()
+    misses = (sweep.incoherent_bistatic - sweep.perturbation_bistatic) / sweep.incoherent_bistatic_error
+    assert sweep.sizes["boundary"] == 2
+    assert abs(misses).max() < 4
+    assert ((misses**2).mean("scattering_angle") < 2).all()
+    assert (sweep.incoherent_bistatic_error < 0.15 * sweep.incoherent_bistatic).all()
+    assert (sweep.coherent_bistatic.idxmax("scattering_angle") == 60).all()
+    write_outputs(sweep, tmp_path, ["png"], 30)
+    assert (tmp_path / "figures/cross_sections.png").exists()
+
+
+def test_editing_a_file_changes_only_its_own_cases(tmp_path):
+    def save(name, seed):
+        surface = lrsweep.Surface.random(45, 0.2, 2, seed)
+        np.savetxt(tmp_path / name, np.column_stack([surface.x, surface.height]))
+
+    def keys():
+        plan = Plan(
+            load_config(
+                [
+                    write_config(
+                        tmp_path / "a.yaml", {"surface": {"files": "scan*.txt", "length": 20, "rms_height": 0.5}}
+                    )
+                ]
+            )
+        )
+        cell = next(plan.cells())
+        assert plan.recipe.make(cell.surface, 3).height.std() == pytest.approx(0.5)
+        return [plan.key(Case(cell, n)) for n in range(plan.realizations)]
+
+    save("scan 1.txt", 1)
+    save("scan 2.txt", 2)
+    before = keys()
+    save("scan 2.txt", 3)
+    assert [old == new for old, new in zip(before, keys(), strict=True)] == [True, True, False, False]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_a_config_saved_in_other_forms_is_the_same(tmp_path, encoding, line_end):
+    lines = [
+        "# µm",
+        "Boundary: [TM, Te]",
+        "surface:",
+        "  spectrum: Gaussian",
+        "series: {tolerance: 1e-6}",
+        "cluster: {walltime: 1:30:00}",
+    ]
+    (tmp_path / "a.yaml").write_bytes(line_end.join(lines).encode(encoding))
+    config = load_config([tmp_path / "a.yaml"])
+    assert (config.boundary, config.series.tolerance, config.cluster.walltime) == (
+        ("neumann", "dirichlet"),
+        1e-6,
+        "01:30:00",
+    )
+
+
+def test_a_users_own_matrix():
+    matrix, _, rhs = random_system(strength=0.9)
+    result = lrsweep.matrix_convergence(matrix, rhs[0], ["series", "gmres"], 60)
+    assert float(result.spectral_radius) == pytest.approx(np.abs(np.linalg.eigvals(explicit_b(matrix))).max())
+    one_term = np.linalg.solve(np.tril(matrix), rhs[0])
+    assert float(result.error[0, 0]) == pytest.approx(distance(one_term, np.linalg.solve(matrix, rhs[0])))
+    assert result.error[1, -1] < 1e-9
+    with pytest.raises(lrsweep.InputError, match="square"):
+        lrsweep.matrix_convergence(matrix[:5], rhs[0])
+
+
+def test_the_tutorial_runs_as_written(tmp_path):
+    """All its blocks after the installation. A YAML block is saved under the name in its first line."""
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    output = ""
+    for language, text in blocks[1:]:
+        if language == "yaml":
+            (tmp_path / text.split()[1]).write_text(text)
+            continue
+        commands = (
+            [["-c", text]] if language == "python" else [["-m", *shlex.split(line)] for line in text.splitlines()]
+        )
+        for command in commands:
+            output += subprocess.run(
+                [sys.executable, *command], cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
+            ).stdout
+    assert re.search(r"Spectral radius: 0\.\d+, so the Left-Right series converges", output)
+    table = pd.read_csv(tmp_path / "results/scan/cross_section.csv")
+    assert np.trapezoid(table.bistatic, np.radians(table.scattering_angle)) == pytest.approx(1, abs=0.02)
+    sweep = read_store(tmp_path / "results/scans")
+    assert sweep.sizes["realization"] == 4
+    assert Path(json.loads(sweep.attrs["config"])["surface"]["sources"][0][0]).name == "scan.csv"
+    assert load_config([tmp_path / "sweep.yaml"]).realizations == 8
