@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -38,6 +39,7 @@ def _split(delimiter: str | None, line: str) -> list[str]:
 
 def _text_table(lines: list[str], decimal: str | None, delimiters: tuple[str | None, ...]) -> Table:
     """Each delimiter and decimal mark is tried on a sample of lines, and the one that reads most of them wins."""
+    lines = [line if line.isascii() else unicodedata.normalize("NFKC", line) for line in lines]  # full-width forms
     sample = sample_of(lines)
 
     def score(dialect: tuple[str | None, str]) -> tuple[int, int]:

@@ -58,8 +58,8 @@ def numeric_places(rows: Sequence[Sequence[str]], decimal: str) -> tuple[list[in
 def _data_row(cells: Sequence[str], places: Sequence[int], decimal: str) -> list[float | None] | None:
     """A row of data starts with a number, or with a blank or NaN where a number should be."""
     values = [read_number(cells[place], decimal) if place < len(cells) else math.nan for place in places]
-    if _is_number(values[0]):
-        return values
+    if _is_number(values[0]) or (values[0] is None and len(values) > 1 and all(map(_is_number, values[1:]))):
+        return values  # if its first cell is garbled, that is reported and the row is not lost
     first = cells[places[0]].lower() if places[0] < len(cells) else ""
     is_missing = first in ("", "nan", "na", "n/a", "null", "none", "-", "bad", "inf") or first.startswith("#")
     return values if is_missing and (first or any(map(_is_number, values))) and None not in values else None
@@ -77,14 +77,15 @@ def find_table(lines: Sequence[str], split: Callable[[str], list[str]], decimal:
         if not any(cells) or COMMENT.match(line):
             continue
         row = _data_row(cells, places, decimal)
-        if row is None or (len(cells) == 1 < len(places) and not blocks):  # text, or a lone count of points
+        is_count = len(cells) == 1 < len(places) and not blocks
+        if row is None or is_count or (row[0] is None and interruption):
             if not blocks:
                 above.add(line.strip())
             elif line.strip() not in above:  # a heading repeated at a page break is no interruption
                 interruption = interruption or f"line {index + 1}, {line.strip()[:40]!r},"
             continue
         if not blocks or interruption:
-            if blocks and len(blocks[-1][1]) > _MOST_METADATA_ROWS:
+            if blocks and len(blocks[-1][1]) - len(unreadable) > _MOST_METADATA_ROWS:
                 raise InputError(f"{interruption} breaks the table in two: remove it, or keep one table a file")
             blocks.append((index, []))
             interruption, unreadable = "", {}

@@ -50,7 +50,7 @@ def _where(sweep: xr.Dataset, condition: xr.DataArray) -> list[str]:
 def _safety(sweep: xr.Dataset) -> list[Finding]:
     probability = sweep["divergence_probability"].compute()
     cells, safe, unsafe = int(probability.count()), probability == 0, probability >= 0.5
-    safe_summary = f"No surface diverged in {int(safe.sum())} of {cells} cells."
+    safe_summary = f"The series converged on every surface in {int(safe.sum())} of {cells} cells."
     if safe.any():
         bound = float(sweep["divergence_probability_high"].where(safe).max())
         safe_summary += (

@@ -44,7 +44,19 @@ def may_be_in_flight(tasks: list[list[Job]], pool: Pool) -> bool:
 
 
 def outcomes(pool: Pool, plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:
-    waiting = deque(batches(jobs, pool.workers))
+    """A worker's death counts against every task queued on it, so a case is blamed only once it has run alone."""
+    suspects: list[Job] = []
+    yield from _run_tasks(pool, plan, surfaces, deque(batches(jobs, pool.workers)), suspects)
+    for job in suspects:
+        culprit: list[Job] = []
+        yield from _run_tasks(pool, plan, surfaces, deque([[job]]), culprit)
+        if culprit:
+            yield job, failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory")
+
+
+def _run_tasks(
+    pool: Pool, plan: Plan, surfaces: Journal, waiting: deque[list[Job]], suspects: list[Job]
+) -> Iterator[tuple[Job, Outcome]]:
     in_flight: dict[Future, list[Job]] = {}
     finished = as_completed(loop=pool.client.loop)
     while waiting or in_flight:
@@ -62,10 +74,11 @@ def outcomes(pool: Pool, plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iter
         try:
             results = future.result()
         except KilledWorker:
-            if len(batch) > 1:  # find the culprit
+            if len(batch) > 1:
                 waiting.extendleft([job] for job in batch)
-                continue
-            results = [failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory")]
+            else:
+                suspects += batch
+            continue
         except Exception as error:  # no fault of a case, since those come back as outcomes
             raise InputError(
                 f"the cluster could not run a task ({type(error).__name__}: {error}). Check that it is up and has "

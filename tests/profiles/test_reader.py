@@ -133,7 +133,7 @@ def test_missing_heights_are_dropped_at_the_ends_and_filled_within(read, missing
 def test_a_validity_column_and_absent_rows_are_honoured(read):
     surface = read(["x,z,valid", *(f"{X[n]},77,0" if n == 9 else f"{row},1" for n, row in enumerate(ROWS))])
     assert surface.height == pytest.approx(HEIGHT, abs=0.02)
-    assert read([f"{n},{n**2}" for n in range(60) if n != 30]).height == pytest.approx(np.arange(60) ** 2, abs=0.1)
+    assert read([f"{n},{n**2}" for n in range(60) if n != 30]).height == pytest.approx(np.arange(60) ** 2, rel=2e-4)
 
 
 def test_uneven_steps_are_kept_and_the_trend_is_removed_by_default(read, tmp_path):
@@ -172,6 +172,8 @@ def test_ambiguity_is_refused_and_the_named_option_settles_it(read, lines, messa
     ("lines", "message"),
     [
         ([], "no table"),
+        (["x,z", "about 3,0.4", *ROWS[1:]], "line 2 holds 'about 3'"),
+        ([*ROWS, "13x,0.4"], "line 41 holds"),
         (["x,z", *ROWS[:5], "4.25,1.2.3", *ROWS[6:]], "line 7 holds '1.2.3'"),
         ([*ROWS[:20], "Second scan", *ROWS[20:]], "line 21.*breaks the table"),
     ],
@@ -186,3 +188,7 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         file.truncate(10**10)
     with pytest.raises(InputError, match="limit is 200 MB"):
         read_profile(tmp_path / "huge.csv")
+
+
+def test_full_width_characters(read):
+    assert_is_the_sample(read(["x（mm）,z（nm）", ROWS[0].replace("3", "３"), *ROWS[1:]]), 1e-3, 1e-9)

@@ -12,6 +12,7 @@ import pytest
 import lrsweep
 from lrsweep.paper.ensembles import run_ensemble
 from lrsweep.report.outputs import write_outputs
+from lrsweep.surfaces.spectra import Gaussian
 from lrsweep.sweep.config_file import load_config
 from lrsweep.sweep.plan import Case, Plan
 from tests.helpers import ROOT, distance, explicit_b, random_system, read_store, write_config
@@ -19,19 +20,28 @@ from tests.helpers import ROOT, distance, explicit_b, random_system, read_store,
 
 def test_slight_roughness_scatters_as_perturbation_theory_says(tmp_path):
     config = {
-        "realizations": 150,
+        "realizations": 400,
         "wavelength": [1],
-        "surface": {"length": 32, "rms_height": 0.005, "correlation_length": 0.4},
+        "surface": {"length": 24, "rms_height": 0.005, "correlation_length": 0.4},
         "incident": {"grazing_angle": 60},
         "series": {"terms": 1},
         "cross_section": {"scattering_angle": {"start": 30, "stop": 150, "count": 25}},
     }
     sweep = run_ensemble(config, tmp_path, 1).load()
-    misses = (sweep.incoherent_bistatic - sweep.perturbation_bistatic) / sweep.incoherent_bistatic_error
+    misses = (sweep.incoherent_bistatic - sweep.perturbation_bistatic) / (
+        sweep.perturbation_bistatic / np.sqrt(400)
+    )  # a Gaussian amplitude's power has a spread equal to its mean
     assert sweep.sizes["boundary"] == 2
     assert abs(misses).max() < 4
-    assert ((misses**2).mean("scattering_angle") < 2).all()
-    assert (sweep.incoherent_bistatic_error < 0.15 * sweep.incoherent_bistatic).all()
+    # Sampling error cancels if the theory is given the spectrum that these very surfaces have under the beam.
+    surfaces = [lrsweep.Surface.random(24, 0.005, 0.4, realization=n) for n in range(400)]
+    x, bragg = surfaces[0].x, 2 * np.pi * (np.cos(np.radians(sweep.scattering_angle.values)) - 0.5)
+    beam = np.exp(-((x / 4.8) ** 2))
+    ripples = np.array([surface.height * beam for surface in surfaces]) @ np.exp(-1j * np.outer(x, bragg))
+    sampled = ripples.var(axis=0, ddof=1) * (x[1] - x[0]) / (2 * np.pi * beam @ beam)
+    luck = sampled / Gaussian(0.005, 0.4).density(bragg)
+    assert abs((sweep.incoherent_bistatic / sweep.perturbation_bistatic) / luck - 1).max() < 0.03
+    assert float((sweep.incoherent_bistatic_error / sweep.incoherent_bistatic).mean()) == pytest.approx(0.05, rel=0.1)
     assert (sweep.coherent_bistatic.idxmax("scattering_angle") == 60).all()
     write_outputs(sweep, tmp_path, ["png"], 30)
     assert (tmp_path / "figures/cross_sections.png").exists()
