@@ -44,10 +44,11 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
     config_files = [Path(path) for path in config_files]
     try:
         if not is_main:  # a cluster job follows the run that submitted it, even if the config is edited meanwhile
-            folder = _output_folder(config_files, overrides.get("out"))
+            folder = _output_folder(config_files, os.environ.get("LRSWEEP_FOLDER", overrides.get("out")))
             return Run(folder.plan(), folder)
         settings = {key: value for key, value in overrides.items() if key not in ("out", "overwrite")}
         plan, folder = run = checked_run(config_files, overrides.get("out"), settings)
+        os.environ["LRSWEEP_FOLDER"] = str(folder.root)  # for jobs, which start in various folders
         if folder.root not in _locks:
             _locks[folder.root] = folder.lock()
         folder.tidy()
