@@ -36,19 +36,20 @@ class Measured(NamedTuple):
     disk_bytes: int
 
 
-def run(config: dict[str, Any], cores: int) -> Measured:
+def run(config: dict[str, Any], cores: int, watch_memory: bool = False) -> Measured:
     with tempfile.TemporaryDirectory() as scratch:
         out, path = Path(scratch, "out"), Path(scratch, "sweep.yaml")
         path.write_text(json.dumps(config))
         peaks, start = dict.fromkeys(STEPS, 0.0), time.perf_counter()
         command = [sys.executable, "-m", "lrsweep", "run", path, "--out", out, "--cores", str(cores)]
         process = psutil.Popen(command, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
+        while watch_memory and process.poll() is None:  # watching takes time from the workers
             with suppress(psutil.Error):
                 for child in process.children(recursive=True):
                     for step in set(STEPS) & set(child.cmdline()):
                         peaks[step] = max(peaks[step], child.memory_info().rss / 1e9)
             time.sleep(0.2)
+        process.wait()
         seconds = time.perf_counter() - start
         assert process.returncode == 0
         (numerics,) = re.findall(r"Seconds in the numerics: (\S+)", (out / "work/logs/sweep.log").read_text())
@@ -58,18 +59,24 @@ def run(config: dict[str, Any], cores: int) -> Measured:
     return measured
 
 
-def main() -> None:
-    run({"realizations": 1}, 2)  # fills the cache of compiled code
-    one, two = (run({"realizations": 16}, cores) for cores in (1, 2))
+def second_worker() -> None:
+    one, two = (run({"realizations": 20}, cores) for cores in (1, 2))
+    print(f"the machine's own limit, from the time in the numerics alone: {2 * one.numerics / two.numerics:.3g}")
     target("two workers over one", one.seconds / two.seconds, least=1.8)
     target("share of the time outside the numerics", 1 - two.numerics / (2 * two.seconds), most=0.1)
-    few, many = (run({**SMALL, "realizations": cases // 40}, 2) for cases in (2_000, 20_000))
+
+
+def many_cases() -> None:
+    few, many = (run({**SMALL, "realizations": cases // 40}, 2, watch_memory=True) for cases in (2_000, 20_000))
     target("time for 20,000 cases over 2,000", many.seconds / few.seconds, most=11)
     for step, peak in many.peak_gigabytes.items():
         target(f"peak GB of the {step} step", peak, most=1)
     target("files in the store", many.files, most=1999)
-    finish()
 
 
 if __name__ == "__main__":
-    main()
+    run({**SMALL, "realizations": 1, "numerics": {"operator": "compressed"}}, 2)  # fills the cache of compiled code
+    for part in (second_worker, many_cases):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
+    finish()

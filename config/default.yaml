@@ -20,6 +20,8 @@ surface:
   rms_height: [0.125, 0.25, 0.5, 0.625, 0.75, 1]  # axis
   correlation_length: [1, 1.25, 1.5, 2]           # axis
   patch_length: null                              # rough over this length only, and flat outside it
+  width: null                                     # a width makes the surface three-dimensional
+  correlation_length_across: null                 # null is the same as along
 
 incident:
   grazing_angle: [15, 20, 30, 45, 90, 135]        # axis. 90 is normal; above 90 travels right to left
@@ -40,8 +42,8 @@ eigenvalues:
   dilating_limit: 32              # stop counting dilating eigenvalues here, and mark a lower bound
 
 numerics:
-  points_per_wavelength: 10       # along the surface; steep or finely rough surfaces get more
-  operator: auto                  # or force dense or compressed
+  points_per_wavelength: null     # along the surface: 10, or 5 in three dimensions. Steep surfaces get more
+  operator: auto                  # or force dense, compressed (2D) or on_the_fly (3D)
   accuracy: null                  # of the compressed operator; null is 1e-7 × tolerance
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
 

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from lrsweep.study.matrix import matrix_convergence
     from lrsweep.study.solution import solve
     from lrsweep.surfaces.surface import Surface
+    from lrsweep.surfaces.surface3d import Surface3D
     from lrsweep.sweep.ensemble import load_surface
 
 __all__ = [
     "AccuracyWarning",
     "InputError",
     "Surface",
+    "Surface3D",
     "convergence",
     "eigenvalues",
     "load_surface",
@@ -32,6 +34,7 @@ __all__ = [
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
     "Surface": "surfaces.surface",
+    "Surface3D": "surfaces.surface3d",
     "convergence": "study.convergence",
     "eigenvalues": "study.convergence",
     "load_surface": "sweep.ensemble",

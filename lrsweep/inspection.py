@@ -10,7 +10,7 @@ import xarray as xr
 from lrsweep.errors import InputError
 from lrsweep.report.story import story_figure, verdict
 from lrsweep.report.style import describe, save_as
-from lrsweep.scattering.problem import Problem
+from lrsweep.study.problems import make_problem
 from lrsweep.study.story import tell_story
 from lrsweep.sweep.ensemble import locate, stored_surface
 from lrsweep.sweep.folder import Folder, recorded_plan
@@ -34,7 +34,7 @@ def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) ->
     sweep = open_store(folder.store)
     plan, place = recorded_plan(sweep.attrs), worst_case(sweep, wanted)
     cell = plan.cell(place)
-    problem = Problem(stored_surface(folder, plan, cell.surface, place["realization"]), cell.settings)
+    problem = make_problem(stored_surface(folder, plan, cell.surface, place["realization"]), cell.settings)
     story = tell_story(problem, plan.options, place["grazing_angle"])
     title = ", ".join(describe(name, value) for name, value in place.items())
     stem = "_".join(value if isinstance(value, str) else f"{value:g}" for value in place.values())

@@ -14,9 +14,9 @@ _ROUGHNESS = ["rms_height", "correlation_length"]
 class Ensemble:
     """One boundary of a sweep."""
 
-    def __init__(self, sweep: xr.Dataset, boundary: str = "neumann") -> None:
+    def __init__(self, sweep: xr.Dataset, boundary: str = "neumann", *, keep_flagged: bool = False) -> None:
         self.cases = sweep.sel(boundary=boundary, drop=True).compute()
-        self.sound = (self.cases["status"] == "done") & ~self.cases["flagged"]
+        self.sound = (self.cases["status"] == "done") & (~self.cases["flagged"] | keep_flagged)
         self.radius = self.cases["spectral_radius"].where(self.sound.any("grazing_angle"))
         self.diverges = self.radius >= 1
 
@@ -180,6 +180,37 @@ def _forecast(tm: Ensemble) -> Iterator[Measure]:
     )
 
 
-def measures(neumann: xr.Dataset, dirichlet: xr.Dataset) -> list[Measure]:
+def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset) -> Iterator[Measure]:
+    """Surfaces this small leak energy, which has no bearing on how their series converge."""
+    three, two = (Ensemble(sweep, keep_flagged=True) for sweep in (solid, plane))
+    for ensemble, name in ((three, "3D"), (two, "2D at the same length")):
+        gain = ensemble.gain("vector_shanks_1", 3, 10)
+        yield Measure(
+            f"j. Vector Shanks helps in {name}",
+            "its gain over the series at terms 3 to 10, where ρ ≥ 1",
+            "median",
+            gain,
+            above=1,
+        )
+    claim = "k. The divergence boundary is the same in 3D"
+    yield Measure(
+        claim,
+        "ρ in 3D ÷ ρ in 2D, at equal length and roughness",
+        "median",
+        three.radius / two.radius,
+        above=0.8,
+        below=1.25,
+    )
+    excess = (three.diverges.astype(float) - two.diverges).where((three.radius * two.radius).notnull())
+    yield Measure(claim, "the probability of divergence in 3D less that in 2D", "mean", excess, above=-0.1, below=0.1)
+
+
+def measures(neumann: xr.Dataset, dirichlet: xr.Dataset, small_3d: xr.Dataset, small_2d: xr.Dataset) -> list[Measure]:
     tm = Ensemble(neumann)
-    return [*_series_claims(tm), *_cure_claims(tm), *_comparisons(tm, dirichlet), *_forecast(tm)]
+    return [
+        *_series_claims(tm),
+        *_cure_claims(tm),
+        *_comparisons(tm, dirichlet),
+        *_three_dimensions(small_3d, small_2d),
+        *_forecast(tm),
+    ]

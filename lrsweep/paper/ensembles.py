@@ -20,6 +20,16 @@ _SURFACES = {
     "surface": {"length": 128, "rms_height": [0.25, 0.75, 1.5, 2.25], "correlation_length": [2, 3]},
     "incident": {"grazing_angle": [15, 30, 60, 90, 150]},
 }
+_SMALL_SURFACE = {"length": 10, "rms_height": [0.4, 0.6, 0.8], "correlation_length": 0.7}
+_SMALL = {
+    "seed": 1,
+    "realizations": 20,
+    "boundary": "neumann",
+    "incident": {"grazing_angle": [60, 90]},
+    "methods": ["series", "vector_shanks_1"],
+    "series": {"terms": 10},
+    "numerics": {"accuracy": 1e-4},
+}
 ENSEMBLES: dict[str, dict[str, Any]] = {
     "neumann": {
         **_SURFACES,
@@ -35,6 +45,8 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
         "eigenvalues": {"count": 1, "dilating_limit": 1},
         "numerics": {"accuracy": 1e-6},
     },
+    "small_3d": {**_SMALL, "surface": {**_SMALL_SURFACE, "width": 5, "correlation_length_across": 2.5}},
+    "small_2d": {**_SMALL, "surface": _SMALL_SURFACE},
 }
 
 
@@ -56,9 +68,10 @@ def describe_ensemble(name: str, sweep: xr.Dataset) -> str:
     def listed(dim: str) -> str:
         return ", ".join(f"{value:g}" for value in sweep[dim].values)
 
+    width = f", width {sweep.attrs['width']:g}" if "width" in sweep.attrs else ""
     return (
-        f"- `{name}`: length {listed('length')}, rms height {listed('rms_height')}, correlation length "
+        f"- `{name}`: length {listed('length')}{width}, rms height {listed('rms_height')}, correlation length "
         f"{listed('correlation_length')}, grazing angle {listed('grazing_angle')}°, {sweep.sizes['realization']} "
-        f"realizations. Left out: {int(sweep['flagged'].sum())} flagged of {sweep['flagged'].size} pairs of case "
+        f"realizations. {int(sweep['flagged'].sum())} flagged of {sweep['flagged'].size} pairs of case "
         f"and angle, and {sweep.attrs['cases_failed']} failed cases."
     )

@@ -106,6 +106,8 @@ def _ensemble_note(sweep: xr.Dataset) -> str:
     done = sweep["realizations_done"].values
     count = f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
     notes = [f"Realizations per cell: {count}."]
+    if "width" in sweep.attrs:
+        notes.append(f"Three-dimensional, of width {sweep.attrs['width']:g}.")
     if "wavelength" in sweep.attrs:
         notes.append(f"The wavelength is {sweep.attrs['wavelength']:g}.")
     if (sweep["flagged_fraction"] > 0).any():

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from lrsweep.arrays import Complexes
 from lrsweep.report.histories import draw_histories
@@ -57,6 +58,23 @@ def _draw_surface(axes: Axes, story: Story) -> None:
         axes.set_title("Surface: no mode dilates")
 
 
+def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
+    halves = row.subgridspec(1, 2)
+    surface, density = (
+        figure.add_subplot(place, xlabel="x", ylabel="y", aspect="equal") for place in (halves[0], halves[1])
+    )
+    x, y, modes = story.height["x"], story.height["y"], _dilating(story)
+    figure.colorbar(surface.pcolormesh(x, y, story.height.T, cmap="cividis"), ax=surface, label="height")
+    surface.set_title("Surface")
+    density.contour(x, y, story.height.T, colors="#BBBBBB", linewidths=0.6)
+    density.set_title("Where its leading dilating modes live" if modes.sizes["mode"] else "No mode dilates")
+    for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
+        weight = modes["mode_density"].sel(mode=rank)
+        density.contourf(x, y, (weight / weight.max()).T, [0.1, 1], colors=[colour], alpha=0.6)
+        density.plot([], [], "s", color=colour, label=f"|λ| = {abs(modes['eigenvalue'].sel(mode=rank).item()):.2f}")
+        density.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+
+
 def _draw_incident_spectrum(axes: Axes, spectrum: xr.DataArray) -> None:
     removed = spectrum.sizes["modes_removed"] - 1
     if removed:
@@ -88,7 +106,10 @@ def story_figure(story: Story, title: str) -> Figure:
     layout = grid[0, 0].get_gridspec()
     for spare in (*grid[0], *grid[2, :2]):
         spare.remove()
-    _draw_surface(figure.add_subplot(layout[0, :]), story)
+    if "y" in story.height.dims:
+        _draw_surface_3d(figure, layout[0, :], story)
+    else:
+        _draw_surface(figure.add_subplot(layout[0, :]), story)
     draw_spectrum(grid[1, 0], story.eigenvalues)
     is_whole = story.eigenvalues.size == story.case["unknowns"]
     grid[1, 0].set_title("Eigenvalues of B" if is_whole else f"The {story.eigenvalues.size} leading eigenvalues of B")

@@ -2,23 +2,29 @@
 
 import math
 
+from lrsweep.errors import InputError
 from lrsweep.scattering.settings import Settings
 
 # Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
 # in a study (hundreds of products) than in a single solve (about ten).
 _COMPRESS_FOR_STUDY = 400
-_COMPRESS_FOR_SOLVE = 1500
+_COMPRESS_FOR_SOLVE = 1300
+_FINEST_COMPRESSION = 1e-11
 
 
 def is_compressed(unknowns: int, settings: Settings, *, single_solve: bool = False) -> bool:
+    if settings.operator == "on_the_fly":
+        raise InputError("the on_the_fly operator is for three dimensions only: use auto, dense or compressed")
     if settings.operator != "auto":
         return settings.operator == "compressed"
-    return unknowns > (_COMPRESS_FOR_SOLVE if single_solve else _COMPRESS_FOR_STUDY)
+    if single_solve:
+        return unknowns > _COMPRESS_FOR_SOLVE and settings.accuracy >= _FINEST_COMPRESSION
+    return unknowns > _COMPRESS_FOR_STUDY
 
 
-def operator_bytes(unknowns: int, settings: Settings) -> float:
+def operator_bytes(unknowns: int, settings: Settings, *, single_solve: bool = False) -> float:
     """A compressed operator holds a leaf's width, and four times the rank, for each unknown."""
-    if not is_compressed(unknowns, settings):
+    if not is_compressed(unknowns, settings, single_solve=single_solve):
         return 16.0 * unknowns**2
     rank = 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
     return 16.0 * unknowns * (64 + 4 * rank)

@@ -31,9 +31,9 @@ class Problem:
         self.resolved = resolve(surface, settings)
         self.size = self.resolved.unknowns
         require_memory(
-            operator_bytes(self.size, settings) + 16 * self.size * vectors,
+            operator_bytes(self.size, settings, single_solve=single_solve) + 16 * self.size * vectors,
             f"a surface {surface.length / settings.wavelength:,.0f} wavelengths long ({self.size:,} unknowns)",
-            "check that wavelength is in the surface's unit, or shorten or smooth the surface",
+            "check that wavelength is in the surface's unit, or shorten or smooth the surface, or loosen the tolerance",
         )
         self._is_compressed = is_compressed(self.size, settings, single_solve=single_solve)
         self.nodes = place_nodes(self.resolved.surface, self.size)
@@ -46,6 +46,10 @@ class Problem:
     @property
     def coordinates(self) -> dict[str, Reals]:
         return {"x": self.nodes.x + self.surface.middle}
+
+    @property
+    def heights(self) -> Reals:
+        return self.nodes.height
 
     @property
     def scattering_angles(self) -> Reals:

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, suggest
 from lrsweep.scattering.incident import BEAMS_PER_LENGTH
-from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.surfaces.surface import finite_samples
 
 BOUNDARIES = ("neumann", "dirichlet", "dirichlet_first_kind")
-OPERATORS = ("auto", "dense", "compressed")
+OPERATORS = ("auto", "dense", "compressed", "on_the_fly")
 _ALIASES = {"tm": "neumann", "te": "dirichlet"}
 
 
@@ -43,7 +42,7 @@ def study_accuracy(tolerance: float, accuracy: float | None) -> float:
 class Settings:
     boundary: str = "neumann"
     wavelength: float = 1.0
-    points_per_wavelength: float = POINTS_PER_WAVELENGTH
+    points_per_wavelength: float | None = None  # the default differs between two and three dimensions
     beam_width: float | None = None
     operator: str = "auto"
     accuracy: float = 1e-10  # asked of a compressed operator
@@ -51,7 +50,8 @@ class Settings:
     def __post_init__(self) -> None:
         object.__setattr__(self, "boundary", boundary_name(self.boundary))
         positive("wavelength", self.wavelength)
-        positive("points_per_wavelength", self.points_per_wavelength)
+        if self.points_per_wavelength is not None:
+            positive("points_per_wavelength", self.points_per_wavelength)
         positive("accuracy", self.accuracy)
         if self.operator not in OPERATORS:
             raise InputError(f"unknown operator {self.operator!r}: {suggest(self.operator, OPERATORS)}")

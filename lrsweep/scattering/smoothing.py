@@ -45,7 +45,11 @@ def low_pass(surface: Surface, cutoff: float) -> Surface:
 
 def resolve(surface: Surface, settings: Settings) -> Resolved:
     """The surface as given, unless smoothing saves many nodes and removes next to nothing."""
-    length, wavelength, points = surface.length, settings.wavelength, settings.points_per_wavelength
+    length, wavelength, points = (
+        surface.length,
+        settings.wavelength,
+        settings.points_per_wavelength or POINTS_PER_WAVELENGTH,
+    )
     as_given = node_count(length, measure_shape(surface), wavelength, points)
     cutoff = min(length / 4, _FIRST_CUTOFF * wavelength * min(1, POINTS_PER_WAVELENGTH / points))
     may_save = not surface.is_synthetic and as_given > _LEAST_SAVING * points * length / wavelength

@@ -13,6 +13,7 @@ from lrsweep.scattering.problem import Problem
 from lrsweep.study.flags import physical_flags
 from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
+from lrsweep.study.problems import AnyProblem
 from lrsweep.study.regimes import classify, least_term, terms_to_reach
 from lrsweep.study.variables import Flag
 
@@ -20,7 +21,7 @@ _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
 
 
-def analyse_case(problem: Problem, options: Options) -> dict[str, Any]:
+def analyse_case(problem: AnyProblem, options: Options) -> dict[str, Any]:
     """The values of CASE_VARIABLES."""
     operator, angles, count = problem.operator, np.array(options.grazing_angle), options.eigenvalue_count
     two_way = leading_spectrum(iteration_matrix(forward_backward_step, operator), operator.size, 1, 0, 1e-4).radius
@@ -29,7 +30,8 @@ def analyse_case(problem: Problem, options: Options) -> dict[str, Any]:
     )
     modes = dilating_modes(operator, spectrum)
 
-    rhs, resolved = problem.right_hand_sides(angles), max(operator.accuracy, _REFERENCE_TOLERANCE)
+    rhs = problem.right_hand_sides(angles)
+    resolved = max(operator.accuracy, problem.settings.accuracy / 1000, _REFERENCE_TOLERANCE)
     reference = solve_system(operator, rhs, BEST_SOLVER, resolved)
     floor = _FLOOR_MARGIN * np.maximum(reference.residual, resolved)
     energy_ratio = problem.energy_ratio(reference.field, angles)
@@ -44,7 +46,7 @@ def analyse_case(problem: Problem, options: Options) -> dict[str, Any]:
     regime = classify(spectrum.radius, error[:, methods.index("series")])
     error, residual = error[:, : len(options.methods)], residual[:, : len(options.methods)]
     far_field = {}
-    if options.scattering_angle:
+    if options.scattering_angle and isinstance(problem, Problem):
         amplitude = problem.amplitude(reference.field, angles, np.array(options.scattering_angle))
         far_field = {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
     return {

@@ -13,18 +13,16 @@ from lrsweep.memory import require_memory
 from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.names import DEFAULT_METHODS, method_list
 from lrsweep.methods.series import left_right_step
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.scattering.settings import Settings, angle_list, study_accuracy
 from lrsweep.study.case import analyse_case
 from lrsweep.study.flags import warn_of_flags
 from lrsweep.study.modes import modes_dataset
 from lrsweep.study.options import Options
+from lrsweep.study.problems import AnyProblem, AnySurface, make_problem
 from lrsweep.study.variables import CASE_VARIABLES, labelled
-from lrsweep.surfaces.surface import Surface
 
 
-def case_dataset(problem: Problem, options: Options) -> xr.Dataset:
+def case_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
     case = labelled(analyse_case(problem, options), CASE_VARIABLES, options.coordinates)
     settings = problem.settings
     return case.assign_attrs(
@@ -36,7 +34,7 @@ def case_dataset(problem: Problem, options: Options) -> xr.Dataset:
 
 
 def convergence(
-    surface: Surface,
+    surface: AnySurface,
     grazing_angle: ArrayLike,
     methods: str | Iterable[str] = DEFAULT_METHODS,
     terms: int = 30,
@@ -44,7 +42,7 @@ def convergence(
     tolerance: float = 1e-3,
     boundary: str = "neumann",
     wavelength: float = 1.0,
-    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    points_per_wavelength: float | None = None,
     beam_width: float | None = None,
     operator: str = "auto",
     accuracy: float | None = None,
@@ -56,40 +54,40 @@ def convergence(
     )
     accuracy = study_accuracy(tolerance, accuracy)
     settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator, accuracy)
-    problem = Problem(surface, settings, vectors=options.vectors)
+    problem = make_problem(surface, settings, vectors=options.vectors)
     case = case_dataset(problem, options)
     warn_of_flags(case["flags"].values, angles)
     return case
 
 
 def modes(
-    surface: Surface,
+    surface: AnySurface,
     grazing_angle: ArrayLike,
     terms: int = 30,
     *,
     boundary: str = "neumann",
     wavelength: float = 1.0,
-    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    points_per_wavelength: float | None = None,
     beam_width: float | None = None,
     operator: str = "auto",
 ) -> xr.Dataset:
     """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
     options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
     settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator)
-    return modes_dataset(Problem(surface, settings, vectors=options.vectors), options)
+    return modes_dataset(make_problem(surface, settings, vectors=options.vectors), options)
 
 
 def eigenvalues(
-    surface: Surface,
+    surface: AnySurface,
     count: int | None = 6,
     *,
     boundary: str = "neumann",
     wavelength: float = 1.0,
-    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    points_per_wavelength: float | None = None,
     operator: str = "auto",
 ) -> Complexes:
     """Eigenvalues of B = -R L⁻¹, largest modulus first. `count=None` gives them all, at cubic cost."""
-    problem = Problem(surface, Settings(boundary, wavelength, points_per_wavelength, operator=operator))
+    problem = make_problem(surface, Settings(boundary, wavelength, points_per_wavelength, operator=operator))
     size, wanted = problem.size, problem.size if count is None else whole("count", count)
     require_memory(
         64 * size * min(size, 3 * wanted), f"finding {wanted:,} eigenvalues of {size:,}", "ask for a smaller count"

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning
-from lrsweep.scattering.problem import Problem
+from lrsweep.study.problems import AnyProblem
 from lrsweep.study.variables import Flag
 
 ADVICE = {
@@ -21,7 +21,7 @@ ADVICE = {
 }
 
 
-def physical_flags(problem: Problem, angles: Reals, energy_ratio: Reals, tolerance: float) -> NDArray[np.uint8]:
+def physical_flags(problem: AnyProblem, angles: Reals, energy_ratio: Reals, tolerance: float) -> NDArray[np.uint8]:
     imbalance = ~(np.abs(energy_ratio - 1) <= tolerance)
     return (imbalance * Flag.ENERGY_IMBALANCE + problem.beam_is_too_narrow(angles) * Flag.NARROW_BEAM).astype(np.uint8)
 

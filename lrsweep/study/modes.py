@@ -12,8 +12,8 @@ from lrsweep.methods import diagnosis
 from lrsweep.methods.deflation import Modes, dilating_modes
 from lrsweep.methods.eigen import Spectrum, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step, series
-from lrsweep.scattering.problem import Problem
 from lrsweep.study.options import Options
+from lrsweep.study.problems import AnyProblem
 from lrsweep.study.variables import ANGLE, CASE_VARIABLES, Variable, labelled
 
 _HIGHEST_DIRECTION_COSINE = 2
@@ -26,13 +26,13 @@ def padded(values: Reals, count: int) -> Reals:
     return full
 
 
-def _leading_fields(problem: Problem, spectrum: Spectrum) -> Block:
+def _leading_fields(problem: AnyProblem, spectrum: Spectrum) -> Block:
     pairs = spectrum.pairs
     return problem.operator.solve("lower", pairs.weights[: diagnosis.SHANKS_VECTORS] @ pairs.basis)
 
 
 def mode_numbers(
-    problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
+    problem: AnyProblem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
 ) -> dict[str, Any]:
     """NaN for modes that do not dilate, and throughout if none does."""
     x, count = problem.coordinates["x"], options.eigenvalue_count
@@ -60,7 +60,7 @@ def mode_numbers(
     }
 
 
-def _angular_spectra(problem: Problem, modes: Modes, rhs: Block) -> tuple[Reals, Reals]:
+def _angular_spectra(problem: AnyProblem, modes: Modes, rhs: Block) -> tuple[Reals, Reals]:
     """Direction cosines, and |transform along x| of the data with 0, 1, … modes removed, relative to its peak."""
     x, coefficients = problem.coordinates["x"], modes.coefficients(rhs)
     cosine = np.fft.fftshift(np.fft.fftfreq(x.size, x[1] - x[0])) * problem.settings.wavelength
@@ -72,7 +72,7 @@ def _angular_spectra(problem: Problem, modes: Modes, rhs: Block) -> tuple[Reals,
 
 
 def mode_fields(
-    problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
+    problem: AnyProblem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
 ) -> xr.Dataset:
     """The variables that are too large to keep for every case of a sweep."""
     positions, count = problem.coordinates, len(spectrum.values)
@@ -107,7 +107,7 @@ def mode_fields(
     return labelled(values, CASE_VARIABLES | variables, coordinates | positions)
 
 
-def modes_dataset(problem: Problem, options: Options) -> xr.Dataset:
+def modes_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
     operator, rhs = problem.operator, problem.right_hand_sides(np.array(options.grazing_angle))
     apply = iteration_matrix(left_right_step, operator)
     spectrum = leading_spectrum(apply, operator.size, options.eigenvalue_count, options.dilating_limit, 1e-11)

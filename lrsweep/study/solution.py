@@ -9,18 +9,17 @@ from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError, positive, whole
 from lrsweep.methods.driver import BEST_SOLVER, MOST_TERMS, solve_system
 from lrsweep.methods.names import first_term, method_name
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.scattering.settings import Settings, angle_list
+from lrsweep.scattering3d.problem import Problem3D
 from lrsweep.study.flags import list_angles, physical_flags, warn_of_flags
 from lrsweep.study.options import ENERGY_TOLERANCE
+from lrsweep.study.problems import AnyProblem, AnySurface, make_problem
 from lrsweep.study.variables import ANGLE, BISTATIC, CASE_VARIABLES, LENGTH_UNIT, Variable, labelled
-from lrsweep.surfaces.surface import Surface
 
-_FINEST_COMPRESSED_TOLERANCE = 1e-10
 _VARIABLES = {
     **CASE_VARIABLES,
     "bistatic": Variable(BISTATIC, "bistatic cross-section", "1/radian"),
+    "bistatic_hemisphere": Variable((*BISTATIC, "transverse_angle"), "bistatic cross-section", "1/steradian"),
     "residual": Variable(ANGLE, "relative residual"),
     "terms": Variable(ANGLE, "terms used"),
     "converged": Variable(ANGLE, "whether the residual is within the tolerance"),
@@ -28,7 +27,7 @@ _VARIABLES = {
 
 
 def solve(
-    surface: Surface,
+    surface: AnySurface,
     grazing_angle: ArrayLike,
     method: str = "auto",
     tolerance: float = 1e-6,
@@ -36,7 +35,7 @@ def solve(
     *,
     boundary: str = "neumann",
     wavelength: float = 1.0,
-    points_per_wavelength: float = POINTS_PER_WAVELENGTH,
+    points_per_wavelength: float | None = None,
     beam_width: float | None = None,
     max_terms: int = MOST_TERMS,
     operator: str = "auto",
@@ -52,10 +51,8 @@ def solve(
     if whole("max_terms", max_terms) < first_term(method):
         raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
     directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
-    if operator == "auto" and tolerance < _FINEST_COMPRESSED_TOLERANCE:
-        operator = "dense"
     settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator, tolerance / 10)
-    problem = Problem(surface, settings, vectors=60 * angles.size, single_solve=True)
+    problem = make_problem(surface, settings, vectors=60 * angles.size, single_solve=True)
     result = solution_dataset(problem, angles, method, tolerance, directions, max_terms)
     converged = result["converged"].values
     if not converged.all():
@@ -71,7 +68,7 @@ def solve(
 
 
 def solution_dataset(
-    problem: Problem,
+    problem: AnyProblem,
     angles: Reals,
     method: str = BEST_SOLVER,
     tolerance: float = 1e-6,
@@ -100,9 +97,13 @@ def solution_dataset(
         "unknowns": problem.size,
         "operator_accuracy": problem.operator.accuracy,
     }
+    axes = {"grazing_angle": angles, "scattering_angle": directions, **positions}
+    if isinstance(problem, Problem3D):
+        values["bistatic_hemisphere"] = problem.hemisphere(field, angles, directions)
+        axes["transverse_angle"] = problem.transverse_angles
     meaning = ("total field", "1") if settings.boundary == "neumann" else ("(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}")
     variables = {**_VARIABLES, "surface_field": Variable((*ANGLE, *positions), *meaning)}
-    result = labelled(values, variables, {"grazing_angle": angles, "scattering_angle": directions, **positions})
+    result = labelled(values, variables, axes)
     return result.assign_attrs(
         boundary=settings.boundary,
         wavelength=settings.wavelength,

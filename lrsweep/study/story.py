@@ -9,10 +9,10 @@ import xarray as xr
 from lrsweep.arrays import Complexes
 from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
-from lrsweep.scattering.problem import Problem
 from lrsweep.study.convergence import case_dataset
 from lrsweep.study.modes import modes_dataset
 from lrsweep.study.options import Options
+from lrsweep.study.problems import AnyProblem
 from lrsweep.study.solution import solution_dataset
 
 _WHOLE_SPECTRUM_UP_TO = 1500  # unknowns; it takes seconds there, and grows as their cube
@@ -27,7 +27,7 @@ class Story(NamedTuple):
     eigenvalues: Complexes
 
 
-def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Story:
+def tell_story(problem: AnyProblem, options: Options, grazing_angle: float) -> Story:
     options = replace(options, grazing_angle=(grazing_angle,), terms=max(2, options.terms))
     apply = iteration_matrix(left_right_step, problem.operator)
     is_small = problem.size <= _WHOLE_SPECTRUM_UP_TO
@@ -40,4 +40,4 @@ def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Stor
         solution_dataset(problem, np.array([grazing_angle])),
     )
     case, modes, solution = (part.squeeze("grazing_angle") for part in parts)
-    return Story(case, modes, solution, xr.DataArray(problem.nodes.height, problem.coordinates), eigenvalues)
+    return Story(case, modes, solution, xr.DataArray(problem.heights, problem.coordinates), eigenvalues)

@@ -93,6 +93,8 @@ COORDINATES = {
     "shanks_order": Variable((), "order of the Shanks vector"),
     "modes_removed": Variable((), "dilating modes removed"),
     "direction_cosine": Variable((), "wavenumber along x, over k"),
+    "transverse_angle": Variable((), "angle out of the plane of incidence", "degree"),
+    "y": Variable((), "position across the surface", LENGTH_UNIT),
     "x": Variable((), "position along the surface", LENGTH_UNIT),
 }
 

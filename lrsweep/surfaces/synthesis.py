@@ -6,9 +6,10 @@ import numpy as np
 
 from lrsweep.arrays import Complexes, Reals
 from lrsweep.errors import InputError
-from lrsweep.surfaces.spectra import Spectrum
+from lrsweep.surfaces.spectra import Gaussian, Spectrum
 
 _SAMPLES_PER_SHORTEST_WAVE = 8
+_MOST_SAMPLES_A_SIDE = 2000
 MOST_SAMPLES = 50_000_000
 
 
@@ -49,3 +50,22 @@ def grating_heights(amplitude: float, period: float, length: float, seed: int, r
     phase = np.angle(white_noise(seed, realization, 1)[0]) if realization else 0
     x = np.linspace(-length / 2, length / 2, sample_count(length, 4 * wavenumber))
     return amplitude * np.cos(wavenumber * x + phase)
+
+
+def _waves_along(side: float, correlation_length: float) -> Complexes:
+    """waves[sample, n] for wavenumbers 0, +1, -1, +2, … times π/side, weighted to unit variance."""
+    spectrum, step = Gaussian(1, correlation_length), math.pi / side
+    index = np.arange(1, 2 * math.floor(spectrum.highest_wavenumber / step) + 2)
+    wavenumber = step * (index // 2) * (-1.0) ** index
+    position = np.linspace(0, side, sample_count(side, spectrum.highest_wavenumber / 2))
+    if position.size > _MOST_SAMPLES_A_SIDE:
+        raise InputError(f"a side of {side / correlation_length:,.0f} correlation lengths is too long: shorten it")
+    return np.sqrt(spectrum.density(wavenumber) * step) * np.exp(1j * np.outer(position, wavenumber))
+
+
+def gaussian_heights_3d(sides: tuple[float, float], scales: tuple[float, float], seed: int, realization: int) -> Reals:
+    """Unit rms height, on an even grid. Each transverse wavenumber has a noise stream of its own."""
+    along, across = map(_waves_along, sides, scales)
+    noise = np.array([white_noise(seed, realization, along.shape[1], 1 + n) for n in range(across.shape[1])])
+    # einsum, as BLAS would round differently with another number of threads.
+    return math.sqrt(2) * np.einsum("xn,yn->xy", np.einsum("xm,nm->xn", along, noise), across).real

@@ -26,7 +26,14 @@ _WORKER_ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
 }
 _LOOPBACK = "127.0.0.1"
-_DASK_SETTINGS = {"distributed.scheduler.allowed-failures": 1, "distributed.worker.profile.enabled": False}
+_DASK_SETTINGS = {
+    "distributed.scheduler.allowed-failures": 1,
+    # Dask's self-monitoring wakes every process many times a second, and takes the GIL from the numerics.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
 log = logging.getLogger(__name__)
 
 

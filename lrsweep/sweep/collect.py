@@ -100,6 +100,7 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "fingerprint": plan.fingerprint,
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),
         **({} if "wavelength" in plan.cell_axes else {"wavelength": plan.config.wavelength}),
+        **({"width": plan.config.surface.width} if plan.config.surface.width else {}),
         "tolerance": plan.options.tolerance,
         **{
             f"cases_{status}": int(group[f"realizations_{status}"][...].sum())

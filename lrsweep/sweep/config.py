@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, Field, model_validator
 from lrsweep.errors import InputError
 from lrsweep.methods.names import DEFAULT_METHODS, first_term, method_list
 from lrsweep.scattering.incident import shortest_length
-from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.study.options import Options
 from lrsweep.surfaces.patch import check_patch
 from lrsweep.sweep.axes import (
@@ -48,8 +47,8 @@ class EigenvalueConfig(Section):
 
 
 class NumericsConfig(Section):
-    points_per_wavelength: Positive = POINTS_PER_WAVELENGTH
-    operator: Annotated[Literal["auto", "dense", "compressed"], Lowered] = "auto"
+    points_per_wavelength: Positive | None = None
+    operator: Annotated[Literal["auto", "dense", "compressed", "on_the_fly"], Lowered] = "auto"
     accuracy: Annotated[Positive, Field(le=1e-3)] | None = None
     energy_tolerance: Positive = Options.energy_tolerance
 
@@ -109,6 +108,8 @@ class Config(Section):
     def _resolve_surface(self) -> Self:
         """Fill in the defaults that depend on the wavelength, the angles or the files."""
         surface, found = self.surface, {}
+        if surface.width and self.cross_section.scattering_angle:
+            raise InputError("cross_section is for two dimensions only: remove it, and use lrsweep.solve")
         if surface.length == ():
             found["length"] = (
                 shortest_length(self.incident.grazing_angle, self.wavelengths[-1], self.incident.beam_width),

@@ -8,7 +8,8 @@ from lrsweep.errors import InputError
 from lrsweep.memory import require_memory
 from lrsweep.methods.names import first_term
 from lrsweep.scattering.footprint import operator_bytes
-from lrsweep.scattering.resolution import node_count
+from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH, node_count
+from lrsweep.scattering3d import footprint as footprint3d
 from lrsweep.sweep.cluster_config import JOB_QUEUES, SNAKEMAKE_SLURM
 from lrsweep.sweep.plan import Cell, Plan
 
@@ -27,11 +28,30 @@ def estimate(plan: Plan, cell: Cell) -> Cost:
     """The constants are microseconds for each unknown, rounded from profiles on one core of an AMD EPYC."""
     settings, options = cell.settings, plan.options
     shape = plan.recipe.expected_shape(cell.surface)
-    unknowns = node_count(cell.surface["length"], shape, settings.wavelength, settings.points_per_wavelength)
+    if plan.config.surface.width:
+        return _estimate_3d(plan, cell, plan.config.surface.width)
+    unknowns = node_count(
+        cell.surface["length"], shape, settings.wavelength, settings.points_per_wavelength or POINTS_PER_WAVELENGTH
+    )
     memory = _WORKER_BYTES + operator_bytes(unknowns, settings) + 16 * unknowns * options.vectors
     each_term = sum(0.15 + 0.02 * first_term(name) for name in options.methods)
     microseconds = 65 + len(options.grazing_angle) * (4 + options.terms * each_term)
     return Cost(unknowns, memory, 0.015 + 1e-6 * microseconds * unknowns * (math.log10(unknowns) / 3.3) ** 2)
+
+
+def _estimate_3d(plan: Plan, cell: Cell, width: float) -> Cost:
+    """Time goes in products with A, at a nanosecond or two for each entry."""
+    (place, settings), options = cell, plan.options
+    footprint3d.check_settings(settings)
+    across = {
+        **place,
+        "correlation_length": plan.config.surface.correlation_length_across or place["correlation_length"],
+    }
+    shapes = plan.recipe.expected_shape(place), plan.recipe.expected_shape(across)
+    counts = footprint3d.node_counts((place["length"], width), shapes, settings)
+    unknowns = math.prod(counts)
+    memory = _WORKER_BYTES + footprint3d.operator_bytes(counts, settings) + 16 * unknowns * options.vectors
+    return Cost(unknowns, memory, 0.3 + 2e-9 * unknowns**2 * (100 + options.terms * len(options.methods)))
 
 
 def largest_case(plan: Plan) -> tuple[Cell, Cost]:
@@ -75,7 +95,7 @@ def refuse_if_impossible(plan: Plan) -> None:
     where = ", ".join(f"surface.{name} {value:g}" for name, value in cell.surface.items())
     case = f"the case with {where} (about {cost.unknowns:,} unknowns)"
     if cluster.scheduler == "local":
-        advice = "lower surface.length or the roughness, and check that wavelength is in the same unit"
+        advice = "lower surface.length, surface.width or the roughness, and check that wavelength is in the same unit"
         require_memory(cost.memory, case, advice)
     else:
         require_memory(cost.memory, case, "raise cluster.memory", cluster.memory or math.inf)

@@ -10,20 +10,25 @@ import numpy as np
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.folder import Folder
 from lrsweep.sweep.journal import Journal, pack, unpack
 from lrsweep.sweep.plan import Plan
 
 
-def pack_surface(surface: Surface) -> bytes:
+def pack_surface(surface: Surface | Surface3D) -> bytes:
+    if isinstance(surface, Surface3D):
+        return pack({"x": surface.x, "y": surface.y, "height": surface.height})
     x = surface.x
     evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
     return pack({"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic})
 
 
-def unpack_surface(payload: bytes) -> Surface:
+def unpack_surface(payload: bytes) -> Surface | Surface3D:
     record = unpack(payload)
     x, height = record["x"], record["height"]
+    if "y" in record:
+        return Surface3D.from_samples(x, record["y"], height)
     surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
     return replace(surface, is_synthetic=bool(record["synthetic"]))
 
@@ -66,7 +71,7 @@ def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
     raise InputError(f"{problem}: choose from {listing}")
 
 
-def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: float) -> Surface:
+def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: float) -> Surface | Surface3D:
     """The stored surface at these coordinates of a sweep. Axes with one value may be left out."""
     folder = Folder(out_dir)
     plan = folder.plan()
@@ -77,7 +82,7 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     return stored_surface(folder, plan, place, realization)
 
 
-def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> Surface:
+def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> Surface | Surface3D:
     journal, key = Journal(folder.surfaces), plan.surface_key(place, realization)
     if journal.status(key) != "done":
         raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")

@@ -90,6 +90,8 @@ class Plan:
             "wavelength": None if isinstance(config.wavelength, tuple) else config.wavelength,
             "surface.spectrum": config.surface.spectrum,
             "surface.patch_length": config.surface.patch_length,
+            "surface.width": config.surface.width,
+            "surface.correlation_length_across": config.surface.correlation_length_across,
             "incident.beam_width": config.incident.beam_width,
             "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
         }

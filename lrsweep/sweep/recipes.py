@@ -11,6 +11,7 @@ import numpy as np
 from lrsweep.scattering.resolution import Shape
 from lrsweep.surfaces import spectra
 from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.surfaces.synthesis import grating_heights, random_heights
 from lrsweep.sweep.config import Config
 from lrsweep.sweep.surface_config import ReaderConfig, segments
@@ -36,7 +37,10 @@ class Recipe:
 
     def identity(self, place: Place, realization: int) -> dict[str, Any]:
         """All that a surface depends on. Stored surfaces are found by it, so it is part of the format."""
-        options = {name: getattr(self.section, name) for name in ("spectrum", "patch_length", "table")}
+        options = {
+            name: getattr(self.section, name)
+            for name in ("spectrum", "patch_length", "table", "width", "correlation_length_across")
+        }
         given = {name: value for name, value in options.items() if value is not None}
         return {**self.origin(place, realization), **given, **place}
 
@@ -49,7 +53,7 @@ class Recipe:
             parameters["table"] = self.section.table
         return _SPECTRA[self.section.spectrum](**parameters) if self.section.spectrum in _SPECTRA else None
 
-    def make(self, place: Place, realization: int) -> Surface:
+    def make(self, place: Place, realization: int) -> Surface | Surface3D:
         spectrum = self.spectrum(place)
         assert spectrum is not None
         heights = random_heights(spectrum, place["length"], self.seed, realization)
@@ -99,5 +103,14 @@ class MeasuredRecipe(Recipe):
         return Shape(rms_slope, steepest_slope, sharpest_turn, 0)
 
 
+class Recipe3D(Recipe):
+    def make(self, place: Place, realization: int) -> Surface3D:
+        assert self.section.width is not None
+        height, along, across = place["rms_height"], place["correlation_length"], self.section.correlation_length_across
+        return Surface3D.random(place["length"], self.section.width, height, along, across, self.seed, realization)
+
+
 def recipe_for(config: Config) -> Recipe:
+    if config.surface.width:
+        return Recipe3D(config)
     return {"grating": GratingRecipe, "measured": MeasuredRecipe}.get(config.surface.spectrum, Recipe)(config)

@@ -12,6 +12,7 @@ from lrsweep.sweep.axes import HeightAxis, LengthAxis, Positive, PositiveAxis
 from lrsweep.sweep.section import Section
 
 _HEIGHT_AND_LENGTH = ("rms_height", "correlation_length")
+_ACROSS = ("width", "correlation_length_across")
 PARAMETERS = {
     "gaussian": _HEIGHT_AND_LENGTH,
     "exponential": (*_HEIGHT_AND_LENGTH, "cutoff_length"),
@@ -77,6 +78,8 @@ class SurfaceConfig(Section):
     period: PositiveAxis | None = None
     cutoff_length: PositiveAxis | None = None
     patch_length: Positive | None = None
+    width: Positive | None = None
+    correlation_length_across: Positive | None = None
     table: tuple[tuple[float, float], ...] | None = None
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
@@ -89,7 +92,7 @@ class SurfaceConfig(Section):
         name = spectrum_name(given)
         own = ("length", *PARAMETERS[name])
         for key, value in given.items():
-            if value is not None and key not in (*own, "spectrum", "patch_length"):
+            if value is not None and key not in (*own, "spectrum", "patch_length", *_ACROSS * (name == "gaussian")):
                 takes = ", ".join(each for each in own if each != "sources")
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
         for key in {"table", "files"} & set(own):
@@ -99,7 +102,11 @@ class SurfaceConfig(Section):
         return defaults | {key: value for key, value in given.items() if value is not None} | {"spectrum": name}
 
     @model_validator(mode="after")
-    def _check_table(self) -> Self:
+    def _check_together(self) -> Self:
+        if self.correlation_length_across and not self.width:
+            raise InputError("correlation_length_across needs a width, which makes the surface three-dimensional")
+        if self.width and self.patch_length:
+            raise InputError("patch_length is for two dimensions only: remove it, or the width")
         if self.table:
             Tabulated(self.table)
         return self

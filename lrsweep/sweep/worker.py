@@ -26,8 +26,8 @@ def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options, numeric
     # Imported here, so that the driver never loads the compiled numerics.
     from threadpoolctl import threadpool_limits
 
-    from lrsweep.scattering.problem import Problem
     from lrsweep.study.case import analyse_case
+    from lrsweep.study.problems import make_problem
 
     if numerics_version != NUMERICS_VERSION:
         raise RuntimeError(f"a worker has numerics version {NUMERICS_VERSION}, and the driver {numerics_version}")
@@ -36,7 +36,7 @@ def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options, numeric
     for surface, settings in cases:
         start = time.perf_counter()
         try:
-            values = analyse_case(Problem(unpack_surface(surface), settings, vectors=options.vectors), options)
+            values = analyse_case(make_problem(unpack_surface(surface), settings, vectors=options.vectors), options)
             outcomes.append(Outcome(pack(values), seconds=time.perf_counter() - start))
         except Exception as error:
             outcomes.append(failure(f"{type(error).__name__}: {error}", traceback.format_exc()))

@@ -34,16 +34,19 @@ def test_a_unanimous_share_keeps_its_doubt_and_no_data_decides_nothing():
 
 
 def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
-    for config in reproduce.ENSEMBLES.values():
+    for name, config in reproduce.ENSEMBLES.items():
+        smaller = {
+            "length": 4 if "small" in name else 48,
+            "rms_height": [0.25, 2 - 1.6 * ("small" in name)],
+            "correlation_length": 2,
+        }
         monkeypatch.setitem(config, "realizations", 2)
-        monkeypatch.setitem(
-            config, "surface", {**config["surface"], "length": 64, "rms_height": [0.25, 2], "correlation_length": 2}
-        )
+        monkeypatch.setitem(config, "surface", config["surface"] | smaller)
     reproduce.reproduce(tmp_path, 1)
     for kind in ("png", "pdf"):
         assert len(list((tmp_path / "figures").glob(f"[01][0-9]_*.{kind}"))) == 13
     table = (tmp_path / "claims.md").read_text()
-    assert all(f"| {letter}. " in table for letter in "abcdefghi")
+    assert all(f"| {letter}. " in table for letter in "abcdefghijk")
 
 
 def test_inspect_completes_coordinates_with_the_worst_case(tiny_sweep, tmp_path):

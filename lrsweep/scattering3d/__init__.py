@@ -1,0 +1,1 @@
+"""The physics in three dimensions: acoustic scattering from z = h(x, y)."""

@@ -1,0 +1,20 @@
+"""Choosing between two dimensions and three. The analyses take either."""
+
+from typing import TypeAlias
+
+from lrsweep.scattering.problem import Problem
+from lrsweep.scattering.settings import Settings
+from lrsweep.scattering3d.problem import Problem3D
+from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
+
+AnySurface: TypeAlias = Surface | Surface3D
+AnyProblem: TypeAlias = Problem | Problem3D
+
+
+def make_problem(
+    surface: AnySurface, settings: Settings, *, vectors: int = 100, single_solve: bool = False
+) -> AnyProblem:
+    if isinstance(surface, Surface3D):
+        return Problem3D(surface, settings, vectors=vectors)
+    return Problem(surface, settings, vectors=vectors, single_solve=single_solve)
