@@ -58,20 +58,19 @@ def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool
 
 
 @intrinsic
-def stream(typing_context: Any, source: Any, target: Any, index: Any) -> Any:
-    """In compiled code: copy the pair of doubles number `index`, without caching the target.
+def stream_line(typing_context: Any, source: Any, target: Any, index: Any) -> Any:
+    """In compiled code: copy the eight doubles from `index` on, without caching the target.
 
-    An ordinary store first reads the line that it overwrites. `target` must be aligned to 16 bytes.
+    An ordinary store first reads the line that it overwrites. target[index] must start a cache line.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def address(kind: Any, array: Any) -> Any:
             data = context.make_array(kind)(context, builder, array).data
-            pairs = builder.bitcast(data, ir.VectorType(ir.DoubleType(), 2).as_pointer())
-            return builder.gep(pairs, [arguments[2]])
+            return builder.bitcast(builder.gep(data, [arguments[2]]), ir.VectorType(ir.DoubleType(), 8).as_pointer())
 
         value = builder.load(address(source, arguments[0]), align=8)
-        store = builder.store(value, address(target, arguments[1]), align=16)
+        store = builder.store(value, address(target, arguments[1]), align=64)
         store.set_metadata("nontemporal", builder.module.add_metadata([cgutils.int32_t(1)]))
 
     return numba.void(source, target, index), generate

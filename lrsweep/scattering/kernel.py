@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, stream
+from lrsweep.compiled import compiled, stream_line
 from lrsweep.scattering.hankel import radial_factors
 from lrsweep.scattering.nodes import Nodes
 
 # A tile stays in the second-level cache. Its side is no power of two, so reading across it misses less.
-_TILE = 136
+_TILE = 72
 
 
 class Kernel(NamedTuple):
@@ -58,8 +58,14 @@ def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radia
 
 @compiled(inline=True)
 def _store(line: Reals, count: int, target: Reals) -> None:
-    for i in range(count):
-        stream(line, target, i)
+    head = min(2 * count, -np.int64(target.ctypes.data) % 64 // 8)
+    tail = 2 * count - (2 * count - head) % 8
+    for i in range(head):
+        target[i] = line[i]
+    for i in range(head, tail, 8):
+        stream_line(line, target, i)
+    for i in range(tail, 2 * count):
+        target[i] = line[i]
 
 
 @compiled(allocates=False)
@@ -72,7 +78,7 @@ def _fill(kernel: Kernel, columns: Reals, tile: Reals, line: Reals) -> None:
             bottom = min(top + _TILE, size)
             x, z, slope = kernel.x[top:bottom], kernel.z[top:bottom], kernel.row_slope[top:bottom]
             for j in range(left, right):
-                radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], tile[j - left])
+                radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], tile[j - left], x[0] - kernel.x[j])
                 write_column(kernel, j, x, z, slope, tile[j - left], line)
                 _store(line, x.size, columns[j, 2 * top :])
             if top == left:
@@ -106,7 +112,7 @@ def _gather(kernel: Kernel, rows: Indices, columns: Indices, out: Reals, scratch
         x[i], z[i], slope[i] = kernel.x[row], kernel.z[row], kernel.row_slope[row]
         first, last = min(first, row), max(last, row)
     for place, j in enumerate(columns):
-        radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], radial)
+        radial_factors(kernel.order, x, z, kernel.x[j], kernel.z[j], radial, 0.0)
         write_column(kernel, j, x, z, slope, radial, out[place])
         for i in range(rows.size if first <= j <= last else 0):
             if rows[i] == j:

@@ -9,7 +9,7 @@ import pytest
 from scipy.special import hankel1
 
 from lrsweep import Surface
-from lrsweep.scattering.hankel import radial_factors
+from lrsweep.scattering.hankel import DISTANT, radial_factors
 from lrsweep.scattering.incident import Beam
 from lrsweep.scattering.kernel import _fill, entries, fill_matrix, make_kernel
 from lrsweep.scattering.nodes import place_nodes
@@ -17,15 +17,16 @@ from lrsweep.scattering.settings import BOUNDARIES
 from tests.helpers import distance
 
 
+@pytest.mark.parametrize("least", [1e-10, DISTANT])
 @pytest.mark.parametrize("order", [0, 1])
-def test_hankel_matches_scipy_at_every_argument(order):
-    x = np.concatenate([np.geomspace(1e-10, 1e8, 200_000), np.linspace(5.9, 6.1, 1001)])
+def test_hankel_matches_scipy_at_every_argument(order, least):
+    x = np.concatenate([np.geomspace(least, 1e8, 200_000), least + np.linspace(5.9, 6.1, 1001)])
     out = np.empty((3, x.size))
-    radial_factors(order, x, 0 * x, 0.0, 0.0, out)
+    radial_factors(order, x, 0 * x, 0.0, 0.0, out, least)
     assert np.abs((out[0] + 1j * out[1]) * x**order / hankel1(order, x) - 1).max() < 1e-11
 
 
-@pytest.mark.parametrize("count", [5, 136, 301])
+@pytest.mark.parametrize("count", [5, 144, 301])
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_fill_matches_the_formulas(boundary, count):
     nodes, k = place_nodes(Surface.random(20, 0.8, 1), count), 5.0
@@ -48,7 +49,7 @@ def test_fill_matches_the_formulas(boundary, count):
 def test_fill_is_vectorised_and_releases_the_gil(tmp_path):
     script = (
         "import numpy as np; from lrsweep.scattering.hankel import radial_factors as f;"
-        "f(1, np.ones(9), np.ones(9), 0., 0., np.empty((3, 9))); print(f.inspect_asm(f.signatures[0]))"
+        "f(1, np.ones(9), np.ones(9), 0., 0., np.empty((3, 9)), 0.); print(f.inspect_asm(f.signatures[0]))"
     )
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}  # cached code cannot be inspected
     assembly = subprocess.check_output([sys.executable, "-c", script], env=fresh, text=True)
