@@ -61,7 +61,7 @@ def run(
 
     Only missing cases are computed, so the same command resumes or extends a sweep.
     """
-    from lrsweep.launch import bundled, run_snakemake
+    from lrsweep.launch import run_snakemake
     from lrsweep.sweep.cluster_config import SNAKEMAKE_SLURM
     from lrsweep.sweep.status import dry_run_report
     from lrsweep.sweep.workflow import checked_run
@@ -81,9 +81,9 @@ def run(
     os.chdir(folder.root)  # or Snakemake leaves a .snakemake folder where the user stands
     if plan.config.cluster.scheduler == SNAKEMAKE_SLURM:
         click.echo("Submitting jobs through Snakemake. `lrsweep status` shows their progress")
-        run_snakemake(request, ["--profile", str(bundled("profiles/slurm"))])
+        run_snakemake(request, ["default", "slurm"])
     else:
-        run_snakemake(request, ["--cores", str(cores)])
+        run_snakemake(request, ["default"], ["--cores", str(cores)])
 
 
 @main.command()

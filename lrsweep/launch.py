@@ -17,7 +17,7 @@ def bundled(name: str) -> Path:
     return (package / "bundled" if (package / "bundled").exists() else package.parent) / name
 
 
-def run_snakemake(request: Mapping[str, Any], extra: Sequence[str]) -> None:
+def run_snakemake(request: Mapping[str, Any], profiles: Sequence[str], extra: Sequence[str] = ()) -> None:
     """Run the workflow in this process, so that signals and the exit code are Snakemake's own.
 
     The request travels in the environment, where no path is parsed as YAML or by a shell.
@@ -25,9 +25,14 @@ def run_snakemake(request: Mapping[str, Any], extra: Sequence[str]) -> None:
     from snakemake.cli import main
     from snakemake.logging import logger
 
+    from lrsweep.sweep.config_file import read_yaml
+
     os.environ["LRSWEEP_REQUEST"] = json.dumps(request)
     logger.addFilter(_is_news)
-    arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", str(bundled("profiles/default"))]
+    arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", "none"]
+    for name in profiles:  # given as flags, or Snakemake would announce them at every run
+        for key, value in read_yaml(bundled(f"profiles/{name}/config.yaml")).items():
+            arguments += [f"--{key}"] if value is True else [f"--{key}", str(value)]
     main([*arguments, *extra, "--quiet", "rules"])
 
 

@@ -40,8 +40,11 @@ def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     from lrsweep.report.outputs import write_outputs
     from lrsweep.sweep.store import open_store
 
-    write_outputs(open_store(folder.store), folder.root, plan.config.plots.formats, plan.config.plots.dpi)
+    sweep = open_store(folder.store)
+    write_outputs(sweep, folder.root, plan.config.plots.formats, plan.config.plots.dpi)
     log.info("Wrote report.html, summary.csv and figures/ beside it")
+    if flagged := int(sweep["flagged"].sum()):
+        log.info("Warning: %d of %d results are flagged. The report says why", flagged, sweep["flagged"].size)
 
 
 def draw_partial(folder: Folder) -> Path:

@@ -119,7 +119,7 @@ def read_table(path: Path, decimal: str | None = None, sheet: str | None = None)
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     if not path.is_file():
-        raise InputError("there is no such file")
+        raise InputError("it is a folder: name one file in it" if path.is_dir() else "there is no such file")
     _check_size(path.stat().st_size)
     kind = path.suffix.lower()
     if kind in (".xls", ".ods"):

@@ -58,7 +58,8 @@ def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radia
 
 @compiled(inline=True)
 def _store(line: Reals, count: int, target: Reals) -> None:
-    head = min(2 * count, -np.int64(target.ctypes.data) % 64 // 8)
+    """Copy `count` pairs, streaming the whole cache lines among them."""
+    head = min(2 * count, -int(np.int64(target.ctypes.data)) % 64 // 8)
     tail = 2 * count - (2 * count - head) % 8
     for i in range(head):
         target[i] = line[i]

@@ -19,11 +19,11 @@ from lrsweep.study.flags import warn_of_flags
 from lrsweep.study.modes import modes_dataset
 from lrsweep.study.options import Options
 from lrsweep.study.problems import AnyProblem, AnySurface, make_problem
-from lrsweep.study.variables import CASE_VARIABLES, labelled
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, labelled
 
 
 def case_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
-    case = labelled(analyse_case(problem, options), CASE_VARIABLES, options.coordinates)
+    case = labelled(analyse_case(problem, options), CASE_VARIABLES | AMPLITUDE_VARIABLES, options.coordinates)
     settings = problem.settings
     return case.assign_attrs(
         boundary=settings.boundary,

@@ -120,10 +120,18 @@ class Config(Section):
             found["cutoff_length"] = (self.wavelengths[0] / 4,)
         object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
         check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
+        if surface.length and surface.length[0] < self.wavelengths[-1]:
+            raise InputError(
+                f"surface.length {surface.length[0]:.4g} is less than the wavelength {self.wavelengths[-1]:g}: set "
+                "wavelength in the same unit, which is metres for files that name theirs"
+            )
         if surface.sources and surface.length:
             available = len(segments(surface.sources, surface.length[-1]))
+            if not available:
+                longest = max(source.length for source in surface.sources)
+                raise InputError(f"surface.length is too long for surface.files: lower it to {longest:.6g} or less")
             if "realizations" not in self.model_fields_set:
-                object.__setattr__(self, "realizations", max(1, available))
+                object.__setattr__(self, "realizations", available)
             if (wanted := self.adaptive.max_realizations or self.realizations) > available:
                 raise InputError(
                     f"surface.files hold {available} segments of length {surface.length[-1]:g}, and {wanted} are "

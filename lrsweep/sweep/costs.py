@@ -95,7 +95,7 @@ def refuse_if_impossible(plan: Plan) -> None:
     where = ", ".join(f"surface.{name} {value:g}" for name, value in cell.surface.items())
     case = f"the case with {where} (about {cost.unknowns:,} unknowns)"
     if cluster.scheduler == "local":
-        advice = "lower surface.length, surface.width or the roughness, and check that wavelength is in the same unit"
+        advice = "make the surface smaller or smoother, and check that wavelength is in the same unit"
         require_memory(cost.memory, case, advice)
     else:
         require_memory(cost.memory, case, "raise cluster.memory", cluster.memory or math.inf)

@@ -48,9 +48,11 @@ def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.Data
     scatter = abs(amplitude - amplitude.sum("realization") / count) ** 2 * count / spare
     incoherent = scatter.sum("realization") / count.where(count > 1)
     total = (abs(amplitude) ** 2).sum("realization") / count
+    # A few samples understate their own spread, so it is taken as no less than a Gaussian amplitude's.
+    variance = (((scatter - incoherent) ** 2).sum("realization") / count).clip(min=incoherent**2)
     return {
         "coherent_bistatic": (total - incoherent.fillna(0)).clip(min=0),
         "incoherent_bistatic": incoherent,
-        "incoherent_bistatic_error": (((scatter - incoherent) ** 2).sum("realization") / (count * spare)) ** 0.5,
+        "incoherent_bistatic_error": (variance / spare) ** 0.5,
         **_theories(plan, cases),
     }

@@ -71,12 +71,13 @@ def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
     raise InputError(f"{problem}: choose from {listing}")
 
 
-def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: float) -> Surface | Surface3D:
+def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> Surface | Surface3D:
     """The stored surface at these coordinates of a sweep. Axes with one value may be left out."""
     folder = Folder(out_dir)
     plan = folder.plan()
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
-    coordinates.pop("wavelength", None)  # an axis of the sweep, but not of its surfaces
+    for name in ("boundary", "wavelength"):  # axes of the sweep, but not of its surfaces
+        coordinates.pop(name, None)
     place = locate(axes, {**coordinates, "realization": realization})
     realization = place.pop("realization")
     return stored_surface(folder, plan, place, realization)

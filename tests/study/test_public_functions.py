@@ -57,3 +57,8 @@ def test_too_few_nodes_and_narrow_beams_are_flagged():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         lrsweep.solve(**{"surface": Surface.random(16), "grazing_angle": 45, **arguments})
+
+
+def test_a_surface_shorter_than_the_wavelength_suggests_a_wrong_unit():
+    with pytest.warns(AccuracyWarning, match="same unit"):
+        lrsweep.eigenvalues(Surface.random(3e-4, 1e-6, 2e-5))
