@@ -28,6 +28,7 @@ def run_snakemake(request: Mapping[str, Any], profiles: Sequence[str], extra: Se
     from lrsweep.sweep.config_file import read_yaml
 
     os.environ["LRSWEEP_REQUEST"] = json.dumps(request)
+    logging.raiseExceptions = False  # on a full disk, Snakemake cannot write its own log either
     logger.addFilter(_is_news)
     arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", "none"]
     for name in profiles:  # given as flags, or Snakemake would announce them at every run
