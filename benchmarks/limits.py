@@ -11,9 +11,9 @@ from lrsweep.scattering.kernel import empty_matrix, fill_matrix, make_kernel
 from lrsweep.scattering.problem import Problem
 from lrsweep.scattering.settings import Settings
 
-# For each pair of nodes, counted in the source with a fused multiply-add as two: distance 6,
-# modulus and phase 35, sine and cosine 40, and 7 for each of the two entries.
-FILL_FLOPS_PER_PAIR = 95
+# For each distant pair of nodes, counted in the source with a fused multiply-add as two: distance 6,
+# modulus and phase 19, sine and cosine 40, and 7 for each of the two entries.
+FILL_FLOPS_PER_PAIR = 79
 
 
 def rate(amount: float, work: partial) -> float:

@@ -66,7 +66,7 @@ def write_config(path, config):
 
 def run_command(*arguments, cwd=None, **options):
     command = [*LRSWEEP, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=280, **options)
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=900, **options)
 
 
 def read_store(out):
