@@ -21,7 +21,8 @@ def faulty(problem, options, analyse=module.analyse_case):
     {fault}
     return analyse(problem, options)
 
-module.analyse_case = faulty
+if module.analyse_case.__name__ != "faulty":  # Dask may load this twice
+    module.analyse_case = faulty
 """
 
 
