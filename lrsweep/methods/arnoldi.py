@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.linalg import lapack, schur
 
-from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.arrays import Block, Complexes, Indices, Reals
 
 LinearMap: TypeAlias = Callable[[Block], Block]
 
@@ -44,8 +44,14 @@ def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
     return overlaps, float(norm)
 
 
+def wanted_indices(values: Complexes, count: int, limit: int) -> Indices:
+    """Largest modulus first: `count` values, and beyond them, up to `limit`, all dilating ones and one more."""
+    wanted = max(count, min(limit, int(np.count_nonzero(np.abs(values) >= 1)) + 1))
+    return np.argsort(-np.abs(values), kind="stable")[:wanted]
+
+
 def arnoldi(apply: LinearMap, size: int, count: int, limit: int, tolerance: float, most_products: int) -> RitzPairs:
-    """The first `count` pairs, and beyond them, up to `limit`, all dilating ones and one more."""
+    """The pairs that `wanted_indices` picks, or their best estimates after `most_products` products."""
     rng = np.random.Generator(np.random.PCG64(0))
     room = min(size - 1, basis_size(max(count, limit)))
     basis = np.empty((room + 1, size), dtype=np.complex128)
@@ -70,8 +76,8 @@ def arnoldi(apply: LinearMap, size: int, count: int, limit: int, tolerance: floa
         products += full - held
         triangle, rotation = schur(projected[:full, :full], output="complex")
         values, small_vectors = np.linalg.eig(triangle)
-        wanted = max(count, min(limit, int(np.count_nonzero(np.abs(values) >= 1)) + 1))
-        leading = np.argsort(-np.abs(values), kind="stable")[:wanted]
+        leading = wanted_indices(values, count, limit)
+        wanted = leading.size
         weights = (rotation @ small_vectors[:, leading]).T
         pairs = RitzPairs(values[leading], np.abs(weights @ projected[full, :full]), weights, basis[:full])
         if pairs.converged(tolerance).all() or products >= most_products:

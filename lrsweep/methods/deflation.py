@@ -12,6 +12,7 @@ import numpy as np
 from lrsweep.arrays import Block, Complexes
 from lrsweep.methods.eigen import Spectrum, iteration_matrix, leading_spectrum
 from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.names import DILATING_LIMIT
 from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.operators.protocol import SplitOperator
 
@@ -49,9 +50,9 @@ def dilating_modes(operator: SplitOperator, spectrum: Spectrum) -> Modes:
     return Modes(values, right, candidates.weights[partner] @ candidates.basis, fields, right - once_more)
 
 
-def find_modes(operator: SplitOperator, limit: int = 32) -> Modes:
+def find_modes(operator: SplitOperator) -> Modes:
     apply = iteration_matrix(left_right_step, operator)
-    return dilating_modes(operator, leading_spectrum(apply, operator.size, 1, limit))
+    return dilating_modes(operator, leading_spectrum(apply, operator.size, 1, DILATING_LIMIT))
 
 
 def deflated(modes: Modes, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import eig, eigvals
 
 from lrsweep.arrays import Block, Complexes
-from lrsweep.methods.arnoldi import LinearMap, RitzPairs, arnoldi, basis_size
+from lrsweep.methods.arnoldi import LinearMap, RitzPairs, arnoldi, basis_size, wanted_indices
 from lrsweep.methods.iterate import Step
 from lrsweep.operators.protocol import SplitOperator
 
@@ -61,7 +61,6 @@ def leading_spectrum(apply: LinearMap, size: int, count: int, limit: int = 0, to
     if size > basis_size(most) + 1:
         return Spectrum(arnoldi(apply, size, count, limit, tolerance, 400 + 10 * most), size)
     values, vectors = eig(_as_matrix(apply, size), overwrite_a=True)
-    wanted = max(count, min(limit, np.count_nonzero(np.abs(values) >= 1) + 1))
-    leading = np.argsort(-np.abs(values), kind="stable")[:wanted]
+    leading = wanted_indices(values, count, limit)
     identity = np.eye(leading.size, dtype=np.complex128)
     return Spectrum(RitzPairs(values[leading], np.zeros(leading.size), identity, vectors.T[leading]), size)

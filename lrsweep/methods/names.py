@@ -7,6 +7,7 @@ from lrsweep.errors import InputError, suggest
 
 PLAIN_METHODS = ("series", "two_mode_shanks", "deflated", "gmres", "forward_backward", "forward_backward_gmres")
 DEFAULT_METHODS = ("series", "scalar_shanks_1", "vector_shanks_1", "vector_shanks_6", "gmres", "forward_backward")
+DILATING_LIMIT = 32  # by default, the most dilating modes that are counted or removed
 _REPEATED = re.compile(r"(scalar_shanks|vector_shanks|deflated)_([1-9][0-9]{0,3})")
 
 

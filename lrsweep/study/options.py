@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.methods.names import DEFAULT_METHODS, first_term
+from lrsweep.methods.names import DEFAULT_METHODS, DILATING_LIMIT, first_term
 
 ENERGY_TOLERANCE = 0.02
 
@@ -16,7 +16,7 @@ class Options:
     terms: int = 30
     tolerance: float = 1e-3
     eigenvalue_count: int = 6
-    dilating_limit: int = 32
+    dilating_limit: int = DILATING_LIMIT
     energy_tolerance: float = ENERGY_TOLERANCE
     scattering_angle: tuple[float, ...] = ()
 
