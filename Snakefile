@@ -1,6 +1,6 @@
 import sys
 
-from lrsweep.report import FIGURE_NAMES
+from lrsweep.report import output_files
 from lrsweep.sweep.costs import shard_count
 from lrsweep.sweep.plan import NUMERICS_VERSION
 from lrsweep.sweep.workflow import job_resources, open_run, start_run
@@ -9,7 +9,7 @@ from lrsweep.sweep.workflow import job_resources, open_run, start_run
 RUN = open_run(workflow.overwrite_configfiles, workflow.config_settings.config, is_main=workflow.is_main_process)
 LRSWEEP = [sys.executable, "-P", "-m", "lrsweep"]
 STEP = [sys.executable, "-P", "-m", "lrsweep.steps"]
-FIGURES = expand("figures/{name}.{kind}", name=FIGURE_NAMES, kind=RUN.plan.config.plots.formats)
+OUTPUTS = output_files(RUN.plan.config.plots.formats, bool(RUN.plan.options.scattering_angle))
 
 
 workdir: RUN.folder.root
@@ -23,9 +23,7 @@ rule all:
     input:
         "work/steps/collected",
         "work/steps/checked",
-        "summary.csv",
-        "report.html",
-        FIGURES,
+        OUTPUTS,
 
 
 include: "workflow/rules/common.smk"

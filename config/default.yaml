@@ -31,8 +31,9 @@ series:
   terms: 30
   tolerance: 1e-3                 # the relative error that counts as solved
 
-# Also two_mode_shanks, deflated, forward_backward_gmres, and Shanks of any order m, which needs 2m + 1 terms.
-methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward]
+# Also scalar_epsilon_8, two_mode_shanks, deflated and forward_backward_gmres.
+# Shanks and epsilon take any order m, which needs 2m + 1 terms.
+methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward, vector_epsilon_8]
 
 cross_section:
   scattering_angle: null          # such as {start: 1, stop: 179, count: 179}, to store mean cross-sections

@@ -1,5 +1,7 @@
 """Confidence intervals."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,3 +19,28 @@ def proportion_interval(hits: ArrayLike, trials: ArrayLike, confidence: float = 
     low = np.where(hits > 0, betaincinv(np.maximum(hits, 1), misses + 1, tail), 0.0)
     high = np.where(misses > 0, betaincinv(hits + 1, np.maximum(misses, 1), 1 - tail), 1.0)
     return low, high
+
+
+def divergence_counts(radius: Any, error: Any) -> tuple[Any, Any]:
+    """For each case: whether ρ is surely 1 or more, and whether its error leaves that undecided."""
+    undecided = (radius - error < 1) & (radius + error >= 1)
+    return (radius >= 1) & ~undecided, undecided
+
+
+def widened_interval(
+    hits: ArrayLike, undecided: ArrayLike, trials: ArrayLike, confidence: float = CONFIDENCE
+) -> tuple[Reals, Reals]:
+    """The undecided trials count as misses for the lower end, and as hits for the upper."""
+    low, _ = proportion_interval(hits, trials, confidence)
+    _, high = proportion_interval(np.add(hits, undecided), trials, confidence)
+    return low, high
+
+
+def variance_interval(variance: Reals, standard_error: Reals, confidence: float = CONFIDENCE) -> tuple[Reals, Reals]:
+    """From the gamma distribution with that relative spread, so that it is skewed and never negative."""
+    from scipy.special import gammaincinv
+
+    tail = (1 - confidence) / 2
+    with np.errstate(all="ignore"):
+        shape = np.where(variance > 0, (variance / standard_error) ** 2, 1)
+    return variance * shape / gammaincinv(shape, 1 - tail), variance * shape / gammaincinv(shape, tail)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lrsweep.errors import InputError
+from lrsweep.intervals import divergence_counts
 from lrsweep.methods.driver import BEST_SOLVER
 from lrsweep.profiles.reader import UNITLESS_NOTE, read_profile
 from lrsweep.profiles.units import parse_length
@@ -78,8 +79,11 @@ def solve_profile(
     problem = Problem(surface, settings, vectors=options.vectors)
     yield from _statistics(problem, surface.x.size, "" if is_unitless else " m")
     case = case_dataset(problem, options).squeeze("method")
-    solution, radius = solution_dataset(problem, grazing, BEST_SOLVER), case["spectral_radius"].item()
-    yield f"Spectral radius: {radius:.4g}, so the Left-Right series {'converges' if radius < 1 else 'diverges'}"
+    solution = solution_dataset(problem, grazing, BEST_SOLVER)
+    radius, error = case["spectral_radius"].item(), case["spectral_radius_error"].item()
+    diverges, is_undecided = divergence_counts(np.float64(radius), error)
+    outcome = "may or may not converge" if is_undecided else "diverges" if diverges else "converges in the end"
+    yield f"Spectral radius: {radius:.4g} (± {error:.1g}), so the Left-Right series {outcome}"
     for angle in grazing:
         at = case.sel(grazing_angle=angle)
         needed, least = (
@@ -91,7 +95,7 @@ def solve_profile(
         yield f"At {angle:g}°: verdict {regime}, {progress}; energy balance {energy:.4f}"
         yield from (f"  Warning: {ADVICE[flag]}" for flag in Flag(int(at["flags"])))
     out.mkdir(parents=True, exist_ok=True)
-    table = solution["bistatic"].to_dataframe().reset_index()
+    table = solution[["bistatic", "flags"]].to_dataframe(["grazing_angle", "scattering_angle"]).reset_index()
     table.to_csv(out / "cross_section.csv", index=False, float_format="%.9g")
     title = f"{path.name}: {settings.boundary}, wavelength {wavelength}"
     save(profile_figure(surface, solution, title, "" if is_unitless else " (m)"), out / "cross_section")

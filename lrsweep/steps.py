@@ -5,6 +5,7 @@ import errno
 import logging
 import sys
 from pathlib import Path
+from typing import Any
 
 from lrsweep.errors import InputError
 from lrsweep.sweep.folder import Folder, write_atomically
@@ -36,12 +37,19 @@ def collect(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
     log.info("Wrote %s", folder.store)
 
 
-def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def _draw(plan: Plan, folder: Folder, where: Path) -> Any:
+    """Everything that is made from the store in `where`. Returns that store."""
     from lrsweep.report.outputs import write_outputs
+    from lrsweep.sweep.ensemble import height_source
     from lrsweep.sweep.store import open_store
 
-    sweep = open_store(folder.store)
-    write_outputs(sweep, folder.root, plan.config.plots.formats, plan.config.plots.dpi)
+    sweep, plots = open_store(where / "sweep.zarr"), plan.config.plots
+    write_outputs(sweep, where, plots.formats, plots.dpi, folder.root, height_source(folder, plan))
+    return sweep
+
+
+def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+    sweep = _draw(plan, folder, folder.root)
     log.info("Wrote report.html, summary.csv and figures/ beside it")
     if flagged := int(sweep["flagged"].sum()):
         log.info("Warning: %d of %d results are flagged. The report says why", flagged, sweep["flagged"].size)
@@ -49,15 +57,11 @@ def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
 
 def draw_partial(folder: Folder) -> Path:
     """Collect and plot beside a run, without touching its own store."""
-    from lrsweep.report.outputs import write_outputs
     from lrsweep.sweep.collect import write_store
-    from lrsweep.sweep.store import open_store
 
     plan, partial = folder.plan(), folder.root / "partial"
     write_store(plan, Journal(folder.cases), partial / "sweep.zarr")
-    write_outputs(
-        open_store(partial / "sweep.zarr"), partial, plan.config.plots.formats, plan.config.plots.dpi, folder.root
-    )
+    _draw(plan, folder, partial)
     return partial
 
 

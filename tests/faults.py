@@ -42,7 +42,7 @@ def wait_for(condition, seconds=120):
 
 def records(out):
     """How many results were ever written, repeats included."""
-    return sum(path.read_bytes().count(b"spectral_radius") // 2 for path in Journal.files(out / "work/cases"))
+    return sum(path.read_bytes().count(b"energy_ratio") for path in Journal.files(out / "work/cases"))
 
 
 class Run:

@@ -29,11 +29,22 @@ def digest_of(sweep):
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_released_sweep_opens_whole(version, tmp_path):
     folder = shutil.copytree(DATA / f"format-{version}", tmp_path / "sweep")
-    sweep = open_store(folder / "sweep.zarr")
-    assert digest_of(sweep) == digest_of(xr.open_zarr(folder / "sweep.zarr")) == CONTENTS[version]
+    sweep, as_stored = open_store(folder / "sweep.zarr"), xr.open_zarr(folder / "sweep.zarr")
+    assert digest_of(sweep[list(as_stored.variables)]) == digest_of(as_stored) == CONTENTS[version]
     surface = lrsweep.load_surface(folder, rms_height=1, realization=1)
     stored = sweep.spectral_radius.sel(rms_height=1, realization=1).item()
     assert np.abs(lrsweep.eigenvalues(surface, 1)) == pytest.approx(stored, rel=0.02)
     write_outputs(sweep, folder, ["png"], 30)
     assert "4 done" in CliRunner().invoke(main, ["status", str(folder)]).output
     assert CliRunner().invoke(main, ["inspect", str(folder)]).exit_code == 0
+
+
+@pytest.mark.parametrize("most_bytes", [1, 1e9])
+def test_format_1_gains_what_can_be_derived_and_nan_for_the_rest(most_bytes, monkeypatch):
+    """The two fixtures hold the same sweep."""
+    monkeypatch.setattr("lrsweep.sweep.migrations._MOST_BYTES_AT_ONCE", most_bytes)
+    old, new = (open_store(DATA / f"format-{version}" / "sweep.zarr").load() for version in (1, 2))
+    assert {name: old[name].dims for name in old} == {name: new[name].dims for name in new}
+    for name in ("reach_probability", "transient_growth", "transient_growth_quantile", "error_quantile"):
+        xr.testing.assert_allclose(old[name], new[name], rtol=1e-6)
+    assert old.spectral_radius_error.isnull().all()

@@ -1,34 +1,45 @@
-"""Leading eigenpairs by Arnoldi's method with Krylov-Schur restarts (Stewart, 2001).
+"""Leading eigenpairs by Arnoldi's method, stopped on their estimated errors.
 
-ARPACK must be told how many eigenvalues to find. Here that number grows as dilating ones appear,
-without starting again, and the work has a bound.
+B is so far from normal that a small residual proves nothing: an eigenvalue's error is the residual times a
+condition number, which reaches 1e10 and more. The basis is never restarted, because a restart puts a floor
+of rounding under the residuals, and without one they fall faster than geometrically.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.linalg import lapack, schur
+from scipy.linalg import eig
 
 from lrsweep.arrays import Block, Complexes, Indices, Reals
 
 LinearMap: TypeAlias = Callable[[Block], Block]
 
-_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE = 1e-14
+_FEWEST_STEPS = 10
 
 
 class RitzPairs(NamedTuple):
     values: Complexes  # largest modulus first
-    residuals: Reals  # ‖Bv - λv‖ for unit v
-    weights: Complexes  # the vectors are weights @ basis
-    basis: Block
+    vectors: Block  # of unit length
+    conditions: Reals  # ‖y‖‖w‖/|yᵀw|, for left and right eigenvectors y and w
+    errors: Reals  # condition × ‖Bw - λw‖: how far Arnoldi still is from an eigenvalue of the operator as held
 
-    @property
-    def vectors(self) -> Block:
-        return self.weights @ self.basis
 
-    def converged(self, tolerance: float) -> np.ndarray:
-        return self.residuals <= tolerance * np.abs(self.values[0]) + _NEGLIGIBLE
+def wanted_indices(values: Complexes, count: int, limit: int) -> Indices:
+    """Largest modulus first: `count` values, and beyond them, up to `limit`, all dilating ones and one more."""
+    wanted = max(count, min(limit, int(np.count_nonzero(np.abs(values) >= 1)) + 1))
+    return np.argsort(-np.abs(values), kind="stable")[:wanted]
+
+
+def dense_pairs(matrix: Complexes, count: int, limit: int) -> tuple[RitzPairs, Block]:
+    """The wanted eigenpairs of a small matrix, and its unit left eigenvectors."""
+    values, left, right = eig(matrix, left=True, check_finite=False)
+    leading = wanted_indices(values, count, limit)
+    left, right = left.T[leading], right.T[leading]
+    overlaps = np.maximum(np.abs(np.vecdot(left, right)), 1e-100)
+    return RitzPairs(values[leading], right, 1 / overlaps, np.zeros(leading.size)), left
 
 
 def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
@@ -44,65 +55,42 @@ def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
     return overlaps, float(norm)
 
 
-def wanted_indices(values: Complexes, count: int, limit: int) -> Indices:
-    """Largest modulus first: `count` values, and beyond them, up to `limit`, all dilating ones and one more."""
-    wanted = max(count, min(limit, int(np.count_nonzero(np.abs(values) >= 1)) + 1))
-    return np.argsort(-np.abs(values), kind="stable")[:wanted]
+def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> RitzPairs:
+    """With vectors as weights on the basis."""
+    pairs, left = dense_pairs(hessenberg[:-1], count, limit)
+    # The basis holds only a part of y. Its first vector is random, and so sees about ‖y‖/√size.
+    conditions = pairs.conditions * np.maximum(1, math.sqrt(size) * np.abs(left[:, 0]))
+    residuals = np.abs(hessenberg[-1, -1] * pairs.vectors[:, -1])
+    return pairs._replace(conditions=conditions, errors=conditions * residuals)
 
 
-def arnoldi(apply: LinearMap, size: int, count: int, limit: int, tolerance: float, most_products: int) -> RitzPairs:
-    """The pairs that `wanted_indices` picks, or their best estimates after `most_products` products."""
-    rng = np.random.Generator(np.random.PCG64(0))
-    room = min(size - 1, basis_size(max(count, limit)))
-    basis = np.empty((room + 1, size), dtype=np.complex128)
-    projected = np.zeros((room + 1, room), dtype=np.complex128)  # B basis[:n] = projected[:n+1, :n]ᵀ basis[:n+1]
+def arnoldi(
+    apply: LinearMap, size: int, count: int, limit: int, tolerance: float, most_steps: int, seed: int = 0
+) -> RitzPairs:
+    """The pairs that `wanted_indices` picks, with errors of `tolerance` × ρ, or as they are after `most_steps`."""
+    rng, most_steps = np.random.Generator(np.random.PCG64(seed)), min(most_steps, size - 1)
+    basis = np.empty((most_steps + 1, size), dtype=np.complex128)  # rows that are never reached take no memory
+    hessenberg = np.zeros((most_steps + 1, most_steps), dtype=np.complex128)
 
     def start_afresh(at: int) -> None:
         basis[at] = rng.standard_normal(2 * size).view(np.complex128)
         basis[at] /= _orthogonalise(basis[at], basis[:at])[1]
 
     start_afresh(0)
-    held, wanted, products = 0, count, 0
+    steps, next_look = 0, _FEWEST_STEPS + 2 * count
     while True:
-        full = min(room, max(held + 10, basis_size(wanted)))
-        for n in range(held, full):
-            vector = apply(basis[n : n + 1])[0]
-            projected[: n + 1, n], norm = _orthogonalise(vector, basis[: n + 1])
-            if norm > _NEGLIGIBLE:
-                projected[n + 1, n] = norm
-                np.multiply(vector, 1 / norm, out=basis[n + 1])
-            else:  # an invariant subspace: on a flat surface B = 0
-                start_afresh(n + 1)
-        products += full - held
-        triangle, rotation = schur(projected[:full, :full], output="complex")
-        values, small_vectors = np.linalg.eig(triangle)
-        leading = wanted_indices(values, count, limit)
-        wanted = leading.size
-        weights = (rotation @ small_vectors[:, leading]).T
-        pairs = RitzPairs(values[leading], np.abs(weights @ projected[full, :full]), weights, basis[:full])
-        if pairs.converged(tolerance).all() or products >= most_products:
-            return pairs
-        held = (
-            full
-            if full + 10 <= min(room, basis_size(wanted))
-            else _restart(basis, projected, triangle, rotation, wanted)
-        )
-
-
-def basis_size(wanted: int) -> int:
-    return 2 * wanted + 24
-
-
-def _restart(basis: Block, projected: Complexes, triangle: Complexes, rotation: Complexes, wanted: int) -> int:
-    """Shrink the basis to the Schur vectors of the largest Ritz values, and return how many it keeps."""
-    full = len(triangle)
-    kept = min(full - 1, wanted + max(0, full - wanted) // 3)
-    chosen = np.zeros(full, dtype=np.int32)
-    chosen[np.argsort(-np.abs(np.diagonal(triangle)))[:kept]] = 1
-    triangle, rotation, *_ = lapack.ztrsen(chosen, triangle, rotation, job="N")
-    last_row = projected[full, :full] @ rotation[:, :kept]
-    basis[:kept] = rotation[:, :kept].T @ basis[:full]
-    basis[kept] = basis[full]
-    projected[:] = 0
-    projected[:kept, :kept], projected[kept, :kept] = triangle[:kept, :kept], last_row
-    return kept
+        vector = apply(basis[steps : steps + 1])[0]
+        overlaps, norm = _orthogonalise(vector, basis[: steps + 1])
+        hessenberg[: steps + 1, steps] = overlaps
+        if norm > _NEGLIGIBLE * np.linalg.norm(overlaps):
+            hessenberg[steps + 1, steps] = norm
+            np.multiply(vector, 1 / norm, out=basis[steps + 1])
+        else:  # an invariant subspace: on a flat surface B = 0
+            start_afresh(steps + 1)
+        steps += 1
+        if steps < min(next_look, most_steps):
+            continue
+        pairs = _ritz_pairs(hessenberg[: steps + 1, :steps], size, count, limit)
+        if steps == most_steps or pairs.errors.max() <= tolerance * abs(pairs.values[0]) + _NEGLIGIBLE:
+            return pairs._replace(vectors=pairs.vectors @ basis[:steps])
+        next_look = steps + max(8, steps // 5)

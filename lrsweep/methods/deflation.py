@@ -5,36 +5,23 @@ and right eigenvectors of the modes removed, and is repeated at each term, as ro
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes
-from lrsweep.methods.eigen import Spectrum, iteration_matrix, leading_spectrum
-from lrsweep.methods.iterate import Iterate
+from lrsweep.arrays import Block
+from lrsweep.methods.eigen import Spectrum, leading_pairs, leading_spectrum
+from lrsweep.methods.iterate import Iterate, Modes, Run
 from lrsweep.methods.names import DILATING_LIMIT
 from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.operators.protocol import SplitOperator
 
-
-class Modes(NamedTuple):
-    values: Complexes
-    right: Block  # w, of unit length: B w = λ w
-    left: Block  # y: Bᵀ y = λ y
-    fields: Block  # L⁻¹ w
-    images: Block  # A L⁻¹ w, which is (1 - λ) w to the accuracy of the eigenpair
-
-    def first(self, count: int) -> "Modes":
-        return Modes(*(part[:count] for part in self))
-
-    def coefficients(self, block: Block) -> Complexes:
-        """c[row, mode], for which the oblique projection of each row onto the modes is c @ right."""
-        return np.linalg.solve(self.left @ self.right.T, self.left @ block.T).T
+_LEFT_TOLERANCE = 1e-5
 
 
 def dilating_modes(operator: SplitOperator, spectrum: Spectrum) -> Modes:
+    """Those whose eigenvalues are accurate, and are found again from the left."""
     dilating = np.abs(spectrum.values) >= 1
-    values, right = spectrum.values[dilating], spectrum.pairs.weights[dilating] @ spectrum.pairs.basis
+    values, right = spectrum.values[dilating], spectrum.vectors[dilating]
     if values.size == 0:
         return Modes(values, right, right, right, right)
     mirror = operator.transposed()  # Bᵀ = -L⁻ᵀ Rᵀ
@@ -42,17 +29,16 @@ def dilating_modes(operator: SplitOperator, spectrum: Spectrum) -> Modes:
     def apply(block: Block) -> Block:
         return -mirror.solve("upper", mirror.multiply("lower", block))
 
-    candidates = leading_spectrum(apply, operator.size, values.size + 1).pairs
+    candidates = leading_pairs(apply, operator.size, np.flatnonzero(dilating)[-1] + 2, 0, _LEFT_TOLERANCE)
     partner = np.abs(values[:, None] - candidates.values).argmin(axis=1)
     mutual = np.abs(candidates.values[partner, None] - values).argmin(axis=1) == np.arange(values.size)
     values, right, partner = values[mutual], right[mutual], partner[mutual]
     fields, once_more = left_right_step(operator, right)
-    return Modes(values, right, candidates.weights[partner] @ candidates.basis, fields, right - once_more)
+    return Modes(values, right, candidates.vectors[partner], fields, right - once_more)
 
 
 def find_modes(operator: SplitOperator) -> Modes:
-    apply = iteration_matrix(left_right_step, operator)
-    return dilating_modes(operator, leading_spectrum(apply, operator.size, 1, DILATING_LIMIT))
+    return dilating_modes(operator, leading_spectrum(left_right_step, operator, 1, DILATING_LIMIT))
 
 
 def deflated(modes: Modes, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
@@ -69,3 +55,8 @@ def deflated(modes: Modes, operator: SplitOperator, rhs: Block) -> Iterator[Iter
         return Iterate(correction + weights @ modes.fields, left_over)
 
     return stationary(step, operator, rhs)
+
+
+def deflated_method(run: Run, count: int) -> Iterator[Iterate]:
+    """With the first `count` dilating modes removed, or all of them for 0."""
+    return deflated(run.modes().first(count) if count else run.modes(), run.operator, run.rhs)

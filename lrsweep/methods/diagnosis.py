@@ -7,8 +7,7 @@ import numpy as np
 from scipy.linalg import subspace_angles
 
 from lrsweep.arrays import Block, Complexes, Reals, row_norms
-from lrsweep.methods.deflation import Modes
-from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.iterate import Iterate, Modes
 from lrsweep.methods.shanks import step_ratio, vector_shanks
 
 SHANKS_VECTORS = 3

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Block, Indices, Reals, row_norms
-from lrsweep.methods.deflation import Modes
 from lrsweep.methods.diagnosis import SeriesTail
-from lrsweep.methods.gmres import restarted_gmres
-from lrsweep.methods.table import GMRES_STEPS, run_methods
+from lrsweep.methods.gmres import GMRES_STEPS, restarted_gmres
+from lrsweep.methods.iterate import Modes
+from lrsweep.methods.table import run_methods
 from lrsweep.operators.protocol import SplitOperator
 
 BEST_SOLVER = "forward_backward_gmres"

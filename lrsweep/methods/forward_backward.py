@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lrsweep.arrays import Block
-from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.iterate import Iterate, Run
 from lrsweep.methods.series import stationary
 from lrsweep.operators.protocol import SplitOperator
 
@@ -16,5 +16,5 @@ def forward_backward_step(operator: SplitOperator, residual: Block) -> Iterate:
     return Iterate(correction, operator.multiply("lower", forward))
 
 
-def forward_backward(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
-    return stationary(forward_backward_step, operator, rhs)
+def forward_backward(run: Run, order: int) -> Iterator[Iterate]:
+    return stationary(forward_backward_step, run.operator, run.rhs)

@@ -9,8 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Reals, row_norms
-from lrsweep.methods.iterate import Iterate, Step
+from lrsweep.methods.forward_backward import forward_backward_step
+from lrsweep.methods.iterate import Iterate, Run, Step
+from lrsweep.methods.series import left_right_step
 from lrsweep.operators.protocol import SplitOperator
+
+GMRES_STEPS: dict[str, Step] = {"gmres": left_right_step, "forward_backward_gmres": forward_backward_step}
 
 
 def _unit(block: Block, norms: Reals) -> Block:
@@ -91,6 +95,14 @@ def gmres(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
     while True:
         space.advance()
         yield Iterate(space.solution(), space.residual())
+
+
+def left_right_gmres(run: Run, order: int) -> Iterator[Iterate]:
+    return gmres(left_right_step, run.operator, run.rhs)
+
+
+def forward_backward_gmres(run: Run, order: int) -> Iterator[Iterate]:
+    return gmres(forward_backward_step, run.operator, run.rhs)
 
 
 def restarted_gmres(

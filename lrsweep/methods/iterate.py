@@ -1,9 +1,15 @@
-"""The one shape of result that every method yields at each term."""
+"""What a method is given, and what it yields at each term.
+
+A method is a generator function of a Run and an order. It yields an Iterate, or a solution alone if its residual
+needs a product with A, or None while it has too few terms.
+"""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
-from lrsweep.arrays import Block
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes
 from lrsweep.operators.protocol import SplitOperator
 
 
@@ -14,3 +20,29 @@ class Iterate(NamedTuple):
 
 # One sweep of a splitting M: takes a residual r to the correction M⁻¹r and the residual r - A M⁻¹r.
 Step: TypeAlias = Callable[[SplitOperator, Block], Iterate]
+
+
+class Modes(NamedTuple):
+    values: Complexes
+    right: Block  # w, of unit length: B w = λ w
+    left: Block  # y: Bᵀ y = λ y
+    fields: Block  # L⁻¹ w
+    images: Block  # A L⁻¹ w, which is (1 - λ) w to the accuracy of the eigenpair
+
+    def first(self, count: int) -> "Modes":
+        return Modes(*(part[:count] for part in self))
+
+    def coefficients(self, block: Block) -> Complexes:
+        """c[row, mode], for which the oblique projection of each row onto the modes is c @ right."""
+        return np.linalg.solve(self.left @ self.right.T, self.left @ block.T).T
+
+
+class Run(Protocol):
+    operator: SplitOperator
+    rhs: Block
+
+    def series(self) -> Iterate:
+        """The partial sum at the present term, computed once for all methods."""
+
+    def modes(self) -> Modes:
+        """B's dilating modes."""

@@ -1,33 +1,77 @@
-"""The names of the methods. Light enough for a config to be checked without loading the numerics."""
+"""The table of methods. It names their code without loading it, so that a config is checked quickly."""
 
 import re
 from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
 from lrsweep.errors import InputError, suggest
 
-PLAIN_METHODS = ("series", "two_mode_shanks", "deflated", "gmres", "forward_backward", "forward_backward_gmres")
-DEFAULT_METHODS = ("series", "scalar_shanks_1", "vector_shanks_1", "vector_shanks_6", "gmres", "forward_backward")
+
+class Family(NamedTuple):
+    """A method, or one for each order: vector_shanks stands for vector_shanks_1, vector_shanks_2 and so on."""
+
+    code: str  # module:function in this folder. The function takes a Run and the order, and yields once a term
+    order: Literal["none", "needed", "optional"] = "none"
+    least_terms: int = 1  # before the first result
+    terms_per_order: int = 0
+    cost: float = 1.0  # of a term, in terms of the series: its passes over a triangle of A, halved
+    needs_modes: bool = False  # which cost more to find than most solves
+    vectors_per_term: int = 0  # held for each right-hand side
+
+
+FAMILIES = {
+    "series": Family("series:series_method"),
+    "scalar_shanks": Family("shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
+    "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2),
+    "scalar_epsilon": Family("epsilon:scalar_epsilon", "needed", terms_per_order=2),
+    "vector_epsilon": Family("epsilon:vector_epsilon", "needed", terms_per_order=2),
+    "two_mode_shanks": Family("two_mode_shanks:two_mode_method", least_terms=4),
+    "deflated": Family("deflation:deflated_method", "optional", needs_modes=True),
+    "gmres": Family("gmres:left_right_gmres", vectors_per_term=3),
+    "forward_backward": Family("forward_backward:forward_backward", cost=1.5),
+    "forward_backward_gmres": Family("gmres:forward_backward_gmres", cost=1.5, vectors_per_term=3),
+}
+DEFAULT_METHODS = (
+    "series",
+    "scalar_shanks_1",
+    "vector_shanks_1",
+    "vector_shanks_6",
+    "gmres",
+    "forward_backward",
+    "vector_epsilon_8",
+)
 DILATING_LIMIT = 32  # by default, the most dilating modes that are counted or removed
-_REPEATED = re.compile(r"(scalar_shanks|vector_shanks|deflated)_([1-9][0-9]{0,3})")
+RADIUS_ACCURACY = 0.005  # a spectral radius with a larger relative error is flagged
+_WITH_ORDER = re.compile(r"(\w+)_([1-9][0-9]{0,3})")
 
 
-def family_and_order(name: str) -> tuple[str, int]:
-    """("vector_shanks", 6) for vector_shanks_6. Other methods have order 0."""
-    match = _REPEATED.fullmatch(name)
+def most_arnoldi_steps(eigenvalues: int) -> int:
+    return 300 + 4 * eigenvalues
+
+
+def _split(name: str) -> tuple[str, int]:
+    match = _WITH_ORDER.fullmatch(name)
     return (match[1], int(match[2])) if match else (name, 0)
+
+
+def family_and_order(name: str) -> tuple[Family, int]:
+    """A name without a number has order 0."""
+    stem, order = _split(name)
+    return FAMILIES[stem], order
 
 
 def first_term(name: str) -> int:
     """The fewest terms from which the method gives a result."""
     family, order = family_and_order(name)
-    return {"two_mode_shanks": 4, "deflated": 1}.get(family, 2 * order + 1)
+    return family.least_terms + family.terms_per_order * order
 
 
 def method_name(name: object) -> str:
     word = str(name).strip().lower()
-    if word not in PLAIN_METHODS and not _REPEATED.fullmatch(word):
-        choices = suggest(word, [*PLAIN_METHODS, "scalar_shanks_1", "vector_shanks_1"])
-        raise InputError(f"unknown method {name!r}: {choices} (the Shanks order may be 1, 2, 3 and so on)")
+    stem, order = _split(word)
+    if stem not in FAMILIES or FAMILIES[stem].order == ("none" if order else "needed"):
+        examples = (f"{stem}_1" if family.order == "needed" else stem for stem, family in FAMILIES.items())
+        raise InputError(f"unknown method {name!r}: {suggest(word, examples)} (an order may be 1, 2, 3 and so on)")
     return word
 
 

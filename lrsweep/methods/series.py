@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrsweep.arrays import Block
-from lrsweep.methods.iterate import Iterate, Step
+from lrsweep.methods.iterate import Iterate, Run, Step
 from lrsweep.operators.protocol import SplitOperator
 
 
@@ -26,3 +26,7 @@ def stationary(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iter
 
 def series(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
     return stationary(left_right_step, operator, rhs)
+
+
+def series_method(run: Run, order: int) -> Iterator[Iterate]:
+    return series(run.operator, run.rhs)

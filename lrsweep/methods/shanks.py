@@ -3,15 +3,18 @@
 Where a denominator is lost in rounding, or a result overflows, the latest sum is returned as it is.
 """
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.compiled import compiled
-from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.iterate import Iterate, Run
 
 _ROUNDING = 8 * np.finfo(float).eps
+Sum = TypeVar("Sum", Block, Iterate)
 
 
 @compiled(allocates=False)
@@ -63,3 +66,29 @@ def vector_shanks(window: Sequence[Iterate]) -> Iterate:
         residual += first.residual
     solution[unusable], residual[unusable] = third.solution[unusable], third.residual[unusable]
     return Iterate(solution, residual)
+
+
+def repeated(
+    transform: Callable[[Sequence[Sum]], Sum], span: int, times: int, next_sum: Callable[[], Sum]
+) -> Iterator[Sum | None]:
+    """A transform of `span` consecutive sums, applied to its own results until it has acted `times` times."""
+    windows: list[deque[Sum]] = [deque(maxlen=span) for _ in range(times)]
+
+    def feed(total: Sum) -> Sum | None:
+        for window in windows:
+            window.append(total)
+            if len(window) < span:
+                return None
+            total = transform(list(window))
+        return total
+
+    while True:
+        yield feed(next_sum())
+
+
+def repeated_scalar_shanks(run: Run, order: int) -> Iterator[Block | None]:
+    return repeated(scalar_shanks, 3, order, lambda: run.series().solution)
+
+
+def repeated_vector_shanks(run: Run, order: int) -> Iterator[Iterate | None]:
+    return repeated(vector_shanks, 3, order, run.series)

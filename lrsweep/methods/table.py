@@ -1,86 +1,59 @@
 """Runs several methods side by side, term by term, sharing the series among its transforms."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from importlib import import_module
 
 import numpy as np
 
 from lrsweep.arrays import Block
-from lrsweep.methods.deflation import Modes, deflated, find_modes
-from lrsweep.methods.forward_backward import forward_backward, forward_backward_step
-from lrsweep.methods.gmres import gmres
-from lrsweep.methods.iterate import Iterate, Step
+from lrsweep.methods.deflation import find_modes
+from lrsweep.methods.iterate import Iterate, Modes
 from lrsweep.methods.names import family_and_order
-from lrsweep.methods.series import left_right_step, series
-from lrsweep.methods.shanks import scalar_shanks, vector_shanks
-from lrsweep.methods.two_mode_shanks import two_mode_shanks
 from lrsweep.operators.protocol import SplitOperator
 
-GMRES_STEPS: dict[str, Step] = {"gmres": left_right_step, "forward_backward_gmres": forward_backward_step}
 
-ITERATIONS: dict[str, Callable[[SplitOperator, Block], Iterator[Iterate]]] = {
-    "series": series,
-    "forward_backward": forward_backward,
-    **{name: partial(gmres, step) for name, step in GMRES_STEPS.items()},
-}
+class SharedRun:
+    """Starts each method when it is first asked for, and advances it once a term however often it is asked."""
 
+    def __init__(self, operator: SplitOperator, rhs: Block, modes: Modes | None) -> None:
+        self.operator, self.rhs, self._modes = operator, rhs, modes
+        self._running: dict[str, Iterator[Iterate | Block | None]] = {}
+        self._this_term: dict[str, Iterate | Block | None] = {}
 
-class Transform(NamedTuple):
-    apply: Callable[[Sequence[Iterate]], Iterate]
-    span: int  # how many consecutive iterates it takes
-    gives_residual: bool = True
+    def modes(self) -> Modes:
+        self._modes = self._modes or find_modes(self.operator)
+        return self._modes
 
+    def series(self) -> Iterate:
+        iterate = self._latest("series")
+        assert isinstance(iterate, Iterate)
+        return iterate
 
-def _pointwise(window: Sequence[Iterate]) -> Iterate:
-    return window[-1]._replace(solution=scalar_shanks([iterate.solution for iterate in window]))
+    def next_term(self, names: Sequence[str]) -> dict[str, Iterate]:
+        self._this_term = {}
+        with np.errstate(over="ignore", invalid="ignore"):  # divergence is a result, not a fault
+            results = {name: self._latest(name) for name in names}
+            return {name: self._with_residual(result) for name, result in results.items() if result is not None}
 
+    def _latest(self, name: str) -> Iterate | Block | None:
+        if name not in self._running:
+            family, order = family_and_order(name)
+            module, function = family.code.split(":")
+            self._running[name] = getattr(import_module(f"lrsweep.methods.{module}"), function)(self, order)
+        if name not in self._this_term:
+            self._this_term[name] = next(self._running[name])
+        return self._this_term[name]
 
-TRANSFORMS = {
-    "scalar_shanks": Transform(_pointwise, 3, gives_residual=False),
-    "vector_shanks": Transform(vector_shanks, 3),
-    "two_mode_shanks": Transform(two_mode_shanks, 4),
-}
-
-
-class _Stage(NamedTuple):
-    source: str
-    transform: Transform
-    window: deque[Iterate]
-
-
-def _stages(names: Sequence[str]) -> dict[str, _Stage]:
-    """Every transform that `names` need, each after the one that feeds it."""
-    stages: dict[str, _Stage] = {}
-    for family, order in map(family_and_order, names):
-        if family in TRANSFORMS:
-            chain = [f"{family}_{level}" for level in range(1, order + 1)] or [family]
-            for source, name in zip(["series", *chain], chain, strict=False):
-                stages.setdefault(name, _Stage(source, TRANSFORMS[family], deque(maxlen=TRANSFORMS[family].span)))
-    return stages
+    def _with_residual(self, result: Iterate | Block) -> Iterate:
+        if isinstance(result, Iterate):
+            return result
+        return Iterate(result, self.rhs - self.operator.multiply("whole", result))
 
 
 def run_methods(
     operator: SplitOperator, rhs: Block, names: Sequence[str], modes: Modes | None = None
 ) -> Iterator[dict[str, Iterate]]:
     """For 1, 2, … terms used, the iterate of each method that has enough of them. No history is kept."""
-    stages = _stages(names)
-    needed = dict.fromkeys([*names, *(stage.source for stage in stages.values())])
-    running = {name: ITERATIONS[name](operator, rhs) for name in needed if name in ITERATIONS}
-    for name, (family, count) in zip(names, map(family_and_order, names), strict=True):
-        if family == "deflated":
-            modes = modes or find_modes(operator)
-            running[name] = deflated(modes.first(count) if count else modes, operator, rhs)
+    run = SharedRun(operator, rhs, modes)
     while True:
-        with np.errstate(over="ignore", invalid="ignore"):  # divergence is a result, not a fault
-            latest = {name: next(iteration) for name, iteration in running.items()}
-            for name, (source, transform, window) in stages.items():
-                if source in latest:
-                    window.append(latest[source])
-                if len(window) == transform.span:
-                    latest[name] = transform.apply(list(window))
-                    if name in names and not transform.gives_residual:
-                        solution = latest[name].solution
-                        latest[name] = Iterate(solution, rhs - operator.multiply("whole", solution))
-        yield {name: latest[name] for name in names if name in latest}
+        yield run.next_term(names)

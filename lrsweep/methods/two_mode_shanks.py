@@ -1,12 +1,12 @@
 """The two-mode transform (Appendix B of arXiv:2508.12342): take out one mode, and Shanks the other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lrsweep.arrays import Block, Complexes, row_norms
-from lrsweep.methods.iterate import Iterate
-from lrsweep.methods.shanks import step_ratio, vector_shanks
+from lrsweep.methods.iterate import Iterate, Run
+from lrsweep.methods.shanks import repeated, step_ratio, vector_shanks
 
 
 def shanks_without_mode(window: Sequence[Iterate], ratio: Complexes, mode: Iterate) -> Iterate:
@@ -41,3 +41,7 @@ def two_mode_shanks(window: Sequence[Iterate]) -> Iterate:
         failed = ~np.isfinite(row_norms(result.solution))
     result.solution[failed], result.residual[failed] = fallback.solution[failed], fallback.residual[failed]
     return result
+
+
+def two_mode_method(run: Run, order: int) -> Iterator[Iterate | None]:
+    return repeated(two_mode_shanks, 4, 1, run.series)

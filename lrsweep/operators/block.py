@@ -37,6 +37,9 @@ class BlockOperator:
     def transposed(self) -> Self:
         return replace(self, is_transposed=not self.is_transposed)
 
+    def rebuilt(self, accuracy: float) -> Self:
+        return self
+
     def solve(self, triangle: Triangle, block: Block) -> Block:
         out = np.zeros_like(block)
         for line in range(len(self.factors))[:: 1 if triangle == "lower" else -1]:

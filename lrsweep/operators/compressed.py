@@ -5,6 +5,7 @@ equivalent sources, the state. A sweep takes each leaf in turn: the state acts o
 sources are merged into the state. L and R stay triangular, so the series is still the paper's.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -94,6 +95,7 @@ class CompressedOperator:
     blocks: Complexes  # the diagonal blocks: blocks[leaf, column, row]
     lower: Chain
     upper: Chain
+    compress: Callable[[float], "CompressedOperator"]  # the same matrix again, to a given accuracy
     accuracy: float = np.nan
     is_transposed: bool = False
 
@@ -103,6 +105,9 @@ class CompressedOperator:
 
     def transposed(self) -> Self:
         return replace(self, is_transposed=not self.is_transposed)
+
+    def rebuilt(self, accuracy: float) -> "CompressedOperator":
+        return replace(self.compress(accuracy), is_transposed=self.is_transposed)
 
     def solve(self, triangle: Triangle, block: Block) -> Block:
         return self._sweep(triangle, block, solve=True)

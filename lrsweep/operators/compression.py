@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -126,7 +127,7 @@ def compress(source: Source, accuracy: float) -> CompressedOperator:
     for attempts_left in reversed(range(_ATTEMPTS)):
         sampler = RowSampler(source.features, samples)
         lower, upper = (_chain(source, sampler, threshold, is_lower) for is_lower in (True, False))
-        operator = CompressedOperator(source.diagonal, blocks, lower, upper)
+        operator = CompressedOperator(source.diagonal, blocks, lower, upper, partial(compress, source))
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:

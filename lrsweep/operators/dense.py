@@ -23,6 +23,9 @@ class DenseOperator:
     def transposed(self) -> Self:
         return replace(self, is_transposed=not self.is_transposed)
 
+    def rebuilt(self, accuracy: float) -> Self:
+        return self
+
     def solve(self, triangle: Triangle, block: Block) -> Block:
         lower, flip = self._stored_lower(triangle), self.is_transposed
         if len(block) == 1:

@@ -30,3 +30,6 @@ class SplitOperator(Protocol):
 
     def transposed(self) -> "SplitOperator":
         """Aᵀ, sharing this operator's storage."""
+
+    def rebuilt(self, accuracy: float) -> "SplitOperator":
+        """The same matrix, held to another accuracy as nearly as it can be. An exact form returns itself."""

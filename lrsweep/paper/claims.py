@@ -180,6 +180,31 @@ def _forecast(tm: Ensemble) -> Iterator[Measure]:
     )
 
 
+def _epsilon(tm: Ensemble) -> Iterator[Measure]:
+    for form in ("scalar", "vector"):
+        yield Measure(
+            f"Ours: {form} epsilon beats repeated Shanks",
+            "its gain over repeated vector Shanks, both of order 12, at terms 25 to 30, where ρ ≥ 1",
+            "median",
+            tm.gain(f"{form}_epsilon_12", 25, 30, "vector_shanks_12"),
+            above=1,
+        )
+    yield Measure(
+        "Ours: epsilon rescues a divergent series",
+        "cases with ρ ≥ 1 that vector epsilon of order 12 brings to 1e-3 within 30 terms",
+        "share",
+        tm.of("terms_to_tolerance", "vector_epsilon_12").notnull().where(tm.diverges & tm.sound),
+        above=0.5,
+    )
+    yield Measure(
+        "Ours: epsilon is as good as GMRES",
+        "its gain over GMRES on the same terms, at terms 25 to 30, where ρ ≥ 1",
+        "median",
+        tm.gain("vector_epsilon_12", 25, 30, "gmres"),
+        above=0.5,
+    )
+
+
 def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset) -> Iterator[Measure]:
     """Surfaces this small leak energy, which has no bearing on how their series converge."""
     three, two = (Ensemble(sweep, keep_flagged=True) for sweep in (solid, plane))
@@ -213,4 +238,5 @@ def measures(neumann: xr.Dataset, dirichlet: xr.Dataset, small_3d: xr.Dataset, s
         *_comparisons(tm, dirichlet),
         *_three_dimensions(small_3d, small_2d),
         *_forecast(tm),
+        *_epsilon(tm),
     ]

@@ -30,11 +30,20 @@ _SMALL = {
     "series": {"terms": 10},
     "numerics": {"accuracy": 1e-4},
 }
+_FROM_25_TERMS = ("vector_shanks_12", "scalar_epsilon_12", "vector_epsilon_12")
 ENSEMBLES: dict[str, dict[str, Any]] = {
     "neumann": {
         **_SURFACES,
         "boundary": "neumann",
-        "methods": ["series", "scalar_shanks_1", "vector_shanks_1", "vector_shanks_6", "deflated"],
+        "methods": [
+            "series",
+            "scalar_shanks_1",
+            "vector_shanks_1",
+            "vector_shanks_6",
+            "deflated",
+            *_FROM_25_TERMS,
+            "gmres",
+        ],
     },
     # Only ρ and the first two terms are compared with Neumann's.
     "dirichlet": {

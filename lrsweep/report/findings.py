@@ -1,28 +1,33 @@
-"""What a sweep found, in words."""
+"""What a sweep found, in words. A result is one surface at one angle."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from lrsweep.arrays import Reals
+from lrsweep.methods.names import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
 from lrsweep.report.style import describe
 from lrsweep.study.variables import COORDINATES, Flag
+from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6
-_COST_OF_A_TERM = {"forward_backward": 1.5, "forward_backward_gmres": 1.5}
 _FLAG_WORDS = {
     Flag.ENERGY_IMBALANCE: "failed the energy balance (too few nodes, or power lost past the ends)",
     Flag.NARROW_BEAM: "had a beam too narrow for the angle (the surface is too short)",
     Flag.REFERENCE_UNCONVERGED: "had a reference solution that did not converge",
-    Flag.RADIUS_UNCONVERGED: "have only an estimate of the spectral radius",
+    Flag.RADIUS_UNCONVERGED: "have only a rough value of the spectral radius",
+    Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "have only a rough value of Forward-Backward's spectral radius",
 }
 
 
 class Finding(NamedTuple):
     heading: str
     summary: str
-    details: list[str]
+    details: Sequence[str] = ()
+    table: Sequence[Sequence[str]] = ()  # its first row holds the headings
 
 
 def _spans(values: np.ndarray, chosen: np.ndarray) -> str:
@@ -44,63 +49,134 @@ def _where(sweep: xr.Dataset, condition: xr.DataArray) -> list[str]:
         for value, row in zip(sweep[across].values, grid, strict=True)
         if row.any()
     ]
-    return lines[:: -(-len(lines) // _MOST_LINES) or 1]
+    if len(lines) <= _MOST_LINES:
+        return lines
+    return [*lines[:: -(-len(lines) // _MOST_LINES)], "These are samples: summary.csv has every cell."]
 
 
-def _safety(sweep: xr.Dataset) -> list[Finding]:
-    probability = sweep["divergence_probability"].compute()
-    cells, safe, unsafe = int(probability.count()), probability == 0, probability >= 0.5
-    safe_summary = f"The series converged on every surface in {int(safe.sum())} of {cells} cells."
+def _of_results(sweep: xr.Dataset, values: xr.DataArray) -> np.ndarray:
+    """Over all results that are done, as array[result] or array[result, method]."""
+    order = (*sweep["flags"].dims, ...)
+    done = (sweep["status"] == "done").broadcast_like(sweep["flags"]).transpose(*order).values
+    return values.broadcast_like(sweep["flags"]).transpose(*order).values[done]
+
+
+def _flag_note(flags: np.ndarray) -> str:
+    return f" △ {np.count_nonzero(flags)} of those results are flagged." if flags.any() else ""
+
+
+def _goal(sweep: xr.Dataset) -> str:
+    return f"an error of {sweep.attrs['tolerance']:g} within {sweep.sizes['term']} terms"
+
+
+def _safe(sweep: xr.Dataset) -> Finding:
+    series = sweep.sel({"method": "series"}, drop=True)
+    reached = (series["reach_probability"].isel(term=-1, drop=True) == 1).all("grazing_angle")
+    converges = (sweep["divergence_probability"] == 0) & (sweep["realizations_undecided"] == 0)
+    is_sound = (sweep["flagged_fraction"] == 0).all("grazing_angle") & (sweep["realizations_failed"] == 0)
+    safe, cells = reached & converges & is_sound, int(sweep["divergence_probability"].count())
+    summary = (
+        f"In {int(safe.sum())} of {cells} cells, the series reached {_goal(sweep)} on every surface at every angle, "
+        "with ρ < 1 and no flag."
+    )
     if safe.any():
-        bound = float(sweep["divergence_probability_high"].where(safe).max())
-        safe_summary += (
-            f" With this many realizations, their true probability of divergence is below {bound:.0%} (95% interval)."
+        slowest = float(series["terms_to_tolerance"].where(safe).max())
+        chance = 1 - float(sweep["divergence_probability_high"].where(safe).max())
+        summary += (
+            f" The slowest took {slowest:g} terms. With this many realizations, the true chance in such a cell "
+            f"is known only to be above {chance:.0%} (95% interval)."
         )
-    diverging = sweep["regime"].values != "convergent"
-    diverging &= sweep["regime"].values != ""
-    unsafe_summary = f"Half or more of the surfaces diverged in {int(unsafe.sum())} of {cells} cells."
-    if diverging.any():
-        useful = np.mean(sweep["regime"].values[diverging] == "semi_convergent")
-        unsafe_summary += f" Where the series diverged, stopping early still came within 10% in {useful:.0%} of cases."
-    return [
-        Finding("Where the series is safe", safe_summary, _where(sweep, safe)),
-        Finding("Where it diverges", unsafe_summary, _where(sweep, unsafe)),
-    ]
+    if doubtful := int((reached & converges & ~is_sound).sum()):
+        summary += f" △ {doubtful} more would count, but hold flagged or failed cases."
+    if early := int((reached & ~converges).sum()):
+        summary += f" In {early} more it got there, but may diverge unless it is stopped in time."
+    return Finding("Where the series is safe", summary, _where(sweep, safe))
+
+
+def _slow(sweep: xr.Dataset) -> Finding:
+    heading, converges = "Where ρ < 1 is not enough", _of_results(sweep, sweep["spectral_radius"]) < 1
+    if not converges.any():
+        return Finding(heading, "No surface had ρ < 1.")
+    needed = _of_results(sweep, sweep["terms_to_tolerance"].sel({"method": "series"}, drop=True))[converges]
+    growth = _of_results(sweep, sweep["transient_growth"])[converges].max()
+    summary = f"Of the {needed.size} results with ρ < 1, {np.isnan(needed).sum()} did not reach {_goal(sweep)}. "
+    summary += (
+        f"On the way, a residual grew to as much as {growth:,.1f} times its first value."
+        if growth > 1
+        else "No residual rose above its first value."
+    )
+    return Finding(heading, summary + _flag_note(_of_results(sweep, sweep["flags"])[converges]))
+
+
+def _divergent(sweep: xr.Dataset) -> Finding:
+    probability = sweep["divergence_probability"].compute()
+    unsafe, regimes = probability >= 0.5, _of_results(sweep, sweep["regime"])
+    summary = f"Half or more of the surfaces had ρ ≥ 1 in {int(unsafe.sum())} of {int(probability.count())} cells."
+    if (diverging := regimes != "convergent").any():
+        useful = np.mean(regimes[diverging] == "semi_convergent")
+        summary += f" Stopping early still came within 10% in {useful:.0%} of the {diverging.sum()} results with ρ ≥ 1."
+        summary += _flag_note(_of_results(sweep, sweep["flags"])[diverging])
+    if undecided := int(sweep["realizations_undecided"].sum()):
+        summary += f" In {undecided} cases ρ is within its error of 1, and the intervals are widened for them."
+    return Finding("Where it diverges", summary, _where(sweep, unsafe))
+
+
+class _Score(NamedTuple):
+    name: str
+    share: float
+    costs: Reals  # the median and the 90th percentile; infinite beyond the budget
+    needs_modes: bool
+
+
+def _score(name: str, terms: Reals, budget: int) -> _Score:
+    family, _ = family_and_order(name)
+    costs = np.where(family.cost * terms <= budget, family.cost * terms, np.inf)
+    return _Score(name, np.isfinite(costs).mean(), sample_quantiles(costs, [0.5, 0.9]), family.needs_modes)
 
 
 def _methods(sweep: xr.Dataset) -> Finding:
-    terms = sweep["terms_to_tolerance"].values[sweep["status"].values == "done"].reshape(-1, sweep.sizes["method"])
-    goal = f"an error of {sweep.attrs['tolerance']:g} within {sweep.sizes['term']} terms"
-    if np.isnan(terms).all():
-        return Finding("Which method to use", f"None reached {goal}. Try forward_backward_gmres, or more terms.", [])
-    scores = []
-    for name, needed in zip(sweep["method"].values.tolist(), terms.T, strict=True):
-        reached = needed[~np.isnan(needed)]
-        scores.append((name, reached.size / needed.size, np.median(reached) if reached.size else np.inf))
-    scores.sort(key=lambda score: (-score[1], score[2] * _COST_OF_A_TERM.get(score[0], 1)))
-    details = [
-        f"{name}: {share:.1%} of cases" + (f", in a median of {median:g} terms." if share else ".")
-        for name, share, median in scores
+    heading, budget = "Which method to use", sweep.sizes["term"]
+    terms = _of_results(sweep, sweep["terms_to_tolerance"])
+    if terms.size == 0:
+        return Finding(heading, "No case is done.")
+    scores = [
+        _score(name, needed, budget) for name, needed in zip(sweep["method"].values.tolist(), terms.T, strict=True)
     ]
-    summary = f"Of those tried, {scores[0][0]}: no other reached {goal} more often."
-    if scores[0][1] < 1:
-        summary += " For the cases that it missed, try forward_backward_gmres with more terms."
-    return Finding("Which method to use", summary, details)
+    scores.sort(key=lambda score: (score.needs_modes, -score.share, *score.costs))
+    goal = f"an error of {sweep.attrs['tolerance']:g} for the cost of {budget} terms of the series"
+    best = scores[0]
+    summary = (
+        f"Of those tried, {best.name}: no other reached {goal} more often." if best.share else f"None reached {goal}."
+    )
+    if best.share < 1:
+        summary += " For the cases that were missed, try forward_backward_gmres with more terms."
+    summary += f" The table counts all {len(terms)} results, failures included."
+    table = [["method", "got there", "median cost", "90th percentile"]] + [
+        [
+            score.name + " (not ranked: finding its modes costs more)" * score.needs_modes,
+            f"{score.share:.1%}",
+            *(f"{cost:.4g}" if np.isfinite(cost) else f"over {budget}" for cost in score.costs),
+        ]
+        for score in scores
+    ]
+    return Finding(heading, summary + _flag_note(_of_results(sweep, sweep["flags"])), table=table)
 
 
 def _flags(sweep: xr.Dataset) -> Finding:
-    flags = sweep["flags"].values[sweep["status"].values == "done"]
+    flags = _of_results(sweep, sweep["flags"])
     details = [f"{count} {words}." for flag, words in _FLAG_WORDS.items() if (count := np.count_nonzero(flags & flag))]
     details += [
         f"{count} cases are {why}, and left out."
         for why in ("failed", "pending")
         if (count := sweep.attrs[f"cases_{why}"])
     ]
-    summary = f"{np.count_nonzero(flags)} of {flags.size} pairs of case and angle."
+    if sweep.attrs["numerics_version"] == 1:
+        details.append("This sweep has no error estimates for ρ, which may be too high on long surfaces. Run it anew.")
+    summary = f"{np.count_nonzero(flags)} of {flags.size} results."
     return Finding(
-        "What was flagged", summary + (" Their cells carry a triangle on the map." if flags.any() else ""), details
+        "What was flagged", summary + (" They stay in the statistics, marked △." * bool(flags.any())), details
     )
 
 
 def findings(sweep: xr.Dataset) -> list[Finding]:
-    return [*_safety(sweep), _methods(sweep), _flags(sweep)]
+    return [_safe(sweep), _methods(sweep), _slow(sweep), _divergent(sweep), _flags(sweep)]

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lrsweep.arrays import Reals
-from lrsweep.report.style import BOUNDARY_TITLES, method_styles, panel_grid
+from lrsweep.report.layout import ensemble_note
+from lrsweep.report.style import BOUNDARY_TITLES, method_styles, panel_grid, warn_on
 from lrsweep.study.variables import REGIMES
+from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_NUMBERS = 3_000_000  # read for each boundary
 _HIGHEST_ERROR = 1e4
@@ -28,6 +30,16 @@ def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relati
         axes.set_ylim(min(np.nanmin(values), 1) / 3, _HIGHEST_ERROR)
 
 
+def _draw_quartiles(axes: Axes, quartiles: Mapping[str, Reals]) -> None:
+    """Bars at a few terms, side by side so that the methods do not hide one another."""
+    for number, (name, style) in enumerate(method_styles(quartiles).items()):
+        low, high = np.minimum(quartiles[name], 1e30)
+        step = max(1, low.size // 6)
+        terms = np.arange(step, low.size + 1, step)
+        shift = 0.5 * step * (number / len(quartiles) - 0.5)
+        axes.vlines(terms + shift, low[terms - 1], high[terms - 1], color=style["color"], alpha=0.45, linewidth=1.6)
+
+
 def _sample(cases: xr.Dataset) -> xr.Dataset:
     """The finished cases, or a seeded sample of them if they are many, along one dimension."""
     done = np.argwhere((cases["status"] == "done").values)
@@ -35,15 +47,19 @@ def _sample(cases: xr.Dataset) -> xr.Dataset:
     if len(done) > most:
         done = done[np.sort(np.random.default_rng(0).choice(len(done), most, replace=False))]
     picks = {dim: xr.DataArray(index, dims="case") for dim, index in zip(cases["status"].dims, done.T, strict=True)}
-    return cases[["error", "regime"]].isel(picks).transpose("case", ...).compute() if len(done) else xr.Dataset()
+    return (
+        cases[["error", "regime", "flagged"]].isel(picks).transpose("case", ...).compute()
+        if len(done)
+        else xr.Dataset()
+    )
 
 
 def methods_figure(sweep: xr.Dataset) -> Figure:
     boundaries, methods = sweep["boundary"].values, sweep["method"].values.tolist()
     note = (
-        "Medians over the n pairs of surface and angle in each regime. The dotted line is the tolerance; "
-        "a curve that levels out far below it has met the floor of what can be resolved."
-    )
+        "Medians over the n pairs of surface and angle in each regime, with bars between the quartiles. The dotted "
+        "line is the tolerance; a curve that levels out far below it has met the floor of what can be resolved. "
+    ) + ensemble_note(sweep)
     figure, grid = panel_grid(
         len(boundaries), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0)
     )
@@ -51,13 +67,18 @@ def methods_figure(sweep: xr.Dataset) -> Figure:
     for row, boundary in zip(grid, boundaries, strict=True):
         sample = _sample(sweep.sel(boundary=boundary))
         for axes, regime in zip(row, REGIMES, strict=True):
-            errors = sample["error"].values[sample["regime"].values == regime] if sample else np.empty(0)
+            chosen = sample["regime"].values == regime if sample else None
+            errors = sample["error"].values[chosen] if sample else np.empty(0)
             axes.set_title(f"{BOUNDARY_TITLES[boundary]}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10)
             if len(errors) == 0:
                 axes.set(xticks=[], yticks=[])
                 axes.text(0.5, 0.5, "no such case", ha="center", transform=axes.transAxes)
                 continue
-            draw_histories(axes, dict(zip(methods, np.median(errors, axis=0), strict=True)))
+            levels = np.moveaxis(sample_quantiles(np.moveaxis(errors, 0, -1), [0.25, 0.5, 0.75]), -1, 1)
+            _draw_quartiles(axes, dict(zip(methods, levels[:, ::2], strict=True)))
+            draw_histories(axes, dict(zip(methods, levels[:, 1], strict=True)))
+            if flagged := sample["flagged"].values[chosen].sum():
+                warn_on(axes, f"{flagged} of {len(errors)} flagged")
             handles = axes.get_legend_handles_labels()[0]
             axes.axhline(sweep.attrs["tolerance"], color="grey", linestyle=":")
     if handles:

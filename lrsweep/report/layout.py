@@ -1,6 +1,7 @@
 """Which axes of a sweep go on a map, and which become its panels."""
 
 import itertools
+import json
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -23,8 +24,11 @@ def map_axes(sweep: xr.Dataset) -> tuple[str, str]:
     return up, across
 
 
-def roughness_axis(sweep: xr.Dataset) -> str:
-    return min(map_axes(sweep), key=lambda dim: sweep.sizes[dim] == 1)
+def angle_map_axes(sweep: xr.Dataset) -> tuple[str, str]:
+    """For what depends on the angle: roughness and angle, unless there is only one angle."""
+    if sweep.sizes["grazing_angle"] == 1:
+        return map_axes(sweep)
+    return min(map_axes(sweep), key=lambda dim: sweep.sizes[dim] == 1), "grazing_angle"
 
 
 class Panels(NamedTuple):
@@ -54,10 +58,30 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     fixed = [describe(dim, values[dim][0]) for dim in others if dim not in varying]
     notes = [f"Fixed: {', '.join(fixed)}."] if fixed else []
     notes += [
-        f"Showing {count} of {sweep.sizes[dim]} values of {dim}."
+        f"Showing {count} of {sweep.sizes[dim]} values of {dim.replace('_', ' ')}."
         for dim, count in counts.items()
         if count < sweep.sizes[dim]
     ]
     per_boundary = len(places) // counts["boundary"]
     columns = len(places) if len(places) <= 3 else per_boundary if per_boundary <= 4 else 3 + (per_boundary % 3 > 0)
     return Panels(places, columns, " ".join(notes))
+
+
+def ensemble_note(sweep: xr.Dataset) -> str:
+    done, surface = sweep["realizations_done"].values, json.loads(sweep.attrs["config"])["surface"]
+    count = f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
+    notes = [f"Spectrum: {surface['spectrum'].replace('_', ' ')}.", f"Realizations per cell: {count}."]
+    if surface["patch_length"]:
+        notes.append(f"Rough on a patch of length {surface['patch_length']:g}.")
+    if "width" in sweep.attrs:
+        notes.append(f"Three-dimensional, of width {sweep.attrs['width']:g}.")
+    if "wavelength" in sweep.attrs:
+        notes.append(f"The wavelength is {sweep.attrs['wavelength']:g}.")
+    if (sweep["flagged_fraction"] > 0).any():
+        notes.append("△ marks flagged cases: the report says why.")
+    notes += [
+        f"Left out: {sweep.attrs[f'cases_{why}']} {why}."
+        for why in ("failed", "pending")
+        if sweep.attrs[f"cases_{why}"]
+    ]
+    return " ".join(notes)

@@ -1,20 +1,28 @@
-"""report.html: one file that needs no network."""
+"""report.html: one file that needs no network, and names no path of the machine that made it."""
 
+import base64
+import io
 import json
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from jinja2 import Environment, PackageLoader
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
 from lrsweep.report.findings import findings
-from lrsweep.report.layout import cell_dims, map_axes
-from lrsweep.report.style import BOUNDARY_TITLES, axis_label, method_styles
+from lrsweep.report.layout import angle_map_axes, cell_dims
+from lrsweep.report.maps import quantile_of
+from lrsweep.report.overview import setup_facts
+from lrsweep.report.scales import Axis, Scale, radius_scale, share_scale, terms_scale
+from lrsweep.report.style import describe, method_styles
 
-_MOST_HISTORY_NUMBERS = 500_000
+_MOST_HISTORY_NUMBERS = 200_000  # in each table
 _NAMED_OPTIONS = ("boundary", "length", "rms_height", "correlation_length", "grazing_angle")
 
 
@@ -28,57 +36,105 @@ def _table(values: xr.DataArray, digits: int = 3) -> dict[str, Any]:
 
 
 def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:
-    values = sweep[dim].values.tolist()
+    axis, values = Axis.of(sweep, dim), sweep[dim].values.tolist()
     option = f"--{dim.replace('_', '-')} " if dim in _NAMED_OPTIONS else f"--at {dim}="
     return {
-        "label": axis_label(dim),
-        "ticks": [BOUNDARY_TITLES[value] if dim == "boundary" else f"{value:.6g}" for value in values],
-        "options": [option + (value if dim == "boundary" else f"{value:.12g}") for value in values],
+        "name": axis.label.removesuffix(", log scale"),
+        "label": axis.label,
+        "positions": axis.positions.tolist(),
+        "edges": axis.edges.tolist(),
+        "labelled": axis.ticks(),
+        "ticks": [describe(dim, value) if isinstance(value, str) else f"{value:.6g}" for value in values],
+        "options": [option + (value if isinstance(value, str) else f"{value:.12g}") for value in values],
     }
 
 
-def _page_data(sweep: xr.Dataset, folder: Path) -> dict[str, Any]:
-    stride = -(-sweep["median_error"].size // _MOST_HISTORY_NUMBERS)  # a large sweep shows fewer terms
-    errors = sweep["median_error"].isel(term=slice(None, None, stride))
+def _colours(scale: Scale) -> dict[str, Any]:
+    shades = np.linspace(0, 1, 33)
+    return {
+        "logarithmic": scale.is_logarithmic,
+        "range": [scale.norm.vmin, scale.norm.vmax],
+        "ticks": list(scale.ticks),
+        "shades": [[shade, to_hex(scale.colours(shade))] for shade in shades.tolist()],
+    }
+
+
+def _cell_tables(sweep: xr.Dataset) -> dict[str, xr.DataArray]:
     tables = {
         "probability": sweep["divergence_probability"],
-        "low": sweep["divergence_probability_low"],
-        "high": sweep["divergence_probability_high"],
+        "probabilityLow": sweep["divergence_probability_low"],
+        "probabilityHigh": sweep["divergence_probability_high"],
         "flagged": sweep["flagged_fraction"],
         "semi": sweep["regime_fraction"].sel(regime_name="semi_convergent"),
-        "twoWay": sweep["forward_backward_spectral_radius_quantile"].sel(quantile=0.5),
     }
+    names = {
+        "radius": "spectral_radius",
+        "twoWay": "forward_backward_spectral_radius",
+        "terms": "terms_to_tolerance",
+        "growth": "transient_growth",
+    }
+    series = sweep.sel({"method": "series"})
     for suffix, level in (("", 0.5), ("Low", 0.05), ("High", 0.95)):
-        tables[f"radius{suffix}"] = sweep["spectral_radius_quantile"].sel(quantile=level)
-        tables[f"terms{suffix}"] = sweep["terms_to_tolerance_quantile"].sel({"method": "series", "quantile": level})
-    encoded = {name: _table(values) for name, values in tables.items()}
-    encoded["done"] = _table(sweep["realizations_done"], 9)
-    if errors.sizes["term"] > 1 or stride == 1:
-        encoded["error"] = _table(errors, 2)
-    methods = method_styles(sweep["method"].values)
+        tables |= {key + suffix: quantile_of(series, name, level) for key, name in names.items()}
+    return tables
+
+
+def _page_data(sweep: xr.Dataset, folder: str) -> dict[str, Any]:
+    stride = -(-sweep["median_error"].size // _MOST_HISTORY_NUMBERS)  # a large sweep shows fewer terms
+    thinned = sweep.isel(term=np.arange(sweep.sizes["term"] - 1, -1, -stride)[::-1])
+    cells = _cell_tables(sweep)
+    tables = {name: _table(values) for name, values in cells.items()}
+    tables["done"], tables["reach"] = _table(sweep["realizations_done"], 9), _table(thinned["reach_probability"])
+    if thinned.sizes["term"] > 1 or stride == 1:
+        for suffix, level in (("", 0.5), ("Low", 0.25), ("High", 0.75)):
+            tables[f"error{suffix}"] = _table(quantile_of(thinned, "error", level), 2)
+    scales = {
+        "share": share_scale(""),
+        "reach": share_scale("", "viridis"),
+        "terms": terms_scale(sweep.sizes["term"]),
+        "growth": terms_scale(100),
+        **{name: radius_scale(cells[name]) for name in ("radius", "twoWay")},
+    }
+    order, methods = [*cell_dims(sweep), "grazing_angle"], method_styles(sweep["method"].values)
     return {
-        "axes": {dim: _axis(sweep, dim) for dim in (*cell_dims(sweep), "grazing_angle")},
-        "order": [*cell_dims(sweep), "grazing_angle"],
-        "shown": map_axes(sweep),
-        "tables": encoded,
-        "terms": errors["term"].values.tolist(),
-        "mostTerms": sweep.sizes["term"],
+        "axes": {dim: _axis(sweep, dim) for dim in order},
+        "order": order,
+        "shown": angle_map_axes(sweep),
+        "tables": tables,
+        "scales": {name: _colours(scale) for name, scale in scales.items()},
+        "terms": thinned["term"].values.tolist(),
         "tolerance": sweep.attrs["tolerance"],
         "methods": [{"name": name, "colour": style["color"]} for name, style in methods.items()],
-        "command": f"lrsweep inspect {shlex.quote(str(folder))}",
+        "command": f"lrsweep inspect {shlex.quote(folder)}",
     }
 
 
-def write_page(sweep: xr.Dataset, folder: Path, path: Path) -> None:
-    """`folder` is the sweep's own, for the commands that the page offers."""
+def _embedded(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=100)
+    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+def _config_without_folders(sweep: xr.Dataset) -> dict[str, Any]:
+    config = json.loads(sweep.attrs["config"])
+    surface = config["surface"]
+    if surface["files"]:
+        surface["files"] = [Path(pattern).name for pattern in surface["files"]]
+        surface["sources"] = [[Path(path).name, *rest] for path, *rest in surface["sources"]]
+    return config
+
+
+def write_page(sweep: xr.Dataset, path: Path, name: str, folder: str, pictures: Mapping[str, Figure]) -> None:
+    """`folder` is the way from the page to the sweep, for the commands that the page offers."""
     templates = Environment(loader=PackageLoader("lrsweep.report"), autoescape=True)
     page = templates.get_template("report.html").render(
-        name=folder.name,
+        name=name,
         attributes=sweep.attrs,
-        lengths=", ".join(f"{length:g}" for length in sweep["length"].values),
+        facts=setup_facts(sweep),
         findings=findings(sweep),
+        pictures={key: _embedded(figure) for key, figure in pictures.items()},
         data=_page_data(sweep, folder),
-        config=json.dumps(json.loads(sweep.attrs["config"]), indent=2, ensure_ascii=False),
+        config=json.dumps(_config_without_folders(sweep), indent=2, ensure_ascii=False),
         versions=json.loads(sweep.attrs["versions"]),
         plotly=get_plotlyjs(),
     )

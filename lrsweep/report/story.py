@@ -8,9 +8,9 @@ from matplotlib.gridspec import SubplotSpec
 
 from lrsweep.arrays import Complexes
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid
+from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid, warn_on
 from lrsweep.study.story import Story
-from lrsweep.study.variables import Flag
+from lrsweep.study.variables import flag_names
 from lrsweep.surfaces.surface import Surface
 
 _MOST_MODES = _MOST_ANGLES = 4
@@ -32,6 +32,8 @@ def draw_cross_section(axes: Axes, solution: xr.Dataset) -> None:
     axes.set(xlabel="scattering angle (°)", ylabel="cross-section per radian", xlim=(0, 180), xticks=range(0, 181, 30))
     if bistatic.max() > 0:
         axes.set(yscale="log", ylim=(1e-7 * float(bistatic.max()), 3 * float(bistatic.max())))
+    if solution["flagged"]:
+        warn_on(axes, f"flagged: {flag_names(int(solution['flags']))}")
     axes.legend(fontsize=8)
 
 
@@ -93,11 +95,12 @@ def _draw_incident_spectrum(axes: Axes, spectrum: xr.DataArray) -> None:
 
 def verdict(case: xr.Dataset) -> str:
     bound = "at least " if case["dilating_count_is_lower_bound"] else ""
-    flags = [str(flag.name).lower().replace("_", " ") for flag in Flag(int(case["flags"]))]
+    flags = flag_names(int(case["flags"]))
     return (
-        f"{case['regime'].item().replace('_', '-')}: spectral radius {case['spectral_radius'].item():.3g}, "
+        f"{case['regime'].item().replace('_', '-')}: spectral radius {case['spectral_radius'].item():.3g} "
+        f"(± {case['spectral_radius_error'].item():.1g}), "
         f"{bound}{case['dilating_count'].item():g} dilating, energy ratio {case['energy_ratio'].item():.4f}"
-        + (f". Flagged: {', '.join(flags)}" if flags else "")
+        + (f". Flagged: {flags}" if flags else "")
     )
 
 

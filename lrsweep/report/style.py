@@ -2,20 +2,29 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError
 from lrsweep.study.variables import COORDINATES, REGIMES
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#777777"
+SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#777777"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
-REGIME_COLOURS = dict(zip(REGIMES, (BLUE, YELLOW, VERMILION), strict=True))
+REGIME_COLOURS = dict(zip(REGIMES, (BLUE, ORANGE, VERMILION), strict=True))
+FLAG_MARK: dict[str, Any] = {
+    "s": 20,
+    "marker": "^",
+    "c": "white",
+    "edgecolors": "black",
+    "linewidths": 0.7,
+    "zorder": 5,
+}
 BOUNDARY_TITLES = {
     "neumann": "Neumann (TM)",
     "dirichlet": "Dirichlet (TE)",
@@ -34,10 +43,23 @@ def describe(name: str, value: Any) -> str:
     return f"{COORDINATES[name].long_name} {value:.5g}" + ("°" if COORDINATES[name].units == "degree" else "")
 
 
+def describe_place(place: Mapping[str, Any], per_line: int = 2) -> str:
+    words = [describe(name, value) for name, value in place.items()]
+    return "\n".join(", ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
+
+
+def warn_on(axes: Axes, words: str) -> None:
+    """Tints a panel whose numbers are flagged, and says why."""
+    if words:
+        axes.set_facecolor("#FDF0E8")
+        text = textwrap.fill(f"△ {words}", 52)
+        axes.text(0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=8, color="#A03C00", zorder=6)
+
+
 def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Colour and marker both tell the methods apart. The series is always black."""
     others = zip(itertools.cycle(PALETTE), itertools.cycle("s^vDP<>X"))
-    looks = {str(name): ("black", "o") if name == "series" else next(others) for name in methods}
+    looks = {str(name): ("#000000", "o") if name == "series" else next(others) for name in methods}
     return {
         name: {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3, "label": name}
         for name, (colour, marker) in looks.items()

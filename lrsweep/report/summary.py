@@ -26,4 +26,9 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     terms = sweep["terms_to_tolerance_quantile"].sel(quantile=0.5, drop=True).compute()
     for method in sweep["method"].values:
         columns[f"median_terms_{method}"] = terms.sel({"method": method}, drop=True)
+    reached = sweep["reach_probability"].isel(term=-1, drop=True).compute()
+    for method in sweep["method"].values:
+        columns[f"reach_probability_{method}"] = reached.sel({"method": method}, drop=True)
+    columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
+    columns["realizations_undecided"] = sweep["realizations_undecided"]
     return xr.Dataset(columns).to_dataframe([*cell_dims(sweep), "grazing_angle"]).reset_index()

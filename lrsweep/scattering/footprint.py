@@ -27,4 +27,5 @@ def operator_bytes(unknowns: int, settings: Settings, *, single_solve: bool = Fa
     if not is_compressed(unknowns, settings, single_solve=single_solve):
         return 16.0 * unknowns**2
     rank = 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
-    return 16.0 * unknowns * (64 + 4 * rank)
+    copies = 1 if single_solve else 2  # a study may hold a second form, to check its eigenvalues with
+    return 16.0 * unknowns * (64 + 4 * rank) * copies

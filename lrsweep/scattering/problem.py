@@ -52,6 +52,10 @@ class Problem:
         return self.nodes.height
 
     @property
+    def rms_slope(self) -> float:
+        return math.sqrt(np.mean(self.nodes.slope**2))
+
+    @property
     def scattering_angles(self) -> Reals:
         """Whole degrees, subdivided until the finest lobe of the cross-section is resolved."""
         per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)

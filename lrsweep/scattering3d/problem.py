@@ -39,6 +39,10 @@ class Problem3D:
     def heights(self) -> Reals:
         return self.grid.positions[2].reshape(self._counts)
 
+    @property
+    def rms_slope(self) -> float:
+        return math.sqrt(np.mean((self.grid.slopes**2).sum(axis=0)))
+
     @cached_property
     def scattering_angles(self) -> Reals:
         """Midpoints from 0° to 180°, fine enough to integrate the cross-section."""

@@ -11,7 +11,7 @@ from lrsweep.arrays import Complexes
 from lrsweep.errors import AccuracyWarning, positive, whole
 from lrsweep.memory import require_memory
 from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_spectrum
-from lrsweep.methods.names import DEFAULT_METHODS, method_list
+from lrsweep.methods.names import DEFAULT_METHODS, method_list, most_arnoldi_steps
 from lrsweep.methods.series import left_right_step
 from lrsweep.scattering.settings import Settings, angle_list, study_accuracy
 from lrsweep.study.case import analyse_case
@@ -74,7 +74,9 @@ def modes(
     """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
     options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
     settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator)
-    return modes_dataset(make_problem(surface, settings, vectors=options.vectors), options)
+    found = modes_dataset(make_problem(surface, settings, vectors=options.vectors), options)
+    _warn_of_missing(found["eigenvalue"].values)
+    return found
 
 
 def eigenvalues(
@@ -90,14 +92,27 @@ def eigenvalues(
     problem = make_problem(surface, Settings(boundary, wavelength, points_per_wavelength, operator=operator))
     size, wanted = problem.size, problem.size if count is None else whole("count", count)
     require_memory(
-        64 * size * min(size, 3 * wanted), f"finding {wanted:,} eigenvalues of {size:,}", "ask for a smaller count"
+        64 * size * min(size, most_arnoldi_steps(wanted) / 2),
+        f"finding {wanted:,} eigenvalues of {size:,}",
+        "ask for a smaller count",
     )
-    apply = iteration_matrix(left_right_step, problem.operator)
     if count is None:
-        return all_eigenvalues(apply, size)
-    values = leading_spectrum(apply, size, wanted, tolerance=1e-9).values
-    if np.isnan(values).any():
-        warnings.warn(
-            "the eigenvalues given as NaN did not converge: ask for more, or for all", AccuracyWarning, stacklevel=2
-        )
+        return _checked_whole_spectrum(problem)
+    values = leading_spectrum(left_right_step, problem.operator, wanted, tolerance=1e-8).values
+    _warn_of_missing(values)
     return values
+
+
+def _checked_whole_spectrum(problem: AnyProblem) -> Complexes:
+    values = all_eigenvalues(iteration_matrix(left_right_step, problem.operator), problem.size)
+    leading = leading_spectrum(left_right_step, problem.operator, 1)
+    if not leading.radius_is_accurate or abs(abs(values[0]) - leading.radius) > leading.allowed_error:
+        message = "these eigenvalues are too sensitive to be found all at once: ask for a count of them"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return values
+
+
+def _warn_of_missing(values: Complexes) -> None:
+    if np.isnan(values).any():
+        message = "the eigenvalues given as NaN are not known to 0.5% of the largest: use a shorter surface"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)

@@ -16,8 +16,10 @@ ADVICE = {
     Flag.NARROW_BEAM: "the beam is too narrow for its angle: use a longer surface or a wider beam",
     Flag.REFERENCE_UNCONVERGED: "the reference solution did not converge, so errors are uncertain: "
     "raise points_per_wavelength, or use a second-kind boundary",
-    Flag.RADIUS_UNCONVERGED: "the spectral radius is only an estimate, as Arnoldi ran out of products: "
-    "use a shorter surface",
+    Flag.RADIUS_UNCONVERGED: "the spectral radius is not known to 0.5%: see spectral_radius_error, "
+    "or use a shorter surface",
+    Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "Forward-Backward's spectral radius is not known to 0.5%: "
+    "see forward_backward_spectral_radius_error, or use a shorter surface",
 }
 
 

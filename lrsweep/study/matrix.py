@@ -1,15 +1,16 @@
 """The methods on a user's own matrix."""
 
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lrsweep.errors import InputError, whole
+from lrsweep.errors import AccuracyWarning, InputError, whole
 from lrsweep.methods.deflation import dilating_modes
 from lrsweep.methods.driver import histories
-from lrsweep.methods.eigen import iteration_matrix, leading_spectrum
+from lrsweep.methods.eigen import leading_spectrum
 from lrsweep.methods.names import DEFAULT_METHODS, method_list
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.dense import DenseOperator
@@ -34,7 +35,11 @@ def matrix_convergence(
     except np.linalg.LinAlgError:
         raise InputError("the matrix is singular") from None
     operator, names = DenseOperator(a), method_list(methods)
-    spectrum = leading_spectrum(iteration_matrix(left_right_step, operator), b.size, 1, Options.dilating_limit)
+    spectrum = leading_spectrum(left_right_step, operator, 1, Options.dilating_limit)
+    if not spectrum.radius_is_accurate:
+        warnings.warn(
+            "the spectral radius is not known to 0.5%: see spectral_radius_error", AccuracyWarning, stacklevel=2
+        )
     history = histories(
         operator, b[None], reference[None], names, whole("terms", terms), dilating_modes(operator, spectrum)
     )
@@ -42,6 +47,7 @@ def matrix_convergence(
         "error": history.error,
         "residual": history.residual,
         "spectral_radius": spectrum.radius,
+        "spectral_radius_error": spectrum.radius_error,
         "dilating_count": spectrum.dilating_count,
         "dilating_count_is_lower_bound": spectrum.is_cut_short,
     }

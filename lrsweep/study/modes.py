@@ -9,8 +9,9 @@ import xarray as xr
 
 from lrsweep.arrays import Block, Reals
 from lrsweep.methods import diagnosis
-from lrsweep.methods.deflation import Modes, dilating_modes
-from lrsweep.methods.eigen import Spectrum, iteration_matrix, leading_spectrum
+from lrsweep.methods.deflation import dilating_modes
+from lrsweep.methods.eigen import Spectrum, leading_spectrum
+from lrsweep.methods.iterate import Modes
 from lrsweep.methods.series import left_right_step, series
 from lrsweep.study.options import Options
 from lrsweep.study.problems import AnyProblem
@@ -27,8 +28,7 @@ def padded(values: Reals, count: int) -> Reals:
 
 
 def _leading_fields(problem: AnyProblem, spectrum: Spectrum) -> Block:
-    pairs = spectrum.pairs
-    return problem.operator.solve("lower", pairs.weights[: diagnosis.SHANKS_VECTORS] @ pairs.basis)
+    return problem.operator.solve("lower", spectrum.vectors[: diagnosis.SHANKS_VECTORS])
 
 
 def mode_numbers(
@@ -46,7 +46,7 @@ def mode_numbers(
         growth = np.abs(diagnosis.dominant_mode(tail).value)
         shanks = diagnosis.shanks_vectors(tail)
         cosine, angle = diagnosis.compare_vectors(shanks, _leading_fields(problem, spectrum))
-        next_modulus = np.abs(spectrum.pairs.values[modes.values.size :]).max(initial=0) or 1
+        next_modulus = np.abs(spectrum.estimates[modes.values.size :]).max(initial=0) or 1
         first = left_right_step(problem.operator, rhs)
         forecast = diagnosis.forecast_best_term(modes, rhs, first, next_modulus, options.terms)
     return {
@@ -79,9 +79,10 @@ def mode_fields(
     nodes = tuple(positions)
     dominant, shanks = diagnosis.dominant_mode(tail), diagnosis.shanks_vectors(tail)
     cosine, spectra = _angular_spectra(problem, modes, rhs)
-    right = spectrum.pairs.vectors
+    right = spectrum.vectors
     entries = {
         "eigenvalue": (("mode",), "eigenvalue of B", spectrum.values),
+        "eigenvalue_error": (("mode",), "its estimated absolute error", spectrum.errors),
         "eigenvector": (("mode", *nodes), "unit eigenvector w of B", right),
         "mode_field": (("mode", *nodes), "its surface field L⁻¹w", problem.operator.solve("lower", right)),
         "mode_density": (("mode", *nodes), "where the mode lives", padded(diagnosis.mode_density(modes).T, count).T),
@@ -109,8 +110,7 @@ def mode_fields(
 
 def modes_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
     operator, rhs = problem.operator, problem.right_hand_sides(np.array(options.grazing_angle))
-    apply = iteration_matrix(left_right_step, operator)
-    spectrum = leading_spectrum(apply, operator.size, options.eigenvalue_count, options.dilating_limit, 1e-11)
+    spectrum = leading_spectrum(left_right_step, operator, options.eigenvalue_count, options.dilating_limit, 1e-10)
     tail = diagnosis.SeriesTail(rhs)
     with np.errstate(over="ignore", invalid="ignore"):
         for iterate in islice(series(operator, rhs), options.terms):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.methods.names import DEFAULT_METHODS, DILATING_LIMIT, first_term
+from lrsweep.methods.names import DEFAULT_METHODS, DILATING_LIMIT, family_and_order, first_term, most_arnoldi_steps
 
 ENERGY_TOLERANCE = 0.02
 
@@ -34,6 +34,7 @@ class Options:
     def vectors(self) -> int:
         """About how many vectors are held at once."""
         windows = sum(3 * first_term(name) for name in self.methods)
-        bases = 3 * self.terms * sum("gmres" in name for name in self.methods)
-        arnoldi = 9 * max(self.eigenvalue_count, self.dilating_limit) + 40
-        return arnoldi + len(self.grazing_angle) * (60 + windows + bases)
+        bases = self.terms * sum(family_and_order(name)[0].vectors_per_term for name in self.methods)
+        modes = max(self.eigenvalue_count, self.dilating_limit)
+        histories = len(self.grazing_angle) * (60 + windows + bases)
+        return 6 * modes + max(most_arnoldi_steps(modes), histories)

@@ -19,6 +19,10 @@ def terms_to_reach(history: Reals, tolerance: float) -> Reals:
     return np.where(within.any(axis=-1), within.argmax(axis=-1) + 1, np.nan)
 
 
+def transient_growth(residual: Reals) -> Reals:
+    return residual.max(axis=-1) / residual[..., 0]
+
+
 def classify(spectral_radius: float, series_error: Reals) -> np.ndarray:
     """Convergent if ρ < 1. Otherwise semi-convergent if some partial sum is useful, and divergent if none is."""
     convergent, semi_convergent, divergent = REGIMES

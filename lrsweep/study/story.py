@@ -29,11 +29,10 @@ class Story(NamedTuple):
 
 def tell_story(problem: AnyProblem, options: Options, grazing_angle: float) -> Story:
     options = replace(options, grazing_angle=(grazing_angle,), terms=max(2, options.terms))
-    apply = iteration_matrix(left_right_step, problem.operator)
-    is_small = problem.size <= _WHOLE_SPECTRUM_UP_TO
-    eigenvalues = (
-        all_eigenvalues(apply, problem.size) if is_small else leading_spectrum(apply, problem.size, _LEADING).values
-    )
+    if problem.size <= _WHOLE_SPECTRUM_UP_TO:
+        eigenvalues = all_eigenvalues(iteration_matrix(left_right_step, problem.operator), problem.size)
+    else:
+        eigenvalues = leading_spectrum(left_right_step, problem.operator, _LEADING).values
     parts = (
         case_dataset(problem, options),
         modes_dataset(problem, options),

@@ -17,6 +17,11 @@ class Flag(IntFlag):
     NARROW_BEAM = 2
     REFERENCE_UNCONVERGED = 4
     RADIUS_UNCONVERGED = 8
+    FORWARD_BACKWARD_RADIUS_UNCONVERGED = 16
+
+
+def flag_names(flags: int) -> str:
+    return ", ".join(str(flag.name).lower().replace("_", " ") for flag in Flag(flags))
 
 
 class Variable(NamedTuple):
@@ -38,11 +43,14 @@ HISTORY = (*METHOD, "term")
 
 CASE_VARIABLES = {
     "unknowns": Variable((), "number of nodes"),
+    "rms_slope": Variable((), "rms slope, measured on the surface"),
     "operator_accuracy": Variable((), "relative error of a product, measured on exact rows"),
     "spectral_radius": Variable((), "spectral radius of B"),
+    "spectral_radius_error": Variable((), "estimated absolute error of the spectral radius, on these nodes"),
     "forward_backward_spectral_radius": Variable((), "spectral radius of the Forward-Backward iteration"),
+    "forward_backward_spectral_radius_error": Variable((), "its estimated absolute error"),
     "dilating_count": Variable((), "eigenvalues of B on or outside the unit circle"),
-    "dilating_count_is_lower_bound": Variable((), "whether the count stopped at its limit", missing=False),
+    "dilating_count_is_lower_bound": Variable((), "whether there may be more than were counted", missing=False),
     "eigenvalue_modulus": Variable(("mode",), "modulus of a leading eigenvalue of B"),
     "eigenvalue_phase": Variable(("mode",), "phase of a leading eigenvalue of B", "degree"),
     "mode_centre": Variable(("mode",), "mean position of a dilating mode", LENGTH_UNIT),
@@ -58,9 +66,12 @@ CASE_VARIABLES = {
     "best_term": Variable(METHOD, "term of least error"),
     "stopping_term": Variable(METHOD, "term of least residual"),
     "terms_to_tolerance": Variable(METHOD, "terms needed to bring the error within the tolerance"),
+    "transient_growth": Variable(ANGLE, "the series' greatest residual over its first"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
     "energy_ratio": Variable(ANGLE, "scattered over incident power"),
-    "flags": Variable(ANGLE, "sum of 1 energy, 2 beam width, 4 reference, 8 spectral radius", missing=np.uint8(0)),
+    "flags": Variable(
+        ANGLE, "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii", missing=np.uint8(0)
+    ),
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
 

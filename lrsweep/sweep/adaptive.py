@@ -4,7 +4,7 @@ An adaptive sweep doubles a cell's realizations until its interval is narrow eno
 look spends an equal share of the 5% risk (Bonferroni), so the interval holds wherever the cell stops.
 """
 
-from lrsweep.intervals import CONFIDENCE, proportion_interval
+from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
 from lrsweep.sweep.journal import Journal
 from lrsweep.sweep.plan import Case, Cell, Plan
 
@@ -13,22 +13,24 @@ def confidence_per_look(plan: Plan) -> float:
     return 1 - (1 - CONFIDENCE) / len(plan.looks)
 
 
-def is_settled(plan: Plan, diverging: int, trials: int) -> bool:
-    low, high = proportion_interval(diverging, trials, confidence_per_look(plan))
+def is_settled(plan: Plan, diverging: int, trials: int, undecided: int = 0) -> bool:
+    low, high = widened_interval(diverging, undecided, trials, confidence_per_look(plan))
     return bool(high - low <= plan.config.adaptive.interval_width)
 
 
 def realizations_wanted(plan: Plan, cell: Cell, results: Journal) -> int:
     """Depends on the results alone, never on the order in which they came."""
-    diverging = trials = seen = 0
+    diverging = undecided = trials = seen = 0
     for count in plan.looks[:-1]:
         for realization in range(seen, count):
             key = plan.key(Case(cell, realization))
             if results.status(key) == "pending":
                 return count
             if results.status(key) == "done":
-                diverging, trials = diverging + int(results.read(key)["spectral_radius"] >= 1), trials + 1
-        if trials == 0 or is_settled(plan, diverging, trials):
+                record = results.read(key)
+                surely, maybe = divergence_counts(record["spectral_radius"], record.get("spectral_radius_error", 0))
+                diverging, undecided, trials = diverging + int(surely), undecided + int(maybe), trials + 1
+        if trials == 0 or is_settled(plan, diverging, trials, undecided):
             return count
         seen = count
     return plan.looks[-1]

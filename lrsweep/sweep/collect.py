@@ -15,7 +15,7 @@ from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, Variabl
 from lrsweep.sweep import cross_sections, statistics
 from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
 from lrsweep.sweep.journal import Journal
-from lrsweep.sweep.plan import NUMERICS_VERSION, Case, Plan
+from lrsweep.sweep.plan import Case, Plan
 from lrsweep.sweep.store import FORMAT_VERSION, chunk_shape, create_array, regions
 
 _CHUNK_BYTES = 48e6  # of all variables together
@@ -94,7 +94,7 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
     return {
         "title": "Convergence of the Left-Right splitting series (arXiv:2508.12342)",
         "format_version": FORMAT_VERSION,
-        "numerics_version": NUMERICS_VERSION,
+        "numerics_version": plan.numerics_version,
         "config": plan.config.model_dump_json(exclude={"cluster", "plots"}),
         "physics": json.dumps(plan.physics),
         "fingerprint": plan.fingerprint,

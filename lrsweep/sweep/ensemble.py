@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -88,3 +88,14 @@ def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], reali
     if journal.status(key) != "done":
         raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")
     return unpack_surface(journal.payload(key))
+
+
+def height_source(folder: Folder, plan: Plan) -> Callable[[Mapping[str, Any]], Any] | None:
+    """Gives the labelled heights of a case. None if the surfaces have not been kept."""
+    import xarray as xr
+
+    def heights_at(place: Mapping[str, Any]) -> xr.DataArray:
+        surface = stored_surface(folder, plan, plan.cell(place).surface, place["realization"])
+        return xr.DataArray(surface.height, [(name, getattr(surface, name)) for name in "xy"[: surface.height.ndim]])
+
+    return heights_at if Journal.files(folder.surfaces) else None

@@ -29,7 +29,7 @@ def _read_json(path: Path) -> dict[str, Any]:
 
 
 def recorded_plan(record: Mapping[str, Any]) -> Plan:
-    return Plan(parse_config(json.loads(record["config"])))
+    return Plan(parse_config(json.loads(record["config"])), json.loads(record["physics"])["the numerics version"])
 
 
 class Folder:

@@ -14,7 +14,7 @@ from lrsweep.sweep.config import Config
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
-NUMERICS_VERSION = 1
+NUMERICS_VERSION = 2
 
 
 def digest(value: Any) -> bytes:
@@ -34,7 +34,9 @@ class Case(NamedTuple):
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, numerics_version: int | None = None) -> None:
+        """`numerics_version` is given for a sweep that is on disk, which another release may have computed."""
+        self.numerics_version = numerics_version or NUMERICS_VERSION
         self.config, self.options = config, config.options
         self.recipe = recipe_for(config)
         self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **self.recipe.axes}
@@ -85,7 +87,7 @@ class Plan:
         """What must stay the same for results to share a folder."""
         config = self.config
         return {
-            "the numerics version": NUMERICS_VERSION,
+            "the numerics version": self.numerics_version,
             "seed": config.seed,
             "wavelength": None if isinstance(config.wavelength, tuple) else config.wavelength,
             "surface.spectrum": config.surface.spectrum,

@@ -6,17 +6,32 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.arrays import Reals
-from lrsweep.intervals import CONFIDENCE, proportion_interval
+from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
 from lrsweep.study.variables import ANGLE, HISTORY, METHOD, REGIMES, Variable
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 COORDINATES = {"quantile": QUANTILES, "regime_name": REGIMES}
 _NONE = np.int64(0)
+_SOURCES = (
+    "status",
+    "requested",
+    "flagged",
+    "regime",
+    "spectral_radius",
+    "spectral_radius_error",
+    "forward_backward_spectral_radius",
+    "error",
+    "terms_to_tolerance",
+    "transient_growth",
+)
 
 CELL_VARIABLES = {
     "realizations_done": Variable((), "realizations in the statistics", missing=_NONE),
     "realizations_failed": Variable((), "realizations left out because they failed", missing=_NONE),
     "realizations_pending": Variable((), "realizations left out because they have not run", missing=_NONE),
+    "realizations_undecided": Variable(
+        (), "realizations whose spectral radius is within its error of 1", missing=_NONE
+    ),
     "divergence_probability": Variable((), "share of realizations with spectral radius 1 or more"),
     "divergence_probability_low": Variable((), "lower end of its 95% confidence interval"),
     "divergence_probability_high": Variable((), "upper end of its 95% confidence interval"),
@@ -25,6 +40,9 @@ CELL_VARIABLES = {
     "flagged_fraction": Variable(ANGLE, "share of realizations that are flagged"),
     "regime_fraction": Variable((*ANGLE, "regime_name"), "share of realizations in each regime"),
     "terms_to_tolerance_quantile": Variable((*METHOD, "quantile"), "quantile of terms to tolerance; inf if unreached"),
+    "reach_probability": Variable(HISTORY, "share of realizations that have met the tolerance by this term"),
+    "transient_growth_quantile": Variable((*ANGLE, "quantile"), "quantile of the series' transient growth"),
+    "error_quantile": Variable((*HISTORY, "quantile"), "quantile of the relative error"),
     "median_error": Variable(HISTORY, "median relative error"),
     "gain": Variable(HISTORY, "median of the series' error over the method's, at equal terms"),
 }
@@ -47,6 +65,9 @@ def _quantiles(values: xr.DataArray, levels: Sequence[float] = QUANTILES) -> xr.
         input_core_dims=[["realization"]],
         output_core_dims=[["quantile"]],
         kwargs={"levels": levels},
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {"quantile": len(levels)}},
     )
 
 
@@ -54,29 +75,51 @@ def _median(values: xr.DataArray) -> xr.DataArray:
     return _quantiles(values, [0.5]).squeeze("quantile")
 
 
-def ensemble_statistics(cases: xr.Dataset, confidence: float = CONFIDENCE) -> dict[str, xr.DataArray]:
-    """The values of CELL_VARIABLES, from a dataset that holds every realization of its cells."""
-    status, radius, error = (cases[name].compute() for name in ("status", "spectral_radius", "error"))
-    done = status == "done"
+def _share(condition: xr.DataArray, cases: xr.Dataset) -> xr.DataArray:
+    done = cases["status"] == "done"
     count = done.sum("realization")
+    return (condition & done).sum("realization") / count.where(count > 0)
 
-    def share(condition: xr.DataArray) -> xr.DataArray:
-        return (condition & done).sum("realization") / count.where(count > 0)
 
-    diverging = (radius >= 1).sum("realization")
-    low, high = proportion_interval(diverging.values, count.values, confidence)
+def _divergence_statistics(cases: xr.Dataset, confidence: float) -> dict[str, xr.DataArray]:
+    radius, count = cases["spectral_radius"], (cases["status"] == "done").sum("realization")
+    verdicts = divergence_counts(radius, cases["spectral_radius_error"])
+    diverging, undecided = (verdict.sum("realization") for verdict in verdicts)
+    low, high = widened_interval(diverging.values, undecided.values, count.values, confidence)
     return {
-        "realizations_done": count,
-        "realizations_failed": (status == "failed").sum("realization"),
-        "realizations_pending": ((status == "pending") & cases["requested"]).sum("realization"),
-        "divergence_probability": share(radius >= 1),
+        "realizations_undecided": undecided,
+        "divergence_probability": _share(radius >= 1, cases),
         "divergence_probability_low": count.copy(data=low),
         "divergence_probability_high": count.copy(data=high),
         "spectral_radius_quantile": _quantiles(radius),
-        "forward_backward_spectral_radius_quantile": _quantiles(cases["forward_backward_spectral_radius"].compute()),
-        "flagged_fraction": share(cases["flagged"]),
-        "regime_fraction": share(cases["regime"] == xr.DataArray(list(REGIMES), dims="regime_name")),
-        "terms_to_tolerance_quantile": _quantiles(cases["terms_to_tolerance"].fillna(np.inf).where(done)),
+        "forward_backward_spectral_radius_quantile": _quantiles(cases["forward_backward_spectral_radius"]),
+        "regime_fraction": _share(cases["regime"] == xr.DataArray(list(REGIMES), dims="regime_name"), cases),
+    }
+
+
+def history_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    """These stay lazy for cases that are held in Dask arrays."""
+    error = cases["error"]
+    needed = cases["terms_to_tolerance"].fillna(np.inf).where(cases["status"] == "done")
+    return {
+        "terms_to_tolerance_quantile": _quantiles(needed),
+        "reach_probability": _share(needed <= cases["term"], cases),
+        "transient_growth_quantile": _quantiles(cases["transient_growth"]),
+        "error_quantile": _quantiles(error),
         "median_error": _median(error),
         "gain": _median(error.sel({"method": "series"}, drop=True) / error),
+    }
+
+
+def ensemble_statistics(cases: xr.Dataset, confidence: float = CONFIDENCE) -> dict[str, xr.DataArray]:
+    """The values of CELL_VARIABLES, from a dataset that holds every realization of its cells."""
+    cases = cases[list(_SOURCES)].compute()
+    status = cases["status"]
+    return {
+        "realizations_done": (status == "done").sum("realization"),
+        "realizations_failed": (status == "failed").sum("realization"),
+        "realizations_pending": ((status == "pending") & cases["requested"]).sum("realization"),
+        "flagged_fraction": _share(cases["flagged"], cases),
+        **_divergence_statistics(cases, confidence),
+        **history_statistics(cases),
     }

@@ -12,8 +12,9 @@ import zarr
 
 from lrsweep.errors import InputError
 from lrsweep.study.variables import Variable
+from lrsweep.sweep.migrations import upgraded
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def open_store(path: Path) -> xr.Dataset:
@@ -22,7 +23,7 @@ def open_store(path: Path) -> xr.Dataset:
     sweep = xr.open_dataset(path, engine="zarr", cache=False)
     if sweep.attrs["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lrsweep: upgrade to read it")
-    return sweep
+    return upgraded(sweep)
 
 
 def chunk_shape(shape: Sequence[int], items: int) -> tuple[int, ...]:

@@ -6,13 +6,16 @@ from hypothesis import strategies as st
 from lrsweep.methods.driver import histories, solve_system
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.gmres import restarted_gmres
-from lrsweep.methods.names import PLAIN_METHODS, first_term
+from lrsweep.methods.names import FAMILIES, first_term
 from lrsweep.methods.table import run_methods
 from lrsweep.scattering.problem import Problem
 from lrsweep.scattering.settings import BOUNDARIES, Settings
 from tests.helpers import distance, explicit_b, first, random_system, reference_surface
 
-METHODS = [*PLAIN_METHODS, "scalar_shanks_1", "scalar_shanks_2", "vector_shanks_1", "vector_shanks_3", "deflated_1"]
+METHODS = [
+    *(name for name, family in FAMILIES.items() if family.order != "needed"),
+    *(f"{name}_{order}" for name, family in FAMILIES.items() if family.order != "none" for order in (1, 3)),
+]
 
 
 @given(st.integers(0, 1000), st.floats(0.1, 0.9))
@@ -69,7 +72,7 @@ def test_reference_solver_matches_lu(boundary):
 
 def test_overflow_is_an_infinite_error_and_no_warning():
     matrix, operator, rhs = random_system(strength=3)
-    methods = ["series", "scalar_shanks_2", "vector_shanks_2", "forward_backward"]
+    methods = ["series", "scalar_shanks_2", "vector_shanks_2", "scalar_epsilon_2", "vector_epsilon_2", "forward_backward"]
     error, residual, _ = histories(operator, rhs, np.linalg.solve(matrix, rhs.T).T, methods, 200)
     assert np.isposinf(error[..., -1]).all()
     assert not np.isnan(error[..., 4:]).any()

@@ -3,8 +3,10 @@ import pytest
 from matplotlib.contour import QuadContourSet
 
 from lrsweep.report import FIGURE_NAMES
+from lrsweep.report.histories import methods_figure
 from lrsweep.report.layout import map_axes, panels
-from lrsweep.report.maps import divergence_map
+from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map
+from lrsweep.report.scales import Axis
 from lrsweep.report.outputs import write_outputs
 from tests.helpers import read_store
 
@@ -32,3 +34,42 @@ def test_maps_follow_the_axes_that_vary_and_thin_many_panels(tiny_sweep):
     chosen = panels(sweep, map_axes(sweep), 12)
     assert len(chosen.places) == 12
     assert "6 of 20" in chosen.note
+
+
+def with_heights(sweep, heights):
+    return sweep.isel(rms_height=np.arange(len(heights)) % 2).assign_coords(rms_height=heights)
+
+
+def test_uneven_values_are_drawn_to_scale(tiny_sweep):
+    sweep = read_store(tiny_sweep)
+    axes = divergence_map(with_heights(sweep, [1.0, 2, 2.5, 4])).axes[0]
+    assert axes.collections[0].get_coordinates()[:, 0, 1].tolist() == [0.5, 1.5, 2.25, 3.25, 4.75]
+    (contour,) = (artist for artist in axes.collections if isinstance(artist, QuadContourSet))
+    points = contour.get_paths()[0].vertices
+    assert (points >= (1, 1)).all()
+    assert (points <= (2, 4)).all()
+    doubling = Axis.of(with_heights(sweep, [0.1, 0.2, 0.4, 0.8]), "rms_height")
+    assert np.diff(doubling.positions) == pytest.approx(3 * [np.log10(2)])
+    assert "log scale" in doubling.label
+
+
+def test_each_iteration_has_a_colour_scale_that_spans_its_own_radii(tiny_sweep):
+    for axes in spectral_radius_map(read_store(tiny_sweep)).axes[:2]:
+        assert len(np.unique(axes.collections[0].get_array().reshape(-1, 4), axis=0)) == 4
+
+
+def test_one_axis_gives_a_line_for_each_method(tiny_sweep):
+    sweep = read_store(tiny_sweep).isel(boundary=[0], rms_height=[1], correlation_length=[1])
+    lines = {line.get_label(): line for line in reach_map(sweep).axes[0].lines}
+    wanted = sweep.terms_to_tolerance.sel({"method": "gmres"}).notnull().mean("realization")
+    assert lines["gmres"].get_xdata().tolist() == [45, 90]
+    assert lines["gmres"].get_ydata() == pytest.approx(wanted.values.ravel())
+
+
+def test_histories_show_their_quartiles_and_their_flags(tiny_sweep):
+    sweep = read_store(tiny_sweep).sel(boundary=["neumann"])
+    sweep["flagged"][:] = True
+    axes = methods_figure(sweep).axes[0]
+    errors = sweep.error.sel({"method": "series"}).values[sweep.regime.values == "convergent"]
+    assert axes.collections[0].get_segments()[-1][:, 1] == pytest.approx(np.quantile(errors[:, -1], [0.25, 0.75]))
+    assert axes.texts[0].get_text() == f"△ {len(errors)} of {len(errors)} flagged"

@@ -7,7 +7,6 @@ from click.testing import CliRunner
 from playwright.sync_api import sync_playwright
 
 from lrsweep.cli import main
-from lrsweep.report.findings import findings
 from lrsweep.report.page import write_page
 from tests.helpers import read_store
 
@@ -30,10 +29,11 @@ def browser_page():
         assert complaints == []
 
 
-def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path):
+def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path, monkeypatch):
     page, sweep = browser_page, read_store(tiny_sweep)
     page.goto((tiny_sweep / "report.html").as_uri())
     assert (tiny_sweep / "report.html").stat().st_size < 8e6
+    page.select_option("#across", "correlation_length")
     page.select_option("#quantity", "radius")
     page.select_option("#at-boundary", label="Dirichlet (TE)")
     page.select_option("#at-grazing_angle", label="90")
@@ -41,6 +41,7 @@ def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path):
     shown = page.evaluate("document.getElementById('map').data[0].z.flat().map((z) => 10 ** z)")
     assert shown == pytest.approx(cells.spectral_radius.median("realization").values.ravel(), rel=0.01)
 
+    page.locator("#map").scroll_into_view_if_needed()
     box = page.locator("#map .nsewdrag").bounding_box()
     top_right = box["x"] + 0.75 * box["width"], box["y"] + 0.25 * box["height"]
     page.mouse.move(*top_right)
@@ -50,7 +51,7 @@ def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path):
     history = page.evaluate("document.getElementById('histories').data[0].y")
     assert history == pytest.approx(cells.median_error[1, 1, 0].values, rel=0.06)
     command = shlex.split(page.text_content("#command"))
-    assert command[2] == str(tiny_sweep)
+    monkeypatch.chdir(tiny_sweep)
     result = CliRunner().invoke(main, [*command[1:], "--out", str(tmp_path / "case.png")])
     assert "Dirichlet (TE), surface length 24, rms height 1, correlation length 2" in result.output
 
@@ -61,18 +62,37 @@ def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path):
 def test_users_text_stays_text(tiny_sweep, browser_page, tmp_path):
     name = '<img src=x onerror=alert(1)> "$(id)" {{ 7 }}'
     folder = tmp_path / "<" / "script>" / name
-    write_page(read_store(tiny_sweep), folder, tmp_path / "report.html")
+    write_page(read_store(tiny_sweep), tmp_path / "report.html", name, str(folder), {})
     browser_page.goto((tmp_path / "report.html").as_uri())
     assert browser_page.text_content("h1") == name
     assert shlex.split(browser_page.text_content("#command"))[2] == str(folder)
 
 
-def test_findings_come_from_the_data(tiny_sweep):
-    sweep = read_store(tiny_sweep)
-    safe, unsafe, method, flagged = findings(sweep)
-    assert f"in {int((sweep.divergence_probability == 0).sum())} of 8 cells" in safe.summary
-    assert unsafe.details == ["At correlation length 1: rms height 1, for every boundary condition."]
-    assert f"gmres: {float(sweep.terms_to_tolerance.sel({'method': 'gmres'}).notnull().mean()):.1%}" in str(
-        method.details
-    )
-    assert flagged.summary.startswith(f"{int(sweep.flagged.sum())} of 48")
+def test_the_page_leads_with_each_methods_chance_over_roughness_and_angle(tiny_sweep, browser_page):
+    page, sweep = browser_page, read_store(tiny_sweep)
+    page.goto((tiny_sweep / "report.html").as_uri())
+    assert page.locator("h2").first.text_content() == "Chance of reaching the tolerance"
+    page.select_option("#at-correlation_length", label="2")
+    page.select_option("#within", label="4")
+    needed = sweep.terms_to_tolerance.sel(boundary="neumann", correlation_length=2).squeeze()
+    for number in range(sweep.sizes["method"]):
+        shown = page.evaluate(f"document.getElementById('reach-{number}').data[0].z.flat()")
+        assert shown == pytest.approx((needed.isel({"method": number}) <= 4).mean("realization").values.ravel(), abs=1e-3)
+
+
+def test_the_page_states_its_set_up_and_no_path(tiny_sweep, browser_page):
+    browser_page.goto((tiny_sweep / "report.html").as_uri())
+    facts = browser_page.text_content("#facts")
+    assert "wavelength1" in facts
+    assert "spectrumgaussian" in facts
+    assert browser_page.evaluate("document.querySelector('img').naturalWidth") > 500
+    assert str(tiny_sweep.parent) not in (tiny_sweep / "report.html").read_text()
+
+
+def test_a_sweep_over_one_axis_gets_line_plots(tiny_sweep, browser_page, tmp_path):
+    sweep = read_store(tiny_sweep).isel(rms_height=[1], correlation_length=[1])
+    write_page(sweep, tmp_path / "report.html", "one axis", ".", {})
+    browser_page.goto((tmp_path / "report.html").as_uri())
+    line = browser_page.evaluate("document.getElementById('reach-3').data[0]")
+    assert line["x"] == [45, 90]
+    assert line["y"] == pytest.approx(sweep.reach_probability[0, ..., 3, -1].values.ravel(), abs=1e-3)

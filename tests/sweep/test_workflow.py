@@ -15,6 +15,7 @@ from lrsweep.report import FIGURE_NAMES
 from lrsweep.sweep.collect import write_store
 from lrsweep.sweep.folder import Folder
 from lrsweep.sweep.journal import Journal
+from lrsweep.sweep.statistics import ensemble_statistics
 from tests.helpers import ROOT, TINY, read_store, store_bytes, write_config
 
 CASE = ("boundary", "length", "rms_height", "correlation_length", "realization")
@@ -82,3 +83,25 @@ def test_the_wheel_carries_the_workflow(tmp_path):
     )
     for name in ("Snakefile", "workflow/rules/sweep.smk", "config/default.yaml", "profiles/default/config.yaml"):
         assert (tmp_path / "lrsweep" / "bundled" / name).read_text() == (ROOT / name).read_text()
+
+
+def test_reach_growth_and_slope_match_plain_numpy(tiny_sweep):
+    sweep = read_store(tiny_sweep)
+    met = np.logical_or.accumulate(sweep.error.values <= 1e-3, axis=-1)
+    np.testing.assert_allclose(sweep.reach_probability, met.mean(axis=4))
+    residual = sweep.residual.sel({"method": "series"}).values
+    np.testing.assert_allclose(sweep.transient_growth, residual.max(axis=-1) / residual[..., 0])
+    assert sweep.transient_growth.max() > 2
+    place = {"rms_height": 1, "correlation_length": 2, "realization": 1}
+    surface = lrsweep.load_surface(tiny_sweep, **place)
+    slope = np.sqrt(np.mean((np.diff(surface.height) / np.diff(surface.x)) ** 2))
+    np.testing.assert_allclose(sweep.rms_slope.sel(place), slope, rtol=0.01)
+
+
+def test_cases_whose_error_straddles_one_widen_the_interval(tiny_sweep):
+    cell = read_store(tiny_sweep).isel(boundary=0, length=0, rms_height=0, correlation_length=0)
+    cell["spectral_radius"][:], cell["spectral_radius_error"][:] = [1.2, 1.001, 0.999], [0.1, 0.002, 0.002]
+    found = ensemble_statistics(cell)
+    assert (found["realizations_undecided"], found["divergence_probability"]) == (2, 2 / 3)
+    assert found["divergence_probability_low"] == pytest.approx(binomtest(1, 3).proportion_ci().low)
+    assert found["divergence_probability_high"] == 1

@@ -2,9 +2,7 @@ rule plot_maps:
     input:
         store=rules.collect_results.output.receipt,
     output:
-        summary="summary.csv",
-        report="report.html",
-        figures=FIGURES,
+        files=OUTPUTS,
     log:
         "work/logs/plot.log",
     localrule: True

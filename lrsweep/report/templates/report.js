@@ -1,33 +1,35 @@
 "use strict";
 const element = (id) => document.getElementById(id);
+const create = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const data = JSON.parse(element("data").textContent);
 const settings = { responsive: true, displaylogo: false, modeBarButtons: [["toImage"]] };
 const frame = { height: 440, margin: { t: 36, r: 10, b: 56, l: 70 }, font: { size: 13 } };
+const smallFrame = { height: 270, margin: { t: 30, r: 0, b: 44, l: 56 }, font: { size: 11 } };
+const flagMarker = { symbol: "triangle-up", size: 10, color: "white", line: { width: 1, color: "black" } };
+const symbols = ["circle", "square", "triangle-up", "triangle-down", "diamond", "cross", "x"];
+const mostTerms = data.terms.at(-1);
 
-const linear = { scale: (value) => value, zmin: 0, zmax: 1, colorscale: "Cividis" };
-const logarithmic = (ticks, colorscale) => ({
-  scale: (value) => Math.log10(Math.max(value, 1e-9)),
-  zmin: Math.log10(ticks[0]),
-  zmax: Math.log10(ticks.at(-1)),
-  colorscale,
-  colorbar: { tickvals: ticks.map(Math.log10), ticktext: ticks.map(String) },
-});
-const aboutOne = logarithmic([0.1, 0.3, 1, 3, 10], [[0, "#2166ac"], [0.5, "#f7f7f7"], [1, "#b2182b"]]);
-const termTicks = [1, 2, 5, 10, 20, 50, 100].filter((tick) => tick < data.mostTerms).concat(data.mostTerms);
 const quantities = {
-  probability: { title: "Probability of divergence", ...linear },
-  radius: { title: "Median spectral radius, Left-Right", ...aboutOne },
-  twoWay: { title: "Median spectral radius, Forward-Backward", ...aboutOne },
-  terms: { title: "Median terms of the series to tolerance", ...logarithmic(termTicks, "Viridis") },
-  semi: { title: "Share that is semi-convergent", ...linear },
-  flagged: { title: "Share that is flagged", ...linear },
+  probability: { title: "Probability of divergence", scale: "share" },
+  radius: { title: "Median spectral radius, Left-Right", scale: "radius" },
+  twoWay: { title: "Median spectral radius, Forward-Backward", scale: "twoWay" },
+  terms: { title: "Median terms of the series to tolerance", scale: "terms" },
+  growth: { title: "Median transient growth of the series", scale: "growth" },
+  semi: { title: "Share that is semi-convergent", scale: "share" },
+  flagged: { title: "Share that is flagged", scale: "share" },
 };
 
-// `place` holds an index on every axis. On the two axes of the map, that is the chosen cell.
-const view = { quantity: "probability", up: data.shown[0], across: data.shown[1] };
+// `place` holds an index on every axis. On the two axes of the maps, that is the chosen cell.
+const view = { quantity: "probability", up: data.shown[0], across: data.shown[1], term: data.terms.length - 1 };
 const place = Object.fromEntries(data.order.map((dim) => [dim, 0]));
 const sizes = { method: data.methods.length, term: data.terms.length };
 for (const dim of data.order) sizes[dim] = data.axes[dim].ticks.length;
+const indices = (dim) => [...Array(sizes[dim]).keys()];
+const describe = (dim, at) => `${data.axes[dim].name} ${data.axes[dim].ticks[at[dim]]}`;
+
+// With only one axis that varies, a line plot over it takes the place of each map.
+const isMap = () => sizes[view.up] > 1 && sizes[view.across] > 1;
+const lineAxis = () => (sizes[view.across] > 1 ? view.across : view.up);
 
 function lookup(name, at) {
   const table = data.tables[name];
@@ -35,106 +37,170 @@ function lookup(name, at) {
 }
 
 function hoverText(at) {
-  const value = (name) => lookup(name, at) ?? (name.startsWith("terms") ? `over ${data.mostTerms}` : "none");
-  return [
-    [view.up, view.across].map((dim) => `${data.axes[dim].label} ${data.axes[dim].ticks[at[dim]]}`).join(", "),
-    `divergence: ${value("probability")} (95% interval ${value("low")} to ${value("high")})`,
-    `median ρ: ${value("radius")} (5% to 95%: ${value("radiusLow")} to ${value("radiusHigh")})`,
+  const value = (name) => lookup(name, at) ?? (name.startsWith("terms") ? `over ${mostTerms}` : "none");
+  const withSpread = (name, words) => `${value(name)} (${words} ${value(`${name}Low`)} to ${value(`${name}High`)})`;
+  const reach = () => [`${data.methods[at.method].name} gets there: ${value("reach")}`];
+  const series = () => [
+    `divergence: ${withSpread("probability", "95% interval")}`,
+    `median ρ: ${withSpread("radius", "5% to 95%:")}`,
     `median ρ, Forward-Backward: ${value("twoWay")}`,
-    `median terms: ${value("terms")} (5% to 95%: ${value("termsLow")} to ${value("termsHigh")})`,
-    `semi-convergent: ${value("semi")}, flagged: ${value("flagged")}, realizations: ${value("done")}`,
+    `median terms: ${withSpread("terms", "5% to 95%:")}`,
+    `median transient growth: ${value("growth")}, semi-convergent: ${value("semi")}`,
+  ];
+  return [
+    [view.up, view.across].map((dim) => describe(dim, at)).join("method" in at ? "<br>" : ", "),
+    ...("method" in at ? reach() : series()),
+    `flagged: ${value("flagged")}, realizations: ${value("done")}`,
   ].join("<br>");
 }
 
-function mapAxis(dim) {
-  const { label, ticks } = data.axes[dim];
-  const tickvals = [...ticks.keys()].filter((index) => index % Math.ceil(ticks.length / 10) === 0);
-  const ticktext = tickvals.map((index) => ticks[index]);
-  const range = [-0.5, ticks.length - 0.5];
-  return { title: { text: label }, tickvals, ticktext, range, fixedrange: true, showgrid: false, zeroline: false };
+function sweepAxis(dim) {
+  const { label, ticks, positions, edges, labelled } = data.axes[dim];
+  return {
+    title: { text: label }, range: [edges[0], edges.at(-1)], fixedrange: true, showgrid: false, zeroline: false,
+    tickvals: labelled.map((index) => positions[index]), ticktext: labelled.map((index) => ticks[index]),
+  };
 }
 
-function drawMap() {
-  const { title, scale, ...colours } = quantities[view.quantity];
-  const indices = (dim) => [...Array(sizes[dim]).keys()];
-  const cells = indices(view.up).map((y) => indices(view.across).map((x) => ({ ...place, [view.up]: y, [view.across]: x })));
+function unitContour(cells) {
+  const z = cells.map((row) => row.map((at) => Math.log10(Math.max(lookup("radius", at) ?? NaN, 1e-9))));
+  return {
+    type: "contour", z, x: data.axes[view.across].positions, y: data.axes[view.up].positions, hoverinfo: "skip",
+    contours: { start: 0, end: 0, size: 1, coloring: "none" }, line: { color: "#D55E00", width: 3, smoothing: 0 },
+    connectgaps: false,
+  };
+}
+
+function mapParts(name, scale, fixed) {
+  const cells = indices(view.up).map((y) => indices(view.across).map((x) => ({ ...fixed, [view.up]: y, [view.across]: x })));
   const grid = (read) => cells.map((row) => row.map(read));
-  const scaled = (name, by) => grid((at) => (lookup(name, at) === null ? null : by(lookup(name, at))));
-  const repeatEnds = (list) => [list[0], ...list, list.at(-1)];
+  const shade = (value) => (value === null || !scale.logarithmic ? value : Math.log10(Math.max(value, 1e-9)));
+  const inCell = (dim, at, share) => {
+    const [start, end] = data.axes[dim].edges.slice(at[dim]);
+    return start + share * (end - start);
+  };
   const marked = cells.flat().filter((at) => lookup("flagged", at) > 0);
   const traces = [
-    { type: "heatmap", z: scaled(view.quantity, scale), text: grid(hoverText), hoverinfo: "text", xgap: 1, ygap: 1, ...colours },
     {
-      type: "contour", z: repeatEnds(scaled("radius", aboutOne.scale).map(repeatEnds)), x0: -1, y0: -1,
-      contours: { start: 0, end: 0, size: 1, coloring: "none" }, line: { color: "#D55E00", width: 3, smoothing: 0 },
-      hoverinfo: "skip",
+      type: "heatmap", x: data.axes[view.across].edges, y: data.axes[view.up].edges, xgap: 1, ygap: 1,
+      z: grid((at) => shade(lookup(name, at))), text: grid(hoverText), hoverinfo: "text",
+      zmin: shade(scale.range[0]), zmax: shade(scale.range[1]), colorscale: scale.shades,
+      colorbar: { tickvals: scale.ticks.map(shade), ticktext: scale.ticks.map(String), thickness: 12, xpad: 4 },
     },
     {
-      mode: "markers", x: marked.map((at) => at[view.across] + 0.35), y: marked.map((at) => at[view.up] + 0.3),
-      marker: { symbol: "triangle-up", size: 10, color: "white", line: { width: 1, color: "black" } }, hoverinfo: "skip",
+      mode: "markers", marker: flagMarker, hoverinfo: "skip",
+      x: marked.map((at) => inCell(view.across, at, 0.82)), y: marked.map((at) => inCell(view.up, at, 0.75)),
+    },
+    ...(name === "reach" ? [] : [unitContour(cells)]),
+  ];
+  const chosen = {
+    type: "rect", line: { color: "#56B4E9", width: 3 },
+    x0: inCell(view.across, place, 0), x1: inCell(view.across, place, 1), y0: inCell(view.up, place, 0), y1: inCell(view.up, place, 1),
+  };
+  return [traces, { xaxis: sweepAxis(view.across), yaxis: sweepAxis(view.up), plot_bgcolor: "#dddddd", shapes: [chosen] }];
+}
+
+function bars(name, points, color) {
+  const gap = (at, end) => Math.abs((lookup(name + end, at) ?? (name === "terms" ? mostTerms : NaN)) - lookup(name, at));
+  const [array, arrayminus] = ["High", "Low"].map((end) => points.map((at) => gap(at, end)));
+  return { type: "data", array, arrayminus, color, thickness: 1, width: 0 };
+}
+
+function lineParts(name, scale, fixed) {
+  const dim = lineAxis();
+  const { positions } = data.axes[dim];
+  const points = indices(dim).map((index) => ({ ...fixed, [dim]: index }));
+  const marked = points.filter((at) => lookup("flagged", at) > 0);
+  const traces = [
+    {
+      mode: "lines+markers", x: positions, y: points.map((at) => lookup(name, at)), line: { color: "#0072B2" },
+      text: points.map(hoverText), hoverinfo: "text", marker: { size: 5 },
+      ...(data.tables[`${name}Low`] ? { error_y: bars(name, points, "#0072B288") } : {}),
+    },
+    {
+      mode: "markers", x: marked.map((at) => positions[at[dim]]), y: marked.map(() => 0.97), yaxis: "y2",
+      marker: flagMarker, hoverinfo: "skip",
     },
   ];
-  const [x, y] = [place[view.across], place[view.up]];
-  const chosen = { type: "rect", x0: x - 0.5, x1: x + 0.5, y0: y - 0.5, y1: y + 0.5, line: { color: "#56B4E9", width: 4 } };
-  const layout = {
-    ...frame, title: { text: title }, xaxis: mapAxis(view.across), yaxis: mapAxis(view.up),
-    plot_bgcolor: "#dddddd", showlegend: false, shapes: [chosen],
-  };
-  return Plotly.react("map", traces, layout, settings);
+  const x = positions[place[dim]];
+  const chosen = { type: "line", yref: "paper", x0: x, x1: x, y0: 0, y1: 1, line: { color: "#56B4E9", width: 2 } };
+  const yaxis = scale.logarithmic ? { type: "log", autorange: true } : { type: "linear", range: [-0.04, 1.1] };
+  const yaxis2 = { overlaying: "y", range: [0, 1], visible: false };
+  return [traces, { xaxis: sweepAxis(dim), yaxis, yaxis2, shapes: [chosen] }];
+}
+
+function drawPanel(id, name, scale, fixed, title, size) {
+  const [traces, layout] = (isMap() ? mapParts : lineParts)(name, data.scales[scale], fixed);
+  return Plotly.react(id, traces, { ...size, ...layout, title: { text: title }, showlegend: false }, settings);
 }
 
 function drawHistories() {
-  const symbols = ["circle", "square", "triangle-up", "triangle-down", "diamond", "cross", "x"];
-  const traces = (data.tables.error ? data.methods : []).map(({ name, colour }, method) => ({
-    name, x: data.terms, y: data.terms.map((_, term) => lookup("error", { ...place, method, term })),
-    mode: "lines+markers", line: { color: colour }, marker: { symbol: symbols[method % symbols.length], size: 5 },
-  }));
+  const traces = (data.tables.error ? data.methods : []).map(({ name, colour }, method) => {
+    const points = indices("term").map((term) => ({ ...place, method, term }));
+    return {
+      name, x: data.terms, y: points.map((at) => lookup("error", at)), error_y: bars("error", points, `${colour}77`),
+      mode: "lines+markers", line: { color: colour }, marker: { symbol: symbols[method % symbols.length], size: 5 },
+    };
+  });
   const goal = { type: "line", xref: "paper", x0: 0, x1: 1, y0: data.tolerance, y1: data.tolerance, line: { dash: "dot", color: "grey" } };
+  const flag = lookup("flagged", place) > 0 ? " (△ it holds flagged cases)" : "";
   const layout = {
-    ...frame, title: { text: traces.length ? "Median error in the outlined cell" : "Too many cells: see sweep.zarr for histories" },
+    ...frame, title: { text: traces.length ? `Error in the marked cell${flag}` : "Too many cells: see sweep.zarr for histories" },
     xaxis: { title: { text: "terms used" } }, yaxis: { title: { text: "relative error" }, type: "log", exponentformat: "power" },
     shapes: [goal], showlegend: true,
   };
   Plotly.react("histories", traces, layout, settings);
-  const words = data.order.map((dim) => `${data.axes[dim].label} ${data.axes[dim].ticks[place[dim]]}`);
-  element("cell").textContent = `The cell: ${words.join(", ")}. This command draws its worst realization:`;
+  const words = data.order.map((dim) => describe(dim, place)).join(", ");
+  element("cell").textContent = `The cell: ${words}. In the folder of this report, this command draws its worst realization:`;
   element("command").textContent = [data.command, ...data.order.map((dim) => data.axes[dim].options[place[dim]])].join(" ");
 }
 
-function addSelector(id, text, choices, current, choose) {
-  const label = Object.assign(document.createElement("label"), { textContent: text });
-  const select = Object.assign(document.createElement("select"), { id });
+function addSelector(parent, id, text, choices, current, choose) {
+  const label = create("label", { textContent: text });
+  const select = create("select", { id });
   select.append(...choices.map(([value, words]) => new Option(words, value, false, value === current)));
   select.addEventListener("change", () => {
     choose(select.value);
     draw();
-    element(id).focus();
+    element(id).focus({ preventScroll: true });
   });
   label.append(select);
-  element("controls").append(label);
+  element(parent).append(label);
 }
 
-function draw() {
+function drawControls() {
   element("controls").replaceChildren();
-  const titles = Object.entries(quantities).map(([name, { title }]) => [name, title]);
-  addSelector("quantity", "show", titles, view.quantity, (name) => (view.quantity = name));
-  const axes = data.order.map((dim) => [dim, data.axes[dim].label]);
-  for (const [side, other, text] of [["up", "across", "vertical axis"], ["across", "up", "horizontal axis"]]) {
-    addSelector(side, text, axes, view[side], (dim) => {
+  element("map-controls").replaceChildren();
+  const terms = data.terms.map((count, index) => [index, count]);
+  addSelector("controls", "within", "within terms", terms, view.term, (index) => (view.term = Number(index)));
+  const axes = data.order.map((dim) => [dim, data.axes[dim].name]);
+  for (const [side, other, text] of [["up", "across", "first axis"], ["across", "up", "second axis"]]) {
+    addSelector("controls", side, text, axes, view[side], (dim) => {
       if (view[other] === dim) view[other] = view[side];
       view[side] = dim;
     });
   }
   for (const dim of data.order.filter((dim) => sizes[dim] > 1 && dim !== view.up && dim !== view.across)) {
-    addSelector(`at-${dim}`, data.axes[dim].label, [...data.axes[dim].ticks.entries()], place[dim], (index) => (place[dim] = Number(index)));
+    const values = [...data.axes[dim].ticks.entries()];
+    addSelector("controls", `at-${dim}`, data.axes[dim].name, values, place[dim], (index) => (place[dim] = Number(index)));
   }
-  drawHistories();
-  return drawMap();
+  const titles = Object.entries(quantities).map(([name, { title }]) => [name, title]);
+  addSelector("map-controls", "quantity", "show", titles, view.quantity, (name) => (view.quantity = name));
 }
 
-draw().then((map) =>
-  map.on("plotly_click", ({ points: [point] }) => {
-    Object.assign(place, { [view.across]: point.x, [view.up]: point.y });
-    draw();
-  }),
-);
+function draw() {
+  drawControls();
+  drawHistories();
+  const { title, scale } = quantities[view.quantity];
+  const reach = ({ name }, method) =>
+    drawPanel(`reach-${method}`, "reach", "reach", { ...place, method, term: view.term }, name, smallFrame);
+  return Promise.all([drawPanel("map", view.quantity, scale, place, title, frame), ...data.methods.map(reach)]);
+}
+
+function choose({ points: [{ pointNumber }] }) {
+  Object.assign(place, isMap() ? { [view.up]: pointNumber[0], [view.across]: pointNumber[1] } : { [lineAxis()]: pointNumber });
+  draw();
+}
+
+element("reach").append(...data.methods.map((_, method) => create("div", { id: `reach-${method}` })));
+draw().then((panels) => panels.forEach((panel) => panel.on("plotly_click", choose)));

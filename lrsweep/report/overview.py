@@ -1,0 +1,81 @@
+"""What was swept: the facts that a reader of the report needs first, and a look at the surfaces."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from lrsweep.report.layout import cell_dims
+from lrsweep.report.style import axis_label, describe, describe_place, panel_grid
+
+# From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
+HeightSource: TypeAlias = Callable[[Mapping[str, Any]], xr.DataArray]
+
+_MOST_LISTED = 8
+_MOST_WAVELENGTHS = 256
+
+
+def _listing(values: np.ndarray) -> str:
+    if values.size > _MOST_LISTED:
+        return f"{values.size} values from {values[0]:.4g} to {values[-1]:.4g}"
+    return ", ".join(f"{value:.4g}" for value in values)
+
+
+def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
+    config, done = json.loads(sweep.attrs["config"]), sweep["realizations_done"].values
+    surface, beam_width = config["surface"], config["incident"]["beam_width"]
+    facts = {
+        "wavelength": f"{_listing(np.atleast_1d(config['wavelength']))}, in the same unit as every length",
+        "boundary": ", ".join(describe("boundary", name) for name in sweep["boundary"].values),
+        "spectrum": surface["spectrum"].replace("_", " "),
+    }
+    for dim in (*cell_dims(sweep), "grazing_angle"):
+        if dim not in facts:
+            facts[axis_label(dim)] = _listing(sweep[dim].values)
+    for key in ("patch_length", "width", "correlation_length_across"):
+        if surface.get(key):
+            facts[key.replace("_", " ")] = f"{surface[key]:g}"
+    return facts | {
+        "beam width": "a fifth of the length" if beam_width is None else f"{float(beam_width):g}",
+        "realizations in a cell": f"{done.min()}" + f" to {done.max()}" * bool(done.min() < done.max()),
+        "tolerance": f"{sweep.attrs['tolerance']:g}",
+    }
+
+
+def _extreme_places(sweep: xr.Dataset) -> list[dict[str, Any]]:
+    """The cases of least and greatest spectral radius."""
+    radius = sweep["spectral_radius"].compute()
+    indices = dict.fromkeys(
+        np.unravel_index(pick(radius.values), radius.shape) for pick in (np.nanargmin, np.nanargmax)
+    )
+    return [
+        {str(dim): radius[dim].values[at].item() for dim, at in zip(radius.dims, index, strict=True)}
+        for index in indices
+    ]
+
+
+def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
+    places = _extreme_places(sweep)
+    samples = [heights_at(place) for place in places]
+    is_map = samples[0].ndim == 2
+    shape, size = ((1, len(places)), (5.0, 3.0)) if is_map else ((len(places), 1), (10.0, 1.6))
+    figure, grid = panel_grid(*shape, "The surfaces of least and greatest ρ", size=size, sharey=not is_map)
+    for axes, place, height in zip(grid.flat, places, samples, strict=True):
+        reach = _MOST_WAVELENGTHS / 2 * {**sweep.attrs, **place}["wavelength"]
+        shown = height.sel(x=slice(-reach, reach))
+        if is_map:
+            figure.colorbar(axes.pcolormesh(shown["x"], shown["y"], shown.T, cmap="cividis"), label="height")
+            axes.set(ylabel="y", aspect="equal")
+        else:
+            axes.plot(shown["x"], shown, color="black", linewidth=0.9)
+            axes.set(ylabel="height", xmargin=0)
+        varied = {dim: value for dim, value in place.items() if sweep.sizes[dim] > 1}
+        radius = f"ρ = {sweep['spectral_radius'].sel(place).item():.3g}" + " △" * bool(
+            sweep["flagged"].sel(place).any()
+        )
+        axes.set_title(", ".join(filter(None, [radius, describe_place(varied, 2 if is_map else 9)])), fontsize=9)
+        axes.set_xlabel("x" if shown.size == height.size else "x (the middle of the surface only)")
+    return figure

@@ -1,0 +1,187 @@
+"""A figure of statistics over two axes of a sweep: maps if both vary, and line plots otherwise."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrsweep.report.layout import ensemble_note, panels
+from lrsweep.report.scales import Axis, Scale
+from lrsweep.report.style import BLUE, FLAG_MARK, GREY, describe_place, panel_grid
+
+_MOST_PANELS = 12
+_MOST_ROWS = 8
+_MOST_COLUMNS = 4
+_LABELLED_SHARE = 1 / 10.5  # of a panel's side: narrower cells have no room for their values
+_CONTOUR_NOTE = "The line is where the median spectral radius ρ is 1."
+
+
+class Layer(NamedTuple):
+    """One quantity: a column of maps, or a line in each plot."""
+
+    values: xr.DataArray
+    scale: Scale
+    name: str = ""
+    radius: xr.DataArray | None = None  # whose crossing of 1 is marked on a map
+    spread: tuple[xr.DataArray, xr.DataArray] | None = None  # shown on a line plot
+    style: Mapping[str, Any] = {"color": BLUE, "marker": "o", "markersize": 3.5}
+
+
+class Captions(NamedTuple):
+    title: str
+    on_maps: str = ""
+    on_lines: str = ""
+
+
+def draw_sheet(sweep: xr.Dataset, shown: tuple[str, str], layers: Sequence[Layer], captions: Captions) -> Figure:
+    flagged = (sweep["flagged_fraction"] > 0).any({"grazing_angle"} - set(shown))
+    if all(sweep.sizes[dim] > 1 for dim in shown):
+        return _maps(sweep, shown, layers, captions, flagged)
+    return _lines(sweep, max(shown, key=sweep.sizes.__getitem__), layers, captions, flagged)
+
+
+def _slice(values: xr.DataArray, place: Mapping[str, Any], shown: Sequence[str]) -> np.ndarray:
+    part = values.sel({dim: value for dim, value in place.items() if dim in values.dims})
+    part = part.squeeze([dim for dim in part.dims if dim not in shown])
+    return part.expand_dims([dim for dim in shown if dim not in part.dims]).transpose(*shown).values
+
+
+def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int, named: bool = True) -> None:
+    ticks = axis.ticks(most_ticks)
+    getattr(axes, f"set_{side}ticks")(axis.positions[ticks], [f"{axis.values[at]:.4g}" for at in ticks], fontsize=9)
+    axes.set(**{f"{side}label": axis.label if named else "", f"{side}lim": axis.edges[[0, -1]]})
+
+
+def _keep(grid: np.ndarray, count: int) -> list[Axes]:
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return list(grid.flat[:count])
+
+
+def _maps(
+    sweep: xr.Dataset, shown: tuple[str, str], layers: Sequence[Layer], captions: Captions, flagged: xr.DataArray
+) -> Figure:
+    layout = panels(
+        sweep,
+        shown,
+        _MOST_ROWS if len(layers) > 1 else _MOST_PANELS,
+        ["grazing_angle"][: _has_one_angle(sweep, layers)],
+    )
+    count = len(layout.places) * len(layers)
+    if len(layers) == 1:
+        columns = layout.columns
+    else:
+        columns = min(len(layers), _MOST_COLUMNS) if len(layout.places) == 1 else len(layers)
+    rows, is_small = math.ceil(count / columns), count > _MOST_PANELS
+    has_contour = any(layer.radius is not None for layer in layers)
+    notes = [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]
+    size = (2.5, 2.1) if is_small else (3.8, 3.1)
+    figure, grid = panel_grid(rows, columns, captions.title, " ".join(filter(None, notes)), size)
+    up, across = (Axis.of(sweep, dim) for dim in shown)
+    drawn = _keep(grid, count)
+    for number, axes in enumerate(drawn):
+        place, layer = layout.places[number // len(layers)], layers[number % len(layers)]
+        _paint(axes, up, across, _slice(layer.values, place, shown), layer.scale, 6.5 if is_small else 8)
+        if layer.radius is not None:
+            _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
+        _mark_flagged(axes, up, across, _slice(flagged, place, shown))
+        title = "\n".join(filter(None, [layer.name, describe_place(place)]))
+        axes.set_title(title, fontsize=8 if is_small else 10)
+        _label_axis(axes, "y", up, 12, named=number % columns == 0)
+        _label_axis(axes, "x", across, 11 if not is_small else 9, named=number + columns >= count)
+    if all(layer.scale is layers[0].scale for layer in layers):
+        _colour_bar(figure, drawn, layers[0].scale, aspect=18 * rows, shrink=min(1, 3 / rows))
+    else:
+        for number, layer in enumerate(layers):
+            _colour_bar(figure, drawn[number :: len(layers)], layer.scale, aspect=18 * rows, shrink=min(1, 3 / rows))
+    return figure
+
+
+def _has_one_angle(sweep: xr.Dataset, layers: Sequence[Layer]) -> bool:
+    """If so, the note names it."""
+    return sweep.sizes["grazing_angle"] == 1 and "grazing_angle" in layers[0].values.dims
+
+
+def _colour_bar(figure: Figure, beside: list[Axes], scale: Scale, **shape: Any) -> None:
+    bar = figure.colorbar(
+        scale.mappable, ax=beside, label=scale.label, ticks=scale.ticks, format="%g", extend=scale.extend, **shape
+    )
+    bar.minorticks_off()
+
+
+def _paint(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, scale: Scale, font_size: float) -> None:
+    """Infinite values take the colour above the scale, and cells without data stay white."""
+    colours = scale.mappable.to_rgba(np.clip(grid, 1e-30, 1e30))
+    axes.pcolormesh(across.edges, up.edges, colours)
+    if min(up.narrowest_share, across.narrowest_share) < _LABELLED_SHARE:
+        return
+    x, y = ((axis.edges[1:] + axis.edges[:-1]) / 2 for axis in (across, up))
+    for (row, column), value in np.ndenumerate(grid):
+        is_dark = colours[row, column, :3] @ (0.3, 0.59, 0.11) < 0.5 and not np.isnan(value)
+        words = "no data" if np.isnan(value) else "–" if np.isinf(value) else scale.text(value)
+        backing = {"facecolor": colours[row, column], "edgecolor": "none", "pad": 0.4}
+        look: dict[str, Any] = {"color": "white" if is_dark else "black", "fontsize": font_size, "bbox": backing}
+        axes.text(float(x[column]), float(y[row]), words, ha="center", va="center", zorder=4, in_layout=False, **look)
+
+
+def _unit_contour(axes: Axes, up: Axis, across: Axis, radius: np.ndarray) -> None:
+    """Interpolated between the values that were run, and never carried beyond them."""
+    if (radius < 1).any() and (radius >= 1).any():
+        level = np.log(np.maximum(radius, 1e-9))
+        line = axes.contour(across.positions, up.positions, level, [0], colors="black", linewidths=1.6)
+        line.set_path_effects([patheffects.withStroke(linewidth=3.2, foreground="white")])
+
+
+def _mark_flagged(axes: Axes, up: Axis, across: Axis, flagged: np.ndarray) -> None:
+    rows, columns = np.nonzero(flagged)
+    x, y = (axis.edges[:-1] + share * np.diff(axis.edges) for axis, share in ((across, 0.85), (up, 0.78)))
+    axes.scatter(x[columns], y[rows], **FLAG_MARK)
+
+
+def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Captions, flagged: xr.DataArray) -> Figure:
+    layout = panels(sweep, [dim], _MOST_PANELS, ["grazing_angle"][: _has_one_angle(sweep, layers)])
+    note = " ".join(filter(None, [captions.on_lines, layout.note, ensemble_note(sweep)]))
+    figure, grid = panel_grid(layout.rows, layout.columns, captions.title, note, (5.4, 3.4), sharey=True)
+    axis, scale = Axis.of(sweep, dim), layers[0].scale
+    for axes, place in zip(_keep(grid, len(layout.places)), layout.places, strict=True):
+        marked = _slice(flagged, place, [dim])
+        for layer in layers:
+            _draw_line(axes, axis, layer, place, dim)
+        along_the_top = np.full(marked.sum(), 0.97)
+        axes.scatter(axis.positions[marked], along_the_top, transform=axes.get_xaxis_transform(), **FLAG_MARK)
+        axes.set(title=describe_place(place), ylabel=scale.label)
+        _label_axis(axes, "x", axis, 9)
+        axes.grid(alpha=0.25)
+        if layers[0].radius is not None and scale.is_logarithmic:
+            axes.axhline(1, color=GREY, linestyle=":")
+    _set_range(grid[0, 0], scale)
+    if len(layers) > 1:
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)
+    return figure
+
+
+def _draw_line(axes: Axes, axis: Axis, layer: Layer, place: Mapping[str, Any], dim: str) -> None:
+    """An infinite value is drawn as a cross above the top of the scale."""
+    values, beyond = _slice(layer.values, place, [dim]), 1.3 * (layer.scale.norm.vmax or 1)
+    axes.plot(axis.positions, values, **{**layer.style, "label": layer.name})
+    axes.plot(axis.positions, np.where(np.isinf(values), beyond, np.nan), "x", color=GREY, markersize=4)
+    if layer.spread:
+        low, high = (np.nan_to_num(_slice(end, place, [dim]), nan=np.nan, posinf=beyond) for end in layer.spread)
+        width = min(6, 100 / values.size)
+        axes.vlines(axis.positions, low, high, color=layer.style["color"], alpha=0.3, linewidth=width)
+
+
+def _set_range(axes: Axes, scale: Scale) -> None:
+    if not scale.is_logarithmic:
+        axes.set_ylim(-0.04, 1.1)
+        return
+    axes.set_yscale("log")
+    if scale.extend == "max":
+        axes.set_ylim(0.85, 1.8 * (scale.norm.vmax or 1))
+        axes.set_yticks(scale.ticks, [f"{tick:g}" for tick in scale.ticks])
+        axes.minorticks_off()
