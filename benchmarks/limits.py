@@ -34,7 +34,7 @@ def rooflines() -> None:
 
     for length in (192, 10_000):
         operator = Problem(lrsweep.Surface.random(length, 0.35, 1.6), Settings()).operator
-        numbers = operator.lower.factors.size + operator.blocks.size / 2
+        numbers = operator.lower.factors.size + operator.lower.inverses.size
         for count in (1, 8):
             speed = rate(numbers, partial(operator.solve, "lower", np.ones((count, operator.size), dtype=complex)))
             shares = f"{8 * count * speed / peak:.0%} of peak, {16 * speed / reading:.0%} of reading"

@@ -82,7 +82,9 @@ def main() -> None:
     print(f"largest true error: {(miss / found.truth).max():.1e} of ρ")
     print(f"median stated error: {np.median(found.stated_error / found.truth):.1e} of ρ")
     print(f"truths that had not settled within the stated error: {(found.truth_change > found.stated_error).sum()}")
-    target("greatest gap between the truth and the plain growth", np.abs(found.growth / found.truth - 1).max(), most=0.02)
+    target(
+        "greatest gap between the truth and the plain growth", np.abs(found.growth / found.truth - 1).max(), most=0.02
+    )
     target("share of true errors that are covered", np.mean(miss <= found.stated_error), least=0.95)
     target("share flagged", found.is_flagged.mean(), most=0.0199)
     finish()

@@ -15,7 +15,7 @@ from lrsweep.sweep.store import FORMAT_VERSION, open_store
 from tests.helpers import DATA
 
 # For each format version: a digest of every variable's name, dimensions and values.
-CONTENTS = {1: "b86534584be8345b"}
+CONTENTS = {1: "b86534584be8345b", 2: "2a82dd3eb4c50346"}
 
 
 def digest_of(sweep):

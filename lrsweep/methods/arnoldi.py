@@ -17,7 +17,6 @@ from lrsweep.arrays import Block, Complexes, Indices, Reals
 LinearMap: TypeAlias = Callable[[Block], Block]
 
 _NEGLIGIBLE = 1e-14
-_FEWEST_STEPS = 10
 
 
 class RitzPairs(NamedTuple):
@@ -61,7 +60,15 @@ def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> Rit
     # The basis holds only a part of y. Its first vector is random, and so sees about ‖y‖/√size.
     conditions = pairs.conditions * np.maximum(1, math.sqrt(size) * np.abs(left[:, 0]))
     residuals = np.abs(hessenberg[-1, -1] * pairs.vectors[:, -1])
-    return pairs._replace(conditions=conditions, errors=conditions * residuals)
+    errors, moduli = conditions * residuals, np.abs(pairs.values)
+    # The estimate is of first order, so a large one says only that the value is unknown.
+    errors = np.where(errors > 0.1 * moduli, np.maximum(errors, moduli), errors)
+    return pairs._replace(conditions=conditions, errors=errors)
+
+
+def _steps_for(count: int) -> int:
+    """Fewer seldom settle that many values."""
+    return 16 + 3 * count
 
 
 def arnoldi(
@@ -77,7 +84,7 @@ def arnoldi(
         basis[at] /= _orthogonalise(basis[at], basis[:at])[1]
 
     start_afresh(0)
-    steps, next_look = 0, _FEWEST_STEPS + 2 * count
+    steps, next_look = 0, _steps_for(count)
     while True:
         vector = apply(basis[steps : steps + 1])[0]
         overlaps, norm = _orthogonalise(vector, basis[: steps + 1])
@@ -91,6 +98,9 @@ def arnoldi(
         if steps < min(next_look, most_steps):
             continue
         pairs = _ritz_pairs(hessenberg[: steps + 1, :steps], size, count, limit)
-        if steps == most_steps or pairs.errors.max() <= tolerance * abs(pairs.values[0]) + _NEGLIGIBLE:
+        excess = pairs.errors.max() / (tolerance * abs(pairs.values[0]) + _NEGLIGIBLE)
+        if excess <= 1 or steps == most_steps:
             return pairs._replace(vectors=pairs.vectors @ basis[:steps])
-        next_look = steps + max(8, steps // 5)
+        # A look costs steps³, so the next is put where the errors should be small: they lose a digit in some steps.
+        more_steps = min(math.log10(excess) * (1.5 + steps / 30), steps / 2)
+        next_look = max(steps + 3 + int(more_steps), _steps_for(pairs.values.size))

@@ -1,14 +1,11 @@
-"""Two ways to use the methods: solve to a tolerance, or record error and residual at every term."""
+"""Solving to a tolerance, by any method."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Indices, Reals, row_norms
-from lrsweep.methods.diagnosis import SeriesTail
+from lrsweep.arrays import Block, Indices, Reals, relative_norms, row_norms
 from lrsweep.methods.gmres import GMRES_STEPS, restarted_gmres
-from lrsweep.methods.iterate import Modes
 from lrsweep.methods.table import run_methods
 from lrsweep.operators.protocol import SplitOperator
 
@@ -22,13 +19,6 @@ class Solution(NamedTuple):
     field: Block
     residual: Reals  # relative, and recomputed from the field
     terms: Indices
-
-
-def relative_norms(block: Block, scale: Reals) -> Reals:
-    """Row norms over `scale`. An overflow counts as infinite."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        ratio = row_norms(block) / np.maximum(scale, np.finfo(float).tiny)
-    return np.where(np.isnan(ratio), np.inf, ratio)
 
 
 def solve_system(
@@ -49,31 +39,3 @@ def solve_system(
         if ((least <= tolerance) | (misfit > _HOPELESS_GROWTH)).all():
             break
     return Solution(best, relative_norms(rhs - operator.multiply("whole", best), scale), terms)
-
-
-class Histories(NamedTuple):
-    error: Reals  # relative, of shape (right-hand side, method, term)
-    residual: Reals
-    tail: SeriesTail
-
-
-def histories(
-    operator: SplitOperator,
-    rhs: Block,
-    reference: Block,
-    methods: Sequence[str],
-    terms: int,
-    modes: Modes | None = None,
-) -> Histories:
-    tail = SeriesTail(rhs)
-    error, residual = np.full((2, len(rhs), len(methods), terms), np.nan)
-    rhs_norms, reference_norms = row_norms(rhs), row_norms(reference)
-    for term, latest in zip(range(terms), run_methods(operator, rhs, methods, modes), strict=False):
-        if "series" in latest:
-            tail.add(latest["series"])
-        for name, iterate in latest.items():
-            where = slice(None), methods.index(name), term
-            with np.errstate(invalid="ignore"):
-                error[where] = relative_norms(iterate.solution - reference, reference_norms)
-            residual[where] = relative_norms(iterate.residual, rhs_norms)
-    return Histories(error, residual, tail)

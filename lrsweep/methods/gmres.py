@@ -15,6 +15,7 @@ from lrsweep.methods.series import left_right_step
 from lrsweep.operators.protocol import SplitOperator
 
 GMRES_STEPS: dict[str, Step] = {"gmres": left_right_step, "forward_backward_gmres": forward_backward_step}
+_CACHE_BYTES = 500_000  # larger spaces are orthogonalised one at a time, so that each stays in the cache
 
 
 def _unit(block: Block, norms: Reals) -> Block:
@@ -26,31 +27,38 @@ def _combine(weights: Complexes, vectors: Complexes) -> Block:
 
 
 class Krylov:
-    """Holds A Z = V H with V orthonormal, and H = Qᴴ T with Q unitary and T triangular."""
+    """Holds Z = M⁻¹V and V - A Z = V H with V orthonormal, and I - H = Qᴴ T with Q unitary and T triangular."""
 
-    def __init__(self, step: Step, operator: SplitOperator, rhs: Block) -> None:
+    def __init__(self, step: Step, operator: SplitOperator, rhs: Block, room: int = 8) -> None:
+        """There is `room` for that many steps at first, and more is made when it is needed."""
         self._step, self._operator, self._norms = step, operator, row_norms(rhs)
-        self.steps = 0
-        self._basis = _unit(rhs, self._norms)[:, None]
-        self._corrections = np.empty_like(self._basis)
-        self._rotation = np.ones((len(rhs), 1, 1), dtype=np.complex128)
+        self.steps, (count, size) = 0, rhs.shape
+        self.basis = np.empty((count, room + 1, size), dtype=np.complex128)
+        self.corrections = np.empty((count, room, size), dtype=np.complex128)
+        self.hessenberg = np.zeros((count, room + 1, room), dtype=np.complex128)
+        self._rotation = np.zeros((count, room + 1, room + 1), dtype=np.complex128)
         self._triangle = np.zeros_like(self._rotation)
+        self.basis[:, 0], self._rotation[:, 0, 0] = _unit(rhs, self._norms), 1
 
     def advance(self) -> None:
         n = self.steps
-        if n + 1 == self._basis.shape[1]:
+        if n == self.corrections.shape[1]:
             self._make_room(max(8, n // 2))
-        self._corrections[:, n], vector = self._step(self._operator, self._basis[:, n].copy())
+        self.corrections[:, n], vectors = self._step(self._operator, self.basis[:, n].copy())
         # A M⁻¹v = v - vector. Orthogonalising `vector` alone avoids a cancellation.
-        column = np.zeros((len(vector), n + 1), dtype=np.complex128)
-        for _ in range(2):
-            overlap = (self._basis[:, : n + 1] @ vector.conj()[:, :, None])[:, :, 0].conj()
-            vector -= _combine(overlap, self._basis)
-            column -= overlap
-        column[:, n] += 1
-        below = row_norms(vector)
+        overlaps = self.hessenberg[:, : n + 1, n]
+        is_short = self.basis[:, : n + 1].nbytes < _CACHE_BYTES
+        for rows in [slice(None)] if is_short else map(slice, range(len(vectors)), range(1, len(vectors) + 1)):
+            basis = self.basis[rows, : n + 1]
+            for _ in range(2):
+                overlap = (basis @ vectors[rows].conj()[:, :, None])[:, :, 0].conj()
+                vectors[rows] -= _combine(overlap, basis)
+                overlaps[rows] += overlap
+        below = row_norms(vectors)
         below[below < 1e-15] = 0  # the space is invariant: the solution is exact
-        self._basis[:, n + 1] = _unit(-vector, below)
+        self.basis[:, n + 1], self.hessenberg[:, n + 1, n] = _unit(-vectors, below), -below
+        column = -overlaps
+        column[:, n] += 1
         self._triangularise(column, below)
         self.steps += 1
 
@@ -60,11 +68,11 @@ class Krylov:
     def solution(self) -> Block:
         n = self.steps
         target = self._norms[:, None, None] * self._rotation[:, :n, :1]
-        return _combine(np.linalg.solve(self._triangle[:, :n, :n], target)[:, :, 0], self._corrections)
+        return _combine(np.linalg.solve(self._triangle[:, :n, :n], target)[:, :, 0], self.corrections)
 
     def residual(self) -> Block:
         last = self._rotation[:, self.steps, : self.steps + 1]
-        return _combine(self._norms[:, None] * last[:, :1] * last.conj(), self._basis)
+        return _combine(self._norms[:, None] * last[:, :1] * last.conj(), self.basis)
 
     def _triangularise(self, column: Complexes, below: Reals) -> None:
         n = self.steps
@@ -84,8 +92,9 @@ class Krylov:
             grown[:, :held] = vectors
             return grown
 
-        self._basis = longer(self._basis)
-        self._corrections = longer(self._corrections)
+        self.basis = longer(self.basis)
+        self.corrections = longer(self.corrections)
+        self.hessenberg = np.pad(self.hessenberg, [(0, 0), (0, extra), (0, extra)])
         self._rotation = np.pad(self._rotation, [(0, 0), (0, extra), (0, extra)])
         self._triangle = np.pad(self._triangle, [(0, 0), (0, extra), (0, extra)])
 
@@ -98,7 +107,7 @@ def gmres(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
 
 
 def left_right_gmres(run: Run, order: int) -> Iterator[Iterate]:
-    return gmres(left_right_step, run.operator, run.rhs)
+    return gmres(run.step, run.operator, run.rhs)
 
 
 def forward_backward_gmres(run: Run, order: int) -> Iterator[Iterate]:

@@ -40,6 +40,7 @@ class Modes(NamedTuple):
 class Run(Protocol):
     operator: SplitOperator
     rhs: Block
+    step: Step  # of the Left-Right splitting
 
     def series(self) -> Iterate:
         """The partial sum at the present term, computed once for all methods."""

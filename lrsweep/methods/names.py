@@ -15,19 +15,20 @@ class Family(NamedTuple):
     least_terms: int = 1  # before the first result
     terms_per_order: int = 0
     cost: float = 1.0  # of a term, in terms of the series: its passes over a triangle of A, halved
+    combines_terms: bool = False  # with one weight for each, found from inner products alone
     needs_modes: bool = False  # which cost more to find than most solves
     vectors_per_term: int = 0  # held for each right-hand side
 
 
 FAMILIES = {
-    "series": Family("series:series_method"),
+    "series": Family("series:series_method", combines_terms=True),
     "scalar_shanks": Family("shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
-    "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2),
+    "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2, combines_terms=True),
     "scalar_epsilon": Family("epsilon:scalar_epsilon", "needed", terms_per_order=2),
-    "vector_epsilon": Family("epsilon:vector_epsilon", "needed", terms_per_order=2),
-    "two_mode_shanks": Family("two_mode_shanks:two_mode_method", least_terms=4),
+    "vector_epsilon": Family("epsilon:vector_epsilon", "needed", terms_per_order=2, combines_terms=True),
+    "two_mode_shanks": Family("two_mode_shanks:two_mode_method", least_terms=4, combines_terms=True),
     "deflated": Family("deflation:deflated_method", "optional", needs_modes=True),
-    "gmres": Family("gmres:left_right_gmres", vectors_per_term=3),
+    "gmres": Family("gmres:left_right_gmres", combines_terms=True, vectors_per_term=3),
     "forward_backward": Family("forward_backward:forward_backward", cost=1.5),
     "forward_backward_gmres": Family("gmres:forward_backward_gmres", cost=1.5, vectors_per_term=3),
 }

@@ -29,4 +29,4 @@ def series(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
 
 
 def series_method(run: Run, order: int) -> Iterator[Iterate]:
-    return series(run.operator, run.rhs)
+    return stationary(run.step, run.operator, run.rhs)

@@ -7,17 +7,27 @@ import numpy as np
 
 from lrsweep.arrays import Block
 from lrsweep.methods.deflation import find_modes
-from lrsweep.methods.iterate import Iterate, Modes
+from lrsweep.methods.iterate import Iterate, Modes, Step
 from lrsweep.methods.names import family_and_order
+from lrsweep.methods.series import left_right_step
 from lrsweep.operators.protocol import SplitOperator
 
 
 class SharedRun:
     """Starts each method when it is first asked for, and advances it once a term however often it is asked."""
 
-    def __init__(self, operator: SplitOperator, rhs: Block, modes: Modes | None) -> None:
-        self.operator, self.rhs, self._modes = operator, rhs, modes
-        self._running: dict[str, Iterator[Iterate | Block | None]] = {}
+    def __init__(
+        self,
+        operator: SplitOperator,
+        rhs: Block,
+        modes: Modes | None = None,
+        *,
+        step: Step = left_right_step,
+        series: Iterator[Iterate] | None = None,
+    ) -> None:
+        """`series` gives the partial sums, if they are already known."""
+        self.operator, self.rhs, self.step, self._modes = operator, rhs, step, modes
+        self._running: dict[str, Iterator[Iterate | Block | None]] = {"series": series} if series else {}
         self._this_term: dict[str, Iterate | Block | None] = {}
 
     def modes(self) -> Modes:

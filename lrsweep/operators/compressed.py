@@ -1,7 +1,7 @@
 """A split operator in sequentially semiseparable form: linear in memory and in time.
 
 The unknowns are cut into leaves. All that lies behind a cut acts on all that lies ahead through a few
-equivalent sources, the state. A sweep takes each leaf in turn: the state acts on it, and then its own
+equivalent sources, the state. A march takes each leaf in turn: the state acts on it, and then its own
 sources are merged into the state. L and R stay triangular, so the series is still the paper's.
 """
 
@@ -13,86 +13,99 @@ import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Indices
 from lrsweep.compiled import compiled
-from lrsweep.operators.blas import add_product, apply_triangle
 from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.operators.tiles import ADD, SET, SUBTRACT, TILE, add_transposed_product, tile_product
 
 
 class Chain(NamedTuple):
-    """One triangle outside the diagonal blocks. Step k visits the kth leaf in the direction of travel.
+    """One triangle, with the nodes numbered in the direction of travel, which makes it a lower one.
 
-    With w = (state, sources of the leaf)[order], the next state is w[:rank] + merge @ w[rank:].
+    Let w = (state, sources of the leaf). Tile t of the leaf's rows acts on w up to that tile's own end, with
+    zeros on and above the diagonal. With v = w[order], the next state is v[:rank] + merge @ v[rank:].
     """
 
-    is_lower: bool
+    direction: int  # 1 or -1
+    leaves: Indices  # each one's first node and length. Zeros pad a short one to the full side
+    side: int
     ranks: Indices  # of the state before each step, and a final 0
     orders: np.ndarray  # every step's order, end to end
-    factors: Complexes  # every step's action (leaf × rank before) and merge, end to end, in Fortran order
+    factors: Complexes  # every step's tiles, for the leaf and then for the merge, in single or double precision
+    inverses: Complexes  # of each tile's own triangle, with the diagonal
 
 
 @compiled(allocates=False)
-def _sweep(chain: Chain, blocks: Complexes, solve: bool, flip: bool, x: Block, out: Block, scratch: Complexes) -> None:
-    """out = (triangle)⁻¹ x, or (strict triangle) x. `flip` transposes, which reverses every step."""
-    count, size = x.shape
-    leaves, side, width = len(blocks), blocks.shape[1], scratch.shape[2]
-    joined, sorted_ = scratch[0], scratch[1]  # (state, leaf), and the same in the step's order
-    at_factor, at_order = (chain.factors.size, chain.orders.size) if flip else (0, 0)
-    for visit in range(leaves):
-        step = leaves - 1 - visit if flip else visit
-        leaf = step if chain.is_lower else leaves - 1 - step
-        start, length = leaf * side, min(side, size - leaf * side)
+def _march(chain: Chain, solve: bool, x: Block, out: Block, joined: Block, spare: Block, rows: Block) -> None:
+    """out = (triangle)⁻¹ x, or (strict triangle) x. `joined` holds w, and `rows` the leaf's part of the product."""
+    side, factors = chain.side, chain.factors
+    at = at_order = 0
+    for step in range(chain.ranks.size - 1):
         before, after = chain.ranks[step], chain.ranks[step + 1]
-        total = before + length
-        factor_count = length * before + after * (total - after)
-        if flip:
-            at_factor, at_order = at_factor - factor_count, at_order - total
-        action, merge = chain.factors[at_factor:], chain.factors[at_factor + length * before :]
-        order = chain.orders[at_order:]
-        if not flip:
-            at_factor, at_order = at_factor + factor_count, at_order + total
-
-        # What earlier leaves do to this one goes to joined[:, before:total].
-        if flip:
-            sorted_[:, after:total] = 0
-            add_product(True, after, total - after, merge, count, sorted_[0], width, sorted_[0, after:], width)
-            for vector in range(count):
-                for i in range(total):
-                    joined[vector, order[i]] = sorted_[vector, i]
-        else:
-            for vector in range(count):
-                for i in range(before):
-                    joined[vector, i] = sorted_[vector, i]
-            joined[:, before:total] = 0
-            add_product(False, length, before, action, count, joined[0], width, joined[0, before:], width)
-
-        for vector in range(count):
-            given, incoming, result = x[vector, start:], joined[vector, before:], out[vector, start:]
+        first, length = chain.leaves[step, 0], chain.leaves[step, 1]
+        given, result = (rows, joined) if solve else (joined, rows)
+        for vector in range(len(x)):
             for i in range(length):
-                result[i] = given[i] - incoming[i] if solve else given[i]
-        apply_triangle(solve, chain.is_lower, flip, length, blocks[leaf, 0], side, count, out[0, start:], size)
-        for vector in range(count):
-            given, sources, result = x[vector, start:], joined[vector, before:], out[vector, start:]
-            for i in range(length):
-                if not solve:
-                    result[i] = (result[i] - given[i]) + sources[i]
-                sources[i] = result[i] if solve else given[i]
+                given[vector, np.uintp(before + i)] = x[vector, np.uintp(first + chain.direction * i)]
+            for i in range(length, side):
+                given[vector, np.uintp(before + i)] = 0j
 
-        # The leaf's sources join the state, which is left in sorted_.
-        if flip:
-            add_product(True, length, before, action, count, joined[0, before:], width, joined[0], width)
-            for vector in range(count):
-                for i in range(before):
-                    sorted_[vector, i] = joined[vector, i]
-        else:
-            for vector in range(count):
-                for i in range(total):
-                    sorted_[vector, i] = joined[vector, order[i]]
-            add_product(False, after, total - after, merge, count, sorted_[0, after:], width, sorted_[0], width)
+        for start in range(before, before + side, TILE):
+            if solve:
+                own = TILE * (step * side + start - before)
+                tile_product(factors, joined, rows, (at, start, 0, start, SUBTRACT))
+                tile_product(chain.inverses, rows, joined, (own, TILE, start, start, SET))
+            else:
+                tile_product(factors, joined, rows, (at, start + TILE, 0, start, SET))
+            at += TILE * (start + TILE)
+
+        total = before + side
+        for vector in range(len(x)):
+            for i in range(length):
+                out[vector, np.uintp(first + chain.direction * i)] = result[vector, np.uintp(before + i)]
+            for i in range(total):
+                spare[vector, i] = joined[vector, chain.orders[np.uintp(at_order + i)]]
+        joined, spare, at_order = spare, joined, at_order + total
+        for start in range(0, after, TILE):
+            tile_product(factors, joined, joined, (at, total - after, after, start, ADD))
+            at += TILE * (total - after)
+
+
+@compiled(allocates=False)
+def _march_back(
+    chain: Chain, solve: bool, x: Complexes, out: Complexes, joined: Complexes, spare: Complexes, rows: Complexes
+) -> None:
+    """The transpose of `_march` for one vector: each step transposed, in the opposite order."""
+    side, factors = chain.side, chain.factors
+    at, at_order = factors.size, chain.orders.size
+    for step in range(chain.ranks.size - 2, -1, -1):
+        before, after = chain.ranks[step], chain.ranks[step + 1]
+        first, length, total = chain.leaves[step, 0], chain.leaves[step, 1], before + side
+        for i in range(after, total):
+            joined[i] = 0j
+        for tile in range((after + TILE - 1) // TILE - 1, -1, -1):
+            at -= TILE * (total - after)
+            add_transposed_product(factors, joined, joined, (at, total - after, TILE * tile, after))
+        at_order -= total
+        for i in range(total):
+            spare[chain.orders[at_order + i]] = joined[i]
+        joined, spare = spare, joined
+
+        for i in range(side):
+            spare[i] = x[first + chain.direction * i] if i < length else 0j
+            rows[i] = 0j if solve else spare[i]
+        for start in range(side - TILE, -1, -TILE):
+            if solve:
+                for i in range(start, start + TILE):
+                    spare[i] -= joined[before + i]
+                add_transposed_product(chain.inverses, spare, rows, (TILE * (step * side + start), TILE, start, start))
+            at -= TILE * (before + start + TILE)
+            add_transposed_product(factors, rows, joined, (at, before + start + TILE, start, 0))
+        for i in range(length):
+            out[first + chain.direction * i] = rows[i] if solve else joined[before + i]
 
 
 @dataclass(frozen=True, eq=False)
 class CompressedOperator:
     diagonal: Complexes
-    blocks: Complexes  # the diagonal blocks: blocks[leaf, column, row]
     lower: Chain
     upper: Chain
     compress: Callable[[float], "CompressedOperator"]  # the same matrix again, to a given accuracy
@@ -124,8 +137,11 @@ class CompressedOperator:
 
     def _sweep(self, triangle: Triangle, block: Block, solve: bool) -> Block:
         chain = self.lower if (triangle == "lower") != self.is_transposed else self.upper
-        block = np.ascontiguousarray(block, dtype=np.complex128)
-        out = np.empty_like(block)
-        scratch = np.empty((2, len(block), chain.ranks.max() + self.blocks.shape[1]), dtype=np.complex128)
-        _sweep(chain, self.blocks, solve, self.is_transposed, block, out, scratch)
+        block = np.require(block, np.complex128, "CW")
+        out, width = np.empty_like(block), chain.ranks.max() + chain.side + TILE
+        if self.is_transposed:
+            for given, result in zip(block, out, strict=True):
+                _march_back(chain, solve, given, result, *np.zeros((3, width), dtype=np.complex128))
+        else:
+            _march(chain, solve, block, out, *np.zeros((3, len(block), width), dtype=np.complex128))
         return out

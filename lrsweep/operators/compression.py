@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from lrsweep.arrays import Block, Complexes, Indices, Reals, row_norms
 from lrsweep.operators.compressed import Chain, CompressedOperator
 from lrsweep.operators.sampling import RowSampler
 from lrsweep.operators.skeleton import skeletonise
+from lrsweep.operators.tiles import TILE
 
 _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096
 _ATTEMPTS = 4
-_USUAL_RANK = 64
+_USUAL_RANK = 80
+_BELOW_DIAGONAL = np.triu(np.ones((TILE, TILE)), 1)  # as [column, row]
 
 
 class Source(NamedTuple):
@@ -33,8 +35,13 @@ class Source(NamedTuple):
 class _Tape:
     """Matrices laid end to end in one array. Room that is never written takes no memory."""
 
-    def __init__(self, room: int) -> None:
-        self._numbers, self._used = np.empty(room, dtype=np.complex128), 0
+    def __init__(self, room: int, precision: type) -> None:
+        self._numbers, self._used = self._aligned(room, precision), 0
+
+    @staticmethod
+    def _aligned(room: int, precision: Any) -> Complexes:
+        memory = np.empty(room + TILE, dtype=precision)
+        return memory[-memory.ctypes.data % 64 // memory.itemsize :]
 
     @property
     def written(self) -> Complexes:
@@ -43,15 +50,45 @@ class _Tape:
     def append(self, matrix: Complexes) -> None:
         end = self._used + matrix.size
         if end > self._numbers.size:
-            written, self._numbers = self.written, np.empty(2 * end, dtype=np.complex128)
+            written, self._numbers = self.written, self._aligned(2 * end, self._numbers.dtype)
             self._numbers[: self._used] = written
-        self._numbers[self._used : end], self._used = matrix.ravel(), end
+        self._numbers[self._used : end].reshape(matrix.shape)[...] = matrix
+        self._used = end
 
 
-def _leaves(size: int) -> list[Indices]:
+def _leaf_side(size: int) -> int:
     """Ranks grow with the logarithm of the size, and a leaf is most economical at one or two times the rank."""
-    side = 48 if size < 50_000 else 64 if size < 200_000 else 96
-    return [np.arange(start, min(start + side, size)) for start in range(0, size, side)]
+    return 48 if size < 50_000 else 64 if size < 200_000 else 96
+
+
+def _in_tiles(matrix: Complexes, columns: int) -> Complexes:
+    """From array[column, row] to array[tile, column, row of the tile], with zeros to make up `columns`."""
+    tiles = -(-matrix.shape[1] // TILE)
+    whole = np.zeros((columns, tiles * TILE), dtype=np.complex128)
+    whole[: len(matrix), : matrix.shape[1]] = matrix
+    return whole.reshape(columns, tiles, TILE).swapaxes(0, 1)
+
+
+def _write_leaf(factors: _Tape, acting: Complexes, side: int, own_tiles: Complexes) -> None:
+    """`acting` is array[state and leaf, leaf]. The tiles on the diagonal also go to `own_tiles`."""
+    before = len(acting) - acting.shape[1]
+    if acting.shape[1] < side:
+        acting = np.pad(acting, (0, side - acting.shape[1]))
+    for tile, start in enumerate(range(0, side, TILE)):
+        columns = acting[: before + start + TILE, start : start + TILE]
+        columns[-TILE:] *= _BELOW_DIAGONAL
+        factors.append(columns)
+        own_tiles[tile] = factors.written[-TILE * TILE :].reshape(TILE, TILE)
+
+
+def _invert_tiles(tiles: Complexes, diagonal: Complexes) -> Complexes:
+    """In place: from strict triangles[tile, column, row] to the inverses with the diagonal, by substitution."""
+    reciprocal = 1 / diagonal.reshape(-1, TILE)
+    for row in range(TILE):
+        entries = tiles[:, :row, row].copy()
+        tiles[:, :row, row] = np.einsum("tck,tk->tc", tiles[:, :row, :row], entries) * -reciprocal[:, row, None]
+        tiles[:, row, row] = reciprocal[:, row]
+    return tiles.ravel()
 
 
 def _next_gram(gram: Complexes, order: Indices, merge: Complexes) -> Complexes:
@@ -64,36 +101,36 @@ def _next_gram(gram: Complexes, order: Indices, merge: Complexes) -> Complexes:
     return step.T @ conjugate
 
 
-def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool) -> Chain:
-    leaves = _leaves(source.diagonal.size)[:: 1 if is_lower else -1]
-    factors, orders, ranks = _Tape(2 * _USUAL_RANK * source.diagonal.size), [], [0]
+def _chain(source: Source, sampler: RowSampler, threshold: float, precision: type, is_lower: bool) -> Chain:
+    size, side = source.diagonal.size, _leaf_side(source.diagonal.size)
+    travel = slice(None, None, 1 if is_lower else -1)
+    leaves = [np.arange(start, min(start + side, size))[travel].copy() for start in range(0, size, side)][travel]
+    nodes = np.full((len(leaves), side), -1)
+    own_tiles = np.empty((len(leaves), side // TILE, TILE, TILE), dtype=np.complex128)
+    factors, orders, ranks = _Tape((side + 2 * _USUAL_RANK) * nodes.size, precision), [], [0]
     skeleton = np.empty(0, dtype=np.intp)
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
-    for leaf in leaves:
-        factors.append(source.entries(leaf, skeleton))
-        candidates = np.concatenate([skeleton, leaf])
+    for step, leaf in enumerate(leaves):
+        nodes[step, : leaf.size], candidates = leaf, np.concatenate([skeleton, leaf])
+        _write_leaf(factors, source.entries(leaf, candidates), side, own_tiles[step])
+        whole_order = np.arange(skeleton.size + side, dtype=np.uint16)
+        orders.append(whole_order)
         if leaf is leaves[-1]:
-            orders.append(np.arange(candidates.size, dtype=np.uint16))
             break
         # A skeleton source carries all those merged into it, so its error counts for that much more.
         strength = np.concatenate([gram.diagonal().real, np.ones(leaf.size)])
-        rows, weights = sampler.beyond(int(leaf[-1] + 1 if is_lower else leaf[0]), forward=is_lower)
+        rows, weights = sampler.beyond(int(leaf[-1] + is_lower), forward=is_lower)
         columns = source.entries(rows, candidates)
         most_rows = 32 * math.ceil(2 * (skeleton.size + 10) / 32)
         order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, most_rows)
         skeleton, gram = candidates[order[: len(merge)]], _next_gram(gram, order, merge)
-        factors.append(merge.T)
-        orders.append(order.astype(np.uint16))
+        whole_order[: order.size] = order
+        factors.append(_in_tiles(merge.T, whole_order.size - len(merge)))
         ranks.append(len(merge))
-    return Chain(is_lower, np.array([*ranks, 0]), np.concatenate(orders), factors.written)
-
-
-def _diagonal_blocks(source: Source) -> Complexes:
-    leaves = _leaves(source.diagonal.size)
-    blocks = np.zeros((len(leaves), leaves[0].size, leaves[0].size), dtype=np.complex128)
-    for block, leaf in zip(blocks, leaves, strict=True):
-        block[: leaf.size, : leaf.size] = source.entries(leaf, leaf)
-    return blocks
+    diagonal = np.where(nodes >= 0, source.diagonal[nodes], 1)
+    inverses = _invert_tiles(own_tiles.reshape(-1, TILE, TILE), diagonal)
+    spans = np.array([(leaf[0], leaf.size) for leaf in leaves])
+    return Chain(travel.step, spans, side, np.array([*ranks, 0]), np.concatenate(orders), factors.written, inverses)
 
 
 def exact_rows(source: Source, rows: Indices, block: Block) -> Block:
@@ -119,15 +156,15 @@ def compress(source: Source, accuracy: float) -> CompressedOperator:
     size, scale = source.diagonal.size, np.abs(source.diagonal).mean()
     probes = np.vstack([source.probes, np.exp(2j * np.pi * rng.random(size))])
     rows = _rows_to_check(source, rng)
-    exact, blocks = exact_rows(source, rows, probes), _diagonal_blocks(source)
+    exact = exact_rows(source, rows, probes)
     accuracy = max(accuracy, 100 * source.noise)
     # What each cut drops can add up in phase, so a longer chain must drop less.
     threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
     samples, measured = source.samples, np.inf
     for attempts_left in reversed(range(_ATTEMPTS)):
         sampler = RowSampler(source.features, samples)
-        lower, upper = (_chain(source, sampler, threshold, is_lower) for is_lower in (True, False))
-        operator = CompressedOperator(source.diagonal, blocks, lower, upper, partial(compress, source))
+        lower, upper = (_chain(source, sampler, threshold, np.complex128, is_lower) for is_lower in (True, False))
+        operator = CompressedOperator(source.diagonal, lower, upper, partial(compress, source))
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:

@@ -10,7 +10,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrsweep.report.layout import ensemble_note, panels
+from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
 from lrsweep.report.style import BLUE, FLAG_MARK, GREY, describe_place, panel_grid
 
@@ -52,7 +52,7 @@ def _slice(values: xr.DataArray, place: Mapping[str, Any], shown: Sequence[str])
 
 
 def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int, named: bool = True) -> None:
-    ticks = axis.ticks(most_ticks)
+    ticks = axis.ticks(most_ticks) if most_ticks else []
     getattr(axes, f"set_{side}ticks")(axis.positions[ticks], [f"{axis.values[at]:.4g}" for at in ticks], fontsize=9)
     axes.set(**{f"{side}label": axis.label if named else "", f"{side}lim": axis.edges[[0, -1]]})
 
@@ -63,69 +63,67 @@ def _keep(grid: np.ndarray, count: int) -> list[Axes]:
     return list(grid.flat[:count])
 
 
+def _layout(sweep: xr.Dataset, shown: Sequence[str], most: int, layers: Sequence[Layer]) -> Panels:
+    """A single angle is named in the note, if the values depend on it."""
+    has_one_angle = sweep.sizes["grazing_angle"] == 1 and "grazing_angle" in layers[0].values.dims
+    return panels(sweep, shown, most, ["grazing_angle"] if has_one_angle else [])
+
+
 def _maps(
     sweep: xr.Dataset, shown: tuple[str, str], layers: Sequence[Layer], captions: Captions, flagged: xr.DataArray
 ) -> Figure:
-    layout = panels(
-        sweep,
-        shown,
-        _MOST_ROWS if len(layers) > 1 else _MOST_PANELS,
-        ["grazing_angle"][: _has_one_angle(sweep, layers)],
-    )
+    layout = _layout(sweep, shown, _MOST_ROWS if len(layers) > 1 else _MOST_PANELS, layers)
     count = len(layout.places) * len(layers)
     if len(layers) == 1:
         columns = layout.columns
     else:
         columns = min(len(layers), _MOST_COLUMNS) if len(layout.places) == 1 else len(layers)
-    rows, is_small = math.ceil(count / columns), count > _MOST_PANELS
+    rows, is_table = math.ceil(count / columns), count > _MOST_PANELS and len(layout.places) > 1
     has_contour = any(layer.radius is not None for layer in layers)
-    notes = [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]
-    size = (2.5, 2.1) if is_small else (3.8, 3.1)
-    figure, grid = panel_grid(rows, columns, captions.title, " ".join(filter(None, notes)), size)
+    note = " ".join(filter(None, [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]))
+    figure, grid = panel_grid(rows, columns, captions.title, note, (2.0, 1.6) if is_table else (3.8, 3.1))
     up, across = (Axis.of(sweep, dim) for dim in shown)
     drawn = _keep(grid, count)
     for number, axes in enumerate(drawn):
         place, layer = layout.places[number // len(layers)], layers[number % len(layers)]
-        _paint(axes, up, across, _slice(layer.values, place, shown), layer.scale, 6.5 if is_small else 8)
+        _paint(axes, up, across, _slice(layer.values, place, shown), layer.scale, with_values=not is_table)
         if layer.radius is not None:
             _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
-        title = "\n".join(filter(None, [layer.name, describe_place(place)]))
-        axes.set_title(title, fontsize=8 if is_small else 10)
-        _label_axis(axes, "y", up, 12, named=number % columns == 0)
-        _label_axis(axes, "x", across, 11 if not is_small else 9, named=number + columns >= count)
-    if all(layer.scale is layers[0].scale for layer in layers):
-        _colour_bar(figure, drawn, layers[0].scale, aspect=18 * rows, shrink=min(1, 3 / rows))
-    else:
-        for number, layer in enumerate(layers):
-            _colour_bar(figure, drawn[number :: len(layers)], layer.scale, aspect=18 * rows, shrink=min(1, 3 / rows))
+        is_left, is_bottom = number % columns == 0, number + columns >= count
+        for side, axis, is_outer in (("y", up, is_left), ("x", across, is_bottom)):
+            _label_axis(axes, side, axis, 11 if not is_table else 8 if is_outer else 0, named=is_outer)
+        if not is_table:
+            axes.set_title("\n".join(filter(None, [layer.name, describe_place(place)])), fontsize=10)
+            continue
+        axes.set_title(layer.name if number < columns else "", fontsize=10, y=1)
+        if (number + 1) % columns == 0:
+            axes.text(1.04, 0.5, describe_place(place, 1), transform=axes.transAxes, va="center", fontsize=9)
+    _colour_bars(figure, drawn, layers, aspect=18 * min(rows, 2), shrink=min(1, 3 / rows))
     return figure
 
 
-def _has_one_angle(sweep: xr.Dataset, layers: Sequence[Layer]) -> bool:
-    """If so, the note names it."""
-    return sweep.sizes["grazing_angle"] == 1 and "grazing_angle" in layers[0].values.dims
+def _colour_bars(figure: Figure, drawn: list[Axes], layers: Sequence[Layer], **shape: Any) -> None:
+    """One for all panels, or one for each layer if their scales differ."""
+    if all(layer.scale is layers[0].scale for layer in layers):
+        layers = layers[:1]
+    for number, (_, scale, *_) in enumerate(layers):
+        look = {"label": scale.label, "ticks": scale.ticks, "format": "%g", "extend": scale.extend, **shape}
+        figure.colorbar(scale.mappable, ax=drawn[number :: len(layers)], **look).minorticks_off()
 
 
-def _colour_bar(figure: Figure, beside: list[Axes], scale: Scale, **shape: Any) -> None:
-    bar = figure.colorbar(
-        scale.mappable, ax=beside, label=scale.label, ticks=scale.ticks, format="%g", extend=scale.extend, **shape
-    )
-    bar.minorticks_off()
-
-
-def _paint(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, scale: Scale, font_size: float) -> None:
+def _paint(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, scale: Scale, with_values: bool) -> None:
     """Infinite values take the colour above the scale, and cells without data stay white."""
     colours = scale.mappable.to_rgba(np.clip(grid, 1e-30, 1e30))
     axes.pcolormesh(across.edges, up.edges, colours)
-    if min(up.narrowest_share, across.narrowest_share) < _LABELLED_SHARE:
+    if not with_values or min(up.narrowest_share, across.narrowest_share) < _LABELLED_SHARE:
         return
     x, y = ((axis.edges[1:] + axis.edges[:-1]) / 2 for axis in (across, up))
     for (row, column), value in np.ndenumerate(grid):
         is_dark = colours[row, column, :3] @ (0.3, 0.59, 0.11) < 0.5 and not np.isnan(value)
         words = "no data" if np.isnan(value) else "–" if np.isinf(value) else scale.text(value)
         backing = {"facecolor": colours[row, column], "edgecolor": "none", "pad": 0.4}
-        look: dict[str, Any] = {"color": "white" if is_dark else "black", "fontsize": font_size, "bbox": backing}
+        look: dict[str, Any] = {"color": "white" if is_dark else "black", "fontsize": 8, "bbox": backing}
         axes.text(float(x[column]), float(y[row]), words, ha="center", va="center", zorder=4, in_layout=False, **look)
 
 
@@ -139,12 +137,14 @@ def _unit_contour(axes: Axes, up: Axis, across: Axis, radius: np.ndarray) -> Non
 
 def _mark_flagged(axes: Axes, up: Axis, across: Axis, flagged: np.ndarray) -> None:
     rows, columns = np.nonzero(flagged)
+    if rows.size == 0:
+        return
     x, y = (axis.edges[:-1] + share * np.diff(axis.edges) for axis, share in ((across, 0.85), (up, 0.78)))
     axes.scatter(x[columns], y[rows], **FLAG_MARK)
 
 
 def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Captions, flagged: xr.DataArray) -> Figure:
-    layout = panels(sweep, [dim], _MOST_PANELS, ["grazing_angle"][: _has_one_angle(sweep, layers)])
+    layout = _layout(sweep, [dim], _MOST_PANELS, layers)
     note = " ".join(filter(None, [captions.on_lines, layout.note, ensemble_note(sweep)]))
     figure, grid = panel_grid(layout.rows, layout.columns, captions.title, note, (5.4, 3.4), sharey=True)
     axis, scale = Axis.of(sweep, dim), layers[0].scale

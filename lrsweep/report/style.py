@@ -81,6 +81,10 @@ def panel_grid(
 
 def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
+    engine = figure.get_layout_engine()
+    if engine is not None:  # laid out once here, where saving would draw it all an extra time for each format
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for kind in formats:
         figure.savefig(stem.with_name(f"{stem.name}.{kind}"), dpi=dpi)
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from lrsweep.methods.deflation import dilating_modes
-from lrsweep.methods.driver import BEST_SOLVER, histories, solve_system
+from lrsweep.methods.driver import BEST_SOLVER, solve_system
 from lrsweep.methods.eigen import leading_spectrum
 from lrsweep.methods.forward_backward import forward_backward_step
+from lrsweep.methods.histories import histories
 from lrsweep.methods.series import left_right_step
 from lrsweep.scattering.problem import Problem
 from lrsweep.study.flags import physical_flags
@@ -19,6 +20,7 @@ from lrsweep.study.variables import Flag
 
 _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
+_STEADY_RADIUS = 0.5
 
 
 def analyse_case(problem: AnyProblem, options: Options) -> dict[str, Any]:
@@ -41,7 +43,10 @@ def analyse_case(problem: AnyProblem, options: Options) -> dict[str, Any]:
         flags |= np.uint8(Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED)
 
     methods = list(dict.fromkeys([*options.methods, "series"]))  # the regime always needs the series
-    history = histories(operator, rhs, reference.field, methods, options.terms, modes)
+    # These cannot climb back from far below the floor. The series can: its transient growth has no small bound.
+    steady = ["forward_backward_gmres", *["forward_backward"] * (two_way.radius < _STEADY_RADIUS)]
+    finished_at = dict.fromkeys(steady, floor / 100)
+    history = histories(operator, rhs, reference.field, methods, options.terms, modes, finished_at)
     error, residual = np.maximum(history[:2], floor[:, None, None])
     regime = classify(spectrum.radius, error[:, methods.index("series")])
     growth = transient_growth(residual[:, methods.index("series")])

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from lrsweep.errors import AccuracyWarning, InputError, whole
 from lrsweep.methods.deflation import dilating_modes
-from lrsweep.methods.driver import histories
 from lrsweep.methods.eigen import leading_spectrum
+from lrsweep.methods.histories import histories
 from lrsweep.methods.names import DEFAULT_METHODS, method_list
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.dense import DenseOperator

@@ -13,7 +13,12 @@ from lrsweep.methods.series import left_right_step
 from lrsweep.operators.dense import DenseOperator
 from lrsweep.scattering.problem import Problem
 from lrsweep.scattering.settings import Settings
-from tests.helpers import explicit_b, random_block, random_system, read_store, run_command, write_config
+from lrsweep.sweep.config_file import parse_config
+from lrsweep.sweep.ensemble import pack_surface
+from lrsweep.sweep.journal import unpack
+from lrsweep.sweep.plan import Plan
+from lrsweep.sweep.worker import run_cases
+from tests.helpers import explicit_b, random_block, random_system
 
 # Length, rms height, correlation length and patch; and the series' growth over hundreds of renormalised terms.
 PATCHES = [((256, 0.5, 3, 200), 0.313), ((1024, 0.7, 3, 900), 0.772), ((1024, 1.25, 4, 900), 0.783)]
@@ -43,8 +48,8 @@ def test_leading_pairs_and_dilating_count_match_a_dense_solver(size, strength, c
     moduli = np.sort(np.abs(np.linalg.eigvals(b)))[::-1]
     spectrum = leading_spectrum(left_right_step, operator, count, 40, tolerance=1e-10)
     assert np.abs(spectrum.values[:count]) == pytest.approx(moduli[:count], rel=1e-6)
-    assert spectrum.dilating_count == np.count_nonzero(moduli >= 1)
-    assert not spectrum.is_cut_short
+    assert spectrum.dilating_count == min(40, np.count_nonzero(moduli >= 1))
+    assert spectrum.is_cut_short == (np.count_nonzero(moduli >= 1) >= 40)
     vectors = spectrum.vectors
     assert np.abs(vectors @ b.T - spectrum.values[:, None] * vectors).max() < 1e-8 * moduli[0]
 
@@ -77,7 +82,7 @@ def test_patches_give_their_true_radius_by_every_function(shape, truth):
 
 
 @pytest.mark.parametrize(("shape", "truth"), PATCHES)
-def test_patches_give_their_true_radius_in_a_sweep_with_a_coarse_operator(shape, truth, tmp_path):
+def test_patches_give_their_true_radius_in_a_sweep_with_a_coarse_operator(shape, truth):
     config = {
         "realizations": 1,
         "boundary": "neumann",
@@ -86,19 +91,22 @@ def test_patches_give_their_true_radius_in_a_sweep_with_a_coarse_operator(shape,
         "series": {"terms": 2},
         "eigenvalues": {"count": 1, "dilating_limit": 1},
         "numerics": {"accuracy": 1e-7},
-        "plots": {"dpi": 30},
     }
-    assert run_command("run", write_config(tmp_path / "a.yaml", config), "--out", tmp_path).returncode == 0
-    sweep = read_store(tmp_path)
-    assert sweep.spectral_radius.item() == pytest.approx(truth, rel=0.01)
-    assert not sweep.flagged.any()
+    plan = Plan(parse_config(config))
+    (cell,) = plan.cells()
+    surface = pack_surface(plan.recipe.make(cell.surface, 0))
+    record = unpack(run_cases([(surface, cell.settings)], plan.options, plan.numerics_version)[0].payload)
+    assert record["spectral_radius"] == pytest.approx(truth, rel=0.01)
+    assert not record["flagged"].any()
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_radii_are_the_long_run_growth_of_the_dense_iterations(seed):
     rng = np.random.default_rng(seed)
     length, boundary = rng.uniform(40, 70), rng.choice(["neumann", "dirichlet"])
-    surface = Surface.random(length, rng.uniform(0.1, 1), rng.uniform(2, 3), seed, 0, 0.8 * length if seed % 2 else None)
+    surface = Surface.random(
+        length, rng.uniform(0.1, 1), rng.uniform(2, 3), seed, 0, 0.8 * length if seed % 2 else None
+    )
     case = lrsweep.convergence(surface, 60, "series", 2, boundary=boundary)
     dense = Problem(surface, Settings(boundary, operator="dense")).operator
     radii = {left_right_step: case.spectral_radius, forward_backward_step: case.forward_backward_spectral_radius}

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrsweep.methods.driver import histories, solve_system
+import lrsweep
+from lrsweep.methods.driver import solve_system
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.gmres import restarted_gmres
+from lrsweep.methods.histories import histories
 from lrsweep.methods.names import FAMILIES, first_term
 from lrsweep.methods.table import run_methods
 from lrsweep.scattering.problem import Problem
@@ -70,10 +73,38 @@ def test_reference_solver_matches_lu(boundary):
     assert distance(solution.field.T, np.linalg.solve(problem.operator.matrix, rhs.T)) < 1e-11
 
 
-def test_overflow_is_an_infinite_error_and_no_warning():
+@pytest.mark.parametrize("beside", [[], ["gmres"]])
+def test_overflow_is_an_infinite_error_and_no_warning(beside):
     matrix, operator, rhs = random_system(strength=3)
-    methods = ["series", "scalar_shanks_2", "vector_shanks_2", "scalar_epsilon_2", "vector_epsilon_2", "forward_backward"]
-    error, residual, _ = histories(operator, rhs, np.linalg.solve(matrix, rhs.T).T, methods, 200)
+    methods = [
+        "series",
+        "scalar_shanks_2",
+        "vector_shanks_2",
+        "scalar_epsilon_2",
+        "vector_epsilon_2",
+        "forward_backward",
+    ]
+    error, residual, _ = histories(operator, rhs, np.linalg.solve(matrix, rhs.T).T, methods + beside, 200)
+    error = error[:, : len(methods)]
     assert np.isposinf(error[..., -1]).all()
     assert not np.isnan(error[..., 4:]).any()
     assert not np.isnan(residual[..., 4:]).any()
+
+
+@given(st.integers(0, 1000), st.floats(0.1, 0.9), st.integers(5, 40))
+def test_histories_from_the_krylov_space_are_those_of_the_methods_run_directly(seed, strength, size):
+    matrix, operator, rhs = random_system(size, strength, seed)
+    exact = np.linalg.solve(matrix, rhs.T).T
+    found = histories(operator, rhs, exact, METHODS, 12)
+    for term, latest in enumerate(first(12, run_methods(operator, rhs, METHODS))):
+        for name, (solution, residual) in latest.items():
+            wanted = np.linalg.norm([solution - exact, residual], axis=2) / np.linalg.norm([exact, rhs], axis=2)
+            assert np.array(found[:2])[:, :, METHODS.index(name), term] == pytest.approx(wanted, rel=1e-5, abs=1e-10)
+
+
+def test_a_method_that_stops_below_the_floor_stores_what_it_would_have(monkeypatch):
+    arguments = reference_surface("semi_convergent"), [30, 45], ["forward_backward", "forward_backward_gmres"]
+    stopped = lrsweep.convergence(*arguments)
+    monkeypatch.setattr("lrsweep.study.case.histories", lambda *given: histories(*given[:-1]))
+    xr.testing.assert_equal(stopped, lrsweep.convergence(*arguments))
+    assert (stopped.error[..., -1] == stopped.error_floor).all()

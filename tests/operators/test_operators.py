@@ -59,7 +59,7 @@ def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
         miss = np.linalg.norm(operator.multiply("whole", block) - block @ matrix.T)
         assert operator.accuracy <= accuracy
         assert miss / np.linalg.norm(block * kernel.diagonal) <= 3 * operator.accuracy + 1e-14
-        held = operator.blocks.nbytes + operator.lower.factors.nbytes + operator.upper.factors.nbytes
+        held = sum(chain.factors.nbytes + chain.inverses.nbytes for chain in (operator.lower, operator.upper))
         assert held <= operator_bytes(operator.size, Settings(accuracy=accuracy))
 
 

@@ -1,14 +1,17 @@
 import numpy as np
 import pytest
 from matplotlib.contour import QuadContourSet
+from scipy.stats import chi2
 
 from lrsweep.report import FIGURE_NAMES
+from lrsweep.report.cross_sections import cross_section_figure, cross_section_table
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.layout import map_axes, panels
 from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map
-from lrsweep.report.scales import Axis
 from lrsweep.report.outputs import write_outputs
-from tests.helpers import read_store
+from lrsweep.report.scales import Axis
+from lrsweep.sweep.store import open_store
+from tests.helpers import DATA, read_store
 
 
 def test_map_prints_the_stored_values_and_draws_the_contour(tiny_sweep):
@@ -73,3 +76,15 @@ def test_histories_show_their_quartiles_and_their_flags(tiny_sweep):
     errors = sweep.error.sel({"method": "series"}).values[sweep.regime.values == "convergent"]
     assert axes.collections[0].get_segments()[-1][:, 1] == pytest.approx(np.quantile(errors[:, -1], [0.25, 0.75]))
     assert axes.texts[0].get_text() == f"△ {len(errors)} of {len(errors)} flagged"
+
+
+def test_cross_sections_carry_their_flags_and_intervals_that_stay_above_zero(tmp_path):
+    sweep = open_store(DATA / "format-2" / "sweep.zarr")
+    warned = [bool(axes.texts) for axes in cross_section_figure(sweep).axes]
+    assert warned == (sweep.flagged_fraction > 0).values.ravel().tolist()
+    table = cross_section_table(sweep)
+    assert table.flagged_fraction.values[::2].tolist() == sweep.flagged_fraction.values.ravel().tolist() != 4 * [0]
+    # Two realizations of a Gaussian amplitude leave two degrees of freedom.
+    assert table.incoherent_bistatic_low.values == pytest.approx(2 * table.incoherent_bistatic / chi2.ppf(0.975, 2))
+    write_outputs(sweep, tmp_path, ["png"], 30)
+    assert 'alt="Mean cross-sections' in (tmp_path / "report.html").read_text()

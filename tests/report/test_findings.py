@@ -58,6 +58,7 @@ def test_safe_cells(sweep, plain):
 def test_a_cell_with_a_small_radius_is_not_safe_if_one_angle_misses(tiny_sweep):
     cases = read_store(tiny_sweep)
     cases["flagged"][:] = False
+    cases["terms_to_tolerance"][:, :, 1] = np.nan
     assert findings(cases.assign(ensemble_statistics(cases)))[0].details == [
         f"At correlation length {length}: rms height 0.1, for every boundary condition." for length in (1, 2)
     ]
@@ -93,7 +94,10 @@ def test_convergent_cases_that_miss(sweep, plain):
 
 def test_divergent_cells(sweep, plain):
     radius, flags, _ = plain
-    finding, least = findings(sweep)[3], sweep.error.values.reshape(8, 3, 2, 4, TERMS)[radius >= 1][:, :, 0].min(axis=-1)
+    finding, least = (
+        findings(sweep)[3],
+        sweep.error.values.reshape(8, 3, 2, 4, TERMS)[radius >= 1][:, :, 0].min(axis=-1),
+    )
     assert numbers(finding.summary) == [
         *(1, ((radius >= 1).mean(axis=1) >= 0.5).sum(), 8),
         *(10, 100 * np.mean(least <= 0.1), least.size, 1, np.count_nonzero(flags[radius >= 1])),

@@ -77,7 +77,9 @@ def test_the_page_leads_with_each_methods_chance_over_roughness_and_angle(tiny_s
     needed = sweep.terms_to_tolerance.sel(boundary="neumann", correlation_length=2).squeeze()
     for number in range(sweep.sizes["method"]):
         shown = page.evaluate(f"document.getElementById('reach-{number}').data[0].z.flat()")
-        assert shown == pytest.approx((needed.isel({"method": number}) <= 4).mean("realization").values.ravel(), abs=1e-3)
+        assert shown == pytest.approx(
+            (needed.isel({"method": number}) <= 4).mean("realization").values.ravel(), abs=1e-3
+        )
 
 
 def test_the_page_states_its_set_up_and_no_path(tiny_sweep, browser_page):

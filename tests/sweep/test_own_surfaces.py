@@ -45,6 +45,9 @@ def test_slight_roughness_scatters_as_perturbation_theory_says(tmp_path):
     assert (sweep.coherent_bistatic.idxmax("scattering_angle") == 60).all()
     write_outputs(sweep, tmp_path, ["png"], 30)
     assert (tmp_path / "figures/cross_sections.png").exists()
+    table = pd.read_csv(tmp_path / "cross_sections.csv")
+    assert table.incoherent_bistatic.values == pytest.approx(sweep.incoherent_bistatic.values.ravel(), rel=1e-8)
+    assert (table.incoherent_bistatic_low / table.incoherent_bistatic).mean() == pytest.approx(1 - 0.095, abs=0.01)
 
 
 def test_editing_a_file_changes_only_its_own_cases(tmp_path):

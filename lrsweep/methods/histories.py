@@ -1,0 +1,72 @@
+"""The error and residual of several methods at every term."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Block, Reals, relative_norms, row_norms
+from lrsweep.methods.diagnosis import SeriesTail
+from lrsweep.methods.iterate import Modes
+from lrsweep.methods.names import family_and_order
+from lrsweep.methods.span import Span
+from lrsweep.methods.table import SharedRun
+from lrsweep.operators.protocol import SplitOperator
+
+
+class Histories(NamedTuple):
+    error: Reals  # relative, of shape (right-hand side, method, term)
+    residual: Reals
+    tail: SeriesTail
+
+
+def _record(
+    run: SharedRun,
+    reference: Block,
+    methods: Sequence[str],
+    terms: int,
+    finished_at: Mapping[str, Reals],
+    tail: SeriesTail | None = None,
+) -> dict[str, Reals]:
+    """For each method, array[error or residual, right-hand side, term]."""
+    found = {name: np.full((2, len(reference), terms), np.nan) for name in methods}
+    rhs_norms, reference_norms, running = row_norms(run.rhs), row_norms(reference), list(methods)
+    for term in range(terms):
+        for name, iterate in run.next_term(running).items():
+            error, residual = found[name]
+            error[:, term] = relative_norms(iterate.solution - reference, reference_norms)
+            residual[:, term] = relative_norms(iterate.residual, rhs_norms)
+            if name in finished_at and (residual[:, term] <= finished_at[name]).all():
+                found[name][..., term:] = found[name][..., term, None]
+                running.remove(name)
+        if tail:
+            tail.add(run.series())
+    return found
+
+
+def histories(
+    operator: SplitOperator,
+    rhs: Block,
+    reference: Block,
+    methods: Sequence[str],
+    terms: int,
+    modes: Modes | None = None,
+    finished_at: Mapping[str, Reals] | None = None,
+) -> Histories:
+    """A method named in `finished_at` stops at that residual, and keeps its last values from then on.
+
+    The tail of the series is kept only if some mode dilates.
+    """
+    found, series, tail = {}, None, SeriesTail(rhs)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if "gmres" in methods:  # which needs the whole Krylov space in any case
+            span = Span(operator, rhs, reference, terms)
+            within = [name for name in methods if family_and_order(name)[0].combines_terms]
+            found = _record(SharedRun(operator, span.rhs, step=span.step), span.reference, within, terms, {})
+            series = span.series()
+        others, run = [name for name in methods if name not in found], SharedRun(operator, rhs, modes, series=series)
+        found |= _record(
+            run, reference, others, terms, finished_at or {}, tail if modes and modes.values.size else None
+        )
+    error, residual = np.stack([found[name] for name in methods], axis=2)
+    return Histories(error, residual, tail)

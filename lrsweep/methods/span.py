@@ -1,0 +1,64 @@
+"""The Krylov space of the series, built once for GMRES and for every method that combines the series' terms.
+
+With B V = V H and L⁻¹V = Q T, a residual is a short vector of weights on V, and a solution one on Q. Both bases
+are orthonormal, so those methods run on the short vectors unchanged, and find the same norms and inner products.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from scipy.linalg import lapack
+
+from lrsweep.arrays import Block, Complexes, row_norms
+from lrsweep.methods.gmres import Krylov
+from lrsweep.methods.iterate import Iterate
+from lrsweep.methods.series import left_right_step, stationary
+from lrsweep.operators.protocol import SplitOperator
+
+_TERMS_AT_ONCE = 10
+
+
+def _triangle_of(vectors: Block) -> Complexes:
+    """T, of vectors = (Q T)ᵀ. The vectors are overwritten."""
+    count, size = vectors.shape
+    factors = lapack.zgeqrt(min(count, size, 16), vectors.T, overwrite_a=True)[0]
+    return np.pad(np.triu(factors[:count]), [(0, max(0, count - size)), (0, 0)])
+
+
+def _each_row(matrices: Complexes, block: Block) -> Block:
+    return (matrices @ block[:, :-1, None])[:, :, 0]
+
+
+class Span:
+    """`rhs`, `reference` and `step` are the problem in short vectors, which is exact for `terms` terms."""
+
+    def __init__(self, operator: SplitOperator, rhs: Block, reference: Block, terms: int) -> None:
+        self._operator, self._terms = operator, terms
+        self._space = Krylov(left_right_step, operator, rhs, room=terms)
+        for _ in range(terms):
+            self._space.advance()
+        # The last vector of Q is the part of the reference that the terms cannot reach.
+        pairs = zip(self._space.corrections, reference, strict=True)
+        triangles = np.array([_triangle_of(np.vstack(pair)) for pair in pairs])
+        self._triangles, self.reference = triangles[:, :, :-1].copy(), triangles[:, :, -1].copy()
+        self.rhs = np.zeros_like(self.reference)
+        self.rhs[:, 0] = row_norms(rhs)
+
+    def step(self, operator: SplitOperator, residual: Block) -> Iterate:
+        return Iterate(_each_row(self._triangles, residual), _each_row(self._space.hessenberg, residual))
+
+    def series(self) -> Iterator[Iterate]:
+        """The partial sums at the nodes, from the bases."""
+
+        def weights_step(operator: SplitOperator, residual: Block) -> Iterate:
+            return Iterate(residual.copy(), _each_row(self._space.hessenberg, residual))
+
+        weights = stationary(weights_step, self._operator, self.rhs)
+        for done in range(0, self._terms, _TERMS_AT_ONCE):
+            used = min(self._terms, done + _TERMS_AT_ONCE)
+            on_corrections, on_basis = np.moveaxis(np.array(list(islice(weights, used - done))), 0, 2)
+            solutions = on_corrections[:, :, :used] @ self._space.corrections[:, :used]
+            residuals = on_basis[:, :, : used + 1] @ self._space.basis[:, : used + 1]
+            for term in range(used - done):
+                yield Iterate(solutions[:, term].copy(), residuals[:, term].copy())
