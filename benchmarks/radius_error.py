@@ -55,7 +55,7 @@ def true_radius(operator: SplitOperator, wanted_change: float) -> tuple[float, f
         values, weights = np.linalg.eig(basis.conj() @ apply(basis).T)
         in_latest_term = np.abs(np.linalg.solve(weights, basis.conj() @ window[-1]))
         readings.append(np.abs(values[in_latest_term > 1e-4 * in_latest_term.max()]).max())
-        if abs(readings[-1] - readings[-2]) < wanted_change and len(readings) > 3:
+        if abs(readings[-1] - readings[-2]) < wanted_change and len(readings) > 8:
             break
     return readings[-1], abs(readings[-1] - readings[-2]), np.exp(np.mean(logarithms[len(logarithms) // 2 :]))
 

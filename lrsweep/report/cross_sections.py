@@ -36,9 +36,9 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
     step = -(-angles.size // _MOST_BARS)
     barred = slice(step // 2, None, step)
     axes.vlines(angles[barred], low[barred], high[barred], color=BLUE, alpha=0.5, linewidth=1.5)
-    top = np.nanmax([mean, cell["coherent_bistatic"].values.ravel()], initial=1e-12)
-    bottom = 10.0**-_DECADES * (np.nanmax(mean, initial=0) or top)
-    axes.set(ylim=(bottom, 10 * top), xlabel="scattering angle (°)", ylabel="per radian")
+    top = np.nan_to_num([mean, cell["coherent_bistatic"].values.ravel()]).max() or 1
+    bottom = 10.0**-_DECADES * (np.nan_to_num(mean).max() or top)
+    axes.set(ylim=(bottom, 30 * top), xlabel="scattering angle (°)", ylabel="per radian")
     axes.set_yscale("log")
 
 

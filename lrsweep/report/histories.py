@@ -31,13 +31,12 @@ def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relati
 
 
 def _draw_quartiles(axes: Axes, quartiles: Mapping[str, Reals]) -> None:
-    """Bars at a few terms, side by side so that the methods do not hide one another."""
+    """Bars at a few terms, different for each method so that they do not hide one another."""
     for number, (name, style) in enumerate(method_styles(quartiles).items()):
         low, high = np.minimum(quartiles[name], 1e30)
-        step = max(1, low.size // 6)
-        terms = np.arange(step, low.size + 1, step)
-        shift = 0.5 * step * (number / len(quartiles) - 0.5)
-        axes.vlines(terms + shift, low[terms - 1], high[terms - 1], color=style["color"], alpha=0.45, linewidth=1.6)
+        step = len(quartiles) * max(1, low.size // 30)
+        terms = np.arange(low.size - number * step // len(quartiles), 0, -step)[::-1]
+        axes.vlines(terms, low[terms - 1], high[terms - 1], color=style["color"], alpha=0.45, linewidth=1.6)
 
 
 def _sample(cases: xr.Dataset) -> xr.Dataset:

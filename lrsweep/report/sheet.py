@@ -81,7 +81,9 @@ def _maps(
     rows, is_table = math.ceil(count / columns), count > _MOST_PANELS and len(layout.places) > 1
     has_contour = any(layer.radius is not None for layer in layers)
     note = " ".join(filter(None, [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]))
-    figure, grid = panel_grid(rows, columns, captions.title, note, (2.0, 1.6) if is_table else (3.8, 3.1))
+    figure, grid = panel_grid(
+        rows, columns, captions.title, note, (1.8 + 1.6 / columns, 1.6) if is_table else (3.8, 3.1)
+    )
     up, across = (Axis.of(sweep, dim) for dim in shown)
     drawn = _keep(grid, count)
     for number, axes in enumerate(drawn):
@@ -91,11 +93,13 @@ def _maps(
             _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
         is_left, is_bottom = number % columns == 0, number + columns >= count
-        for side, axis, is_outer in (("y", up, is_left), ("x", across, is_bottom)):
-            _label_axis(axes, side, axis, 11 if not is_table else 8 if is_outer else 0, named=is_outer)
         if not is_table:
+            _label_axis(axes, "y", up, 12, named=is_left)
+            _label_axis(axes, "x", across, 11, named=is_bottom)
             axes.set_title("\n".join(filter(None, [layer.name, describe_place(place)])), fontsize=10)
             continue
+        _label_axis(axes, "y", up, 7 * is_left, named=is_left)
+        _label_axis(axes, "x", across, 5 * is_bottom, named=is_bottom and number % columns == columns // 2)
         axes.set_title(layer.name if number < columns else "", fontsize=10, y=1)
         if (number + 1) % columns == 0:
             axes.text(1.04, 0.5, describe_place(place, 1), transform=axes.transAxes, va="center", fontsize=9)
@@ -150,8 +154,10 @@ def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Capti
     axis, scale = Axis.of(sweep, dim), layers[0].scale
     for axes, place in zip(_keep(grid, len(layout.places)), layout.places, strict=True):
         marked = _slice(flagged, place, [dim])
-        for layer in layers:
-            _draw_line(axes, axis, layer, place, dim)
+        for above, layer in zip(reversed(range(len(layers))), layers, strict=True):
+            # Shares often coincide, so each line is wider than those that are drawn over it.
+            widths = {} if scale.is_logarithmic else {"linewidth": 1.2 + 0.9 * above, "markersize": 3 + 1.5 * above}
+            _draw_line(axes, axis, layer._replace(style={**layer.style, **widths}), place, dim)
         along_the_top = np.full(marked.sum(), 0.97)
         axes.scatter(axis.positions[marked], along_the_top, transform=axes.get_xaxis_transform(), **FLAG_MARK)
         axes.set(title=describe_place(place), ylabel=scale.label)

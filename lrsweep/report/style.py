@@ -52,8 +52,11 @@ def warn_on(axes: Axes, words: str) -> None:
     """Tints a panel whose numbers are flagged, and says why."""
     if words:
         axes.set_facecolor("#FDF0E8")
+        backing = {"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 1}
         text = textwrap.fill(f"△ {words}", 52)
-        axes.text(0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=8, color="#A03C00", zorder=6)
+        axes.text(
+            0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=8, color="#A03C00", bbox=backing, zorder=6
+        )
 
 
 def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -86,5 +86,7 @@ def test_cross_sections_carry_their_flags_and_intervals_that_stay_above_zero(tmp
     assert table.flagged_fraction.values[::2].tolist() == sweep.flagged_fraction.values.ravel().tolist() != 4 * [0]
     # Two realizations of a Gaussian amplitude leave two degrees of freedom.
     assert table.incoherent_bistatic_low.values == pytest.approx(2 * table.incoherent_bistatic / chi2.ppf(0.975, 2))
+    for name in ("coherent_bistatic", "incoherent_bistatic", "energy_ratio"):  # as for a beam with no power
+        sweep[name] = sweep[name].where(sweep.grazing_angle > 45)
     write_outputs(sweep, tmp_path, ["png"], 30)
     assert 'alt="Mean cross-sections' in (tmp_path / "report.html").read_text()
