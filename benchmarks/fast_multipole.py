@@ -6,17 +6,16 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 import lrsweep
 from benchmarks.measure import best_times, finish, target
-from lrsweep.scattering.kernel import make_kernel
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 
 SURFACE, ANGLE, WAVENUMBER = lrsweep.Surface.random(985, 0.2, 1.6), 10.0, 2 * np.pi
 
 
 def multipole() -> np.ndarray:
-    problem = Problem(SURFACE, Settings())
-    nodes, diagonal = problem.nodes, make_kernel(problem.nodes, "neumann", WAVENUMBER).diagonal
-    points, normals = np.stack([nodes.x, nodes.height], 1), np.stack([-nodes.slope, np.ones(problem.size)], 1)
+    problem = Problem2D(SURFACE, Settings())
+    nodes, diagonal = problem.nodes, problem.formulation.kernel().diagonal
+    points, normals = np.stack([nodes.x, nodes.height], 1), np.stack([-nodes.slope, np.ones(problem.cost.unknowns)], 1)
     kernel, products = pyfmmlib.HelmholtzKernel(WAVENUMBER), []
 
     def apply(field: np.ndarray) -> np.ndarray:
@@ -25,10 +24,10 @@ def multipole() -> np.ndarray:
         layer = pyfmmlib.fmm_part("p", 2, kernel, points, dip_charge=nodes.step * field, dipvec=normals)
         return diagonal * field - layer
 
-    matrix = LinearOperator((problem.size,) * 2, apply, dtype=complex)
+    matrix = LinearOperator((problem.cost.unknowns,) * 2, apply, dtype=complex)
     field, failed = gmres(matrix, problem.right_hand_sides(np.array([ANGLE]))[0], rtol=1e-6, restart=500)
     assert not failed
-    print(f"{problem.size} unknowns, {len(products)} multipole products")
+    print(f"{problem.cost.unknowns} unknowns, {len(products)} multipole products")
     return field
 
 

@@ -5,14 +5,14 @@ from scipy.special import hankel1
 
 from benchmarks.measure import best_times, finish, target
 from lrsweep import Surface
-from lrsweep.scattering.kernel import empty_matrix, fill_matrix, make_kernel
-from lrsweep.scattering.nodes import place_nodes
+from lrsweep.physics.two_d.kernel import double_layer, empty_matrix, fill_matrix
+from lrsweep.physics.two_d.nodes import place_nodes
 
 SIZE = 2000
 
 
 def main() -> None:
-    kernel = make_kernel(place_nodes(Surface.random(192, 0.3, 1.6), SIZE), "neumann", 2 * np.pi)
+    kernel = double_layer(place_nodes(Surface.random(192, 0.3, 1.6), SIZE), 2 * np.pi).from_half(-1)
     distances = np.hypot(kernel.x[:, None] - kernel.x, kernel.z[:, None] - kernel.z) + np.eye(SIZE)
     theirs, ours = np.empty((SIZE, SIZE), dtype=complex), empty_matrix(SIZE)
     sides = {

@@ -7,9 +7,9 @@ import numpy as np
 
 import lrsweep
 from benchmarks.measure import best_times
-from lrsweep.scattering.kernel import empty_matrix, fill_matrix, make_kernel
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.kernel import empty_matrix, fill_matrix
+from lrsweep.physics.two_d.problem import Problem2D
 
 # For each distant pair of nodes, counted in the source with a fused multiply-add as two: distance 6,
 # modulus and phase 19, sine and cosine 40, and 7 for each of the two entries.
@@ -27,13 +27,13 @@ def rooflines() -> None:
     writing = rate(stream.nbytes, partial(stream.fill, 1))
     print(f"limits: {peak:.0f} GFlop/s (dgemm), reading {reading:.0f} GB/s (dgemv), writing {writing:.0f} GB/s")
 
-    problem = Problem(lrsweep.Surface.random(192, 0.35, 1.6), Settings())
-    fill = partial(fill_matrix, make_kernel(problem.nodes, "neumann", 2 * np.pi), empty_matrix(problem.size))
-    entries = rate(problem.size**2, fill)
+    problem = Problem2D(lrsweep.Surface.random(192, 0.35, 1.6), Settings())
+    fill = partial(fill_matrix, problem.formulation.kernel(), empty_matrix(problem.cost.unknowns))
+    entries = rate(problem.cost.unknowns**2, fill)
     print(f"fill: {entries * FILL_FLOPS_PER_PAIR / 2 / peak:.0%} of peak, {16 * entries / writing:.0%} of writing")
 
     for length in (192, 10_000):
-        operator = Problem(lrsweep.Surface.random(length, 0.35, 1.6), Settings()).operator
+        operator = Problem2D(lrsweep.Surface.random(length, 0.35, 1.6), Settings()).operator
         numbers = operator.lower.factors.size + operator.lower.inverses.size
         for count in (1, 8):
             speed = rate(numbers, partial(operator.solve, "lower", np.ones((count, operator.size), dtype=complex)))
@@ -48,7 +48,7 @@ def crossovers() -> None:
         for length in (15, 25, 40, 60, 100, 150):
             surface = lrsweep.Surface.random(length, 0.35, 1.6)
             times = best_times({form: partial(task, surface, 45, operator=form) for form in ("dense", "compressed")}, 5)
-            ratios.append(f"{Problem(surface, Settings()).size}: {times['dense'] / times['compressed']:.2f}")
+            ratios.append(f"{Problem2D(surface, Settings()).cost.unknowns}: {times['dense'] / times['compressed']:.2f}")
         print(f"{name}, dense time over compressed, by unknowns:", ", ".join(ratios))
 
 

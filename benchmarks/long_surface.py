@@ -12,15 +12,15 @@ from scipy.special import j1, y1
 
 import lrsweep
 from benchmarks.measure import finish, target
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 
 ANGLE, CHECKED_ROWS = 1.0, 100
 
 
 def direct_residual(surface: lrsweep.Surface, field: np.ndarray) -> float:
     """The relative residual, from sampled rows summed with SciPy's Bessel functions."""
-    problem, k = Problem(surface, Settings()), 2 * np.pi
+    problem, k = Problem2D(surface, Settings()), 2 * np.pi
     nodes, rhs, misses = problem.nodes, problem.right_hand_sides(np.array([ANGLE]))[0], []
     for i in np.random.default_rng(1).choice(field.size, CHECKED_ROWS, replace=False):
         run, rise = nodes.x[i] - nodes.x, nodes.height[i] - nodes.height

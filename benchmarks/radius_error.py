@@ -12,11 +12,11 @@ import numpy as np
 
 import lrsweep
 from benchmarks.measure import finish, target
-from lrsweep.methods.eigen import leading_spectrum
+from lrsweep.methods.eigen.spectrum import leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 
 CASES = 200
 LENGTHS = {32: 30, 64: 40, 128: 50, 256: 40, 512: 22, 1024: 12, 2048: 6}  # how many of each
@@ -67,10 +67,10 @@ def run_case(number: int) -> Outcome:
     patch = rng.uniform(0.5, 0.95) * length if number % 2 else None
     surface = lrsweep.Surface.random(length, slope * correlation_length / 2**0.5, correlation_length, number, 0, patch)
     boundary, accuracy = rng.choice(["neumann", "dirichlet"]), rng.choice([1e-10, 1e-7, 1e-5])
-    problem = Problem(surface, Settings(boundary, accuracy=accuracy))
+    problem = Problem2D(surface, Settings(boundary, accuracy=accuracy))
     spectrum = leading_spectrum(left_right_step, problem.operator, *[(6, 32), (1, 1)][rng.integers(2)])
-    form = "dense" if problem.size <= DENSE_UP_TO else "compressed"
-    finest = Problem(surface, Settings(boundary, operator=form, accuracy=1e-14)).operator
+    form = "dense" if problem.cost.unknowns <= DENSE_UP_TO else "compressed"
+    finest = Problem2D(surface, Settings(boundary, operator=form, accuracy=1e-14)).operator
     truth = true_radius(finest, spectrum.radius_error / 10)
     return Outcome(spectrum.radius, spectrum.radius_error, not spectrum.radius_is_accurate, *truth)
 

@@ -8,9 +8,9 @@ import numpy as np
 import lrsweep
 from benchmarks.long_surface import peak_gigabytes
 from benchmarks.measure import best_times, finish, target
-from lrsweep.scattering.settings import Settings
-from lrsweep.scattering3d.kernel import Kernel3D, couple, make_kernel
-from lrsweep.scattering3d.problem import Problem3D
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.kernel import Kernel3D, couple
+from lrsweep.physics.three_d.problem import Problem3D
 
 SURFACE = lrsweep.Surface3D.random(50.6, 50.6, 0.2, 2.0)
 ANGLES = np.array([20.0, 45])
@@ -34,14 +34,14 @@ def blocked_numpy(kernel: Kernel3D, block: np.ndarray, side: int = 128) -> np.nd
 
 def main() -> None:
     problem = Problem3D(SURFACE, Settings())
-    kernel, block = make_kernel(problem.grid, "neumann", 2 * np.pi), problem.right_hand_sides(ANGLES)
+    kernel, block = problem.formulation.kernel(), problem.right_hand_sides(ANGLES)
     sides = {
         "NumPy": partial(blocked_numpy, kernel, block),
-        "lrsweep": partial(couple, kernel, ROWS, slice(0, problem.size), block, False),
+        "lrsweep": partial(couple, kernel, ROWS, slice(0, problem.cost.unknowns), block, False),
     }
     assert np.allclose(*(side() for side in sides.values()), rtol=0, atol=1e-11)
     times = best_times(sides, 3)
-    entries = (ROWS.stop - ROWS.start) * problem.size
+    entries = (ROWS.stop - ROWS.start) * problem.cost.unknowns
     print(", ".join(f"{name} {seconds / entries * 1e9:.1f} ns an entry" for name, seconds in times.items()))
     target("product, times faster than blocked NumPy", times["NumPy"] / times["lrsweep"], least=8)
 

@@ -11,14 +11,14 @@ from scipy.sparse.linalg import LinearOperator, eigs
 
 import lrsweep
 from benchmarks.measure import best_times, finish, target
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 
 SURFACE = lrsweep.Surface.random(192, 0.35, 1.6)
 ANGLES = np.array([15.0, 20, 30, 45, 60, 90, 120, 150])
 METHODS = ["series", "scalar_shanks_1", "vector_shanks_1"]
 TERMS = 30
-PROBLEM = Problem(SURFACE, Settings())
+PROBLEM = Problem2D(SURFACE, Settings())
 Result = tuple[float, np.ndarray]  # the spectral radius, and error[angle, method, term] from the third term
 
 
@@ -89,7 +89,7 @@ def main() -> None:
     sides = {"SciPy used well": scipy_used_well, "lrsweep, dense": lambda: ours("dense"), "lrsweep": ours}
     times = best_times({"plain script": checked(plain_script)}, 2)
     times |= best_times({name: checked(side) for name, side in sides.items()}, 7)
-    print(f"{PROBLEM.size} unknowns:", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in times.items()))
+    print(f"{PROBLEM.cost.unknowns} unknowns:", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in times.items()))
     target("dense, times faster than the plain script", times["plain script"] / times["lrsweep, dense"], least=8)
     target("times faster than the plain script", times["plain script"] / times["lrsweep"], least=30)
     target("times faster than SciPy used well", times["SciPy used well"] / times["lrsweep"], least=6)

@@ -3,20 +3,23 @@
 The names in __all__ are the public interface. Every submodule is internal.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lrsweep.errors import AccuracyWarning, InputError
+from lrsweep.loading import load
 
 if TYPE_CHECKING:
-    from lrsweep.profiles.reader import read_profile
+    from lrsweep.execution.api import run_sweep
+    from lrsweep.readers.reader import read_profile
+    from lrsweep.store.format import open_sweep
+    from lrsweep.store.surfaces import load_surface
     from lrsweep.study.convergence import convergence, eigenvalues, modes
     from lrsweep.study.matrix import matrix_convergence
     from lrsweep.study.solution import solve
     from lrsweep.surfaces.surface import Surface
     from lrsweep.surfaces.surface3d import Surface3D
-    from lrsweep.sweep.ensemble import load_surface
 
+__version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
     "InputError",
@@ -27,29 +30,34 @@ __all__ = [
     "load_surface",
     "matrix_convergence",
     "modes",
+    "open_sweep",
     "read_profile",
+    "run_sweep",
     "solve",
 ]
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
-    "Surface": "surfaces.surface",
-    "Surface3D": "surfaces.surface3d",
-    "convergence": "study.convergence",
-    "eigenvalues": "study.convergence",
-    "load_surface": "sweep.ensemble",
-    "matrix_convergence": "study.matrix",
-    "read_profile": "profiles.reader",
-    "modes": "study.convergence",
-    "solve": "study.solution",
+    "Surface": ("surfaces", "surface"),
+    "Surface3D": ("surfaces", "surface3d"),
+    "convergence": ("study", "convergence"),
+    "eigenvalues": ("study", "convergence"),
+    "load_surface": ("store", "surfaces"),
+    "matrix_convergence": ("study", "matrix"),
+    "modes": ("study", "convergence"),
+    "open_sweep": ("store", "format"),
+    "read_profile": ("readers", "reader"),
+    "run_sweep": ("execution", "api"),
+    "solve": ("study", "solution"),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'lrsweep' has no attribute {name!r}")
-    return getattr(import_module(f"lrsweep.{_HOMES[name]}"), name)
+    folder, module = _HOMES[name]
+    return load(folder, f"{module}:{name}")
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

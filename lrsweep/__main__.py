@@ -1,4 +1,4 @@
-from lrsweep.cli import main
+from lrsweep.commands.main import main
 
 if __name__ == "__main__":
     main(prog_name="lrsweep")

@@ -64,7 +64,8 @@ def main(atlas: str, lengths: str, picture: str) -> None:
         miss = np.abs(forecast / fresh["spectral_radius"] - 1)
         right = np.mean((forecast >= 1) == (fresh["spectral_radius"] >= 1))
         print(
-            f"ρ = {rule}: misses by {miss.median():.1%} (median), {miss.quantile(0.9):.1%} (90%); verdict right in {right:.0%}"
+            f"ρ = {rule}: misses by {miss.median():.1%} (median), {miss.quantile(0.9):.1%} (90%); "
+            f"verdict right in {right:.0%}"
         )
         axes.axline((1, 1), slope=1, color=GREY, linewidth=1)
         axes.set(xlabel=f"forecast, {rule}", xlim=(0.3, 2.2), ylim=(0.3, 2.2))

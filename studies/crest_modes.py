@@ -10,11 +10,11 @@ import numpy as np
 from scipy.signal import argrelmin
 
 import lrsweep
-from lrsweep.methods.eigen import leading_spectrum
+from lrsweep.methods.eigen.spectrum import leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.dense import DenseOperator
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 
 SURFACES, REACH = 30, 10
 
@@ -28,9 +28,9 @@ class Mode(NamedTuple):
     absorbing: float  # ρ of the neighbourhood, with an absorbing underside
 
 
-def piece(surface: lrsweep.Surface, start: float, stop: float, boundary: str = "dirichlet") -> Problem:
+def piece(surface: lrsweep.Surface, start: float, stop: float, boundary: str = "dirichlet") -> Problem2D:
     inside = (surface.x >= start) & (surface.x <= stop)
-    return Problem(
+    return Problem2D(
         lrsweep.Surface.from_samples(surface.x[inside], surface.height[inside]), Settings(boundary, operator="dense")
     )
 
@@ -63,7 +63,8 @@ def main() -> None:
     modes = [leading_mode(lrsweep.Surface.random(64, 1.75, 2, 1, n)) for n in range(SURFACES)]
     table = np.array([mode for mode in modes if mode])
     print(
-        f"{len(table)} of {SURFACES} surfaces have a dilating mode, and {Mode(*table.T).is_on_crest.sum():g} lie across a crest"
+        f"{len(table)} of {SURFACES} surfaces have a dilating mode, "
+        f"and {Mode(*table.T).is_on_crest.sum():g} lie across a crest"
     )
     for name, values in zip(Mode._fields, table.T, strict=True):
         if name != "is_on_crest":

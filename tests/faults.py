@@ -9,20 +9,21 @@ from contextlib import suppress
 
 import psutil
 
-from lrsweep.sweep.journal import Journal
+from lrsweep.store.journal import Journal
 from tests.helpers import LRSWEEP, write_config
 
 _PRELOAD = """
 import os, signal, time
-import lrsweep.study.case as module
+from lrsweep.study.case import CaseStudy
 
-def faulty(problem, options, analyse=module.analyse_case):
+def faulty(study, values=CaseStudy.values):
+    problem = study.problem
     rough = problem.surface.height.std() > 0.4
     {fault}
-    return analyse(problem, options)
+    return values(study)
 
-if module.analyse_case.__name__ != "faulty":  # Dask may load this twice
-    module.analyse_case = faulty
+if CaseStudy.values.__name__ != "faulty":  # Dask may load this twice
+    CaseStudy.values = faulty
 """
 
 

@@ -12,6 +12,8 @@ import xarray as xr
 
 from lrsweep import Surface
 from lrsweep.operators.dense import DenseOperator
+from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -76,3 +78,7 @@ def read_store(out):
 def store_bytes(out):
     store = Path(out) / "sweep.zarr"
     return {path.relative_to(store): path.read_bytes() for path in store.rglob("*") if path.is_file()}
+
+
+def make_kernel(nodes, boundary, wavenumber):
+    return formulation_class(boundary, "two_d")(nodes, Settings(boundary, 2 * np.pi / wavenumber)).kernel()

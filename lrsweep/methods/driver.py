@@ -6,7 +6,7 @@ import numpy as np
 
 from lrsweep.arrays import Block, Indices, Reals, relative_norms, row_norms
 from lrsweep.methods.gmres import GMRES_STEPS, restarted_gmres
-from lrsweep.methods.table import run_methods
+from lrsweep.methods.run import run_methods
 from lrsweep.operators.protocol import SplitOperator
 
 BEST_SOLVER = "forward_backward_gmres"

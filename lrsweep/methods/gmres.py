@@ -33,8 +33,8 @@ class Krylov:
         """There is `room` for that many steps at first, and more is made when it is needed."""
         self._step, self._operator, self._norms = step, operator, row_norms(rhs)
         self.steps, (count, size) = 0, rhs.shape
-        self.basis = np.empty((count, room + 1, size), dtype=np.complex128)
-        self.corrections = np.empty((count, room, size), dtype=np.complex128)
+        self.basis: Complexes = np.empty((count, room + 1, size), dtype=np.complex128)
+        self.corrections: Complexes = np.empty((count, room, size), dtype=np.complex128)
         self.hessenberg = np.zeros((count, room + 1, room), dtype=np.complex128)
         self._rotation = np.zeros((count, room + 1, room + 1), dtype=np.complex128)
         self._triangle = np.zeros_like(self._rotation)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Block, Reals, relative_norms, row_norms
-from lrsweep.methods.diagnosis import SeriesTail
+from lrsweep.methods.eigen.diagnosis import SeriesTail
 from lrsweep.methods.iterate import Modes
-from lrsweep.methods.names import family_and_order
+from lrsweep.methods.run import SharedRun
 from lrsweep.methods.span import Span
-from lrsweep.methods.table import SharedRun
+from lrsweep.methods.table import family_and_order
 from lrsweep.operators.protocol import SplitOperator
 
 

@@ -1,69 +1,83 @@
-"""Runs several methods side by side, term by term, sharing the series among its transforms."""
+"""The table of methods. It names their code without loading it, so that a config is checked quickly."""
 
-from collections.abc import Iterator, Sequence
-from importlib import import_module
+import re
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from lrsweep.arrays import Block
-from lrsweep.methods.deflation import find_modes
-from lrsweep.methods.iterate import Iterate, Modes, Step
-from lrsweep.methods.names import family_and_order
-from lrsweep.methods.series import left_right_step
-from lrsweep.operators.protocol import SplitOperator
+from lrsweep.errors import InputError, suggest
 
 
-class SharedRun:
-    """Starts each method when it is first asked for, and advances it once a term however often it is asked."""
+class Family(NamedTuple):
+    """A method, or one for each order: vector_shanks stands for vector_shanks_1, vector_shanks_2 and so on."""
 
-    def __init__(
-        self,
-        operator: SplitOperator,
-        rhs: Block,
-        modes: Modes | None = None,
-        *,
-        step: Step = left_right_step,
-        series: Iterator[Iterate] | None = None,
-    ) -> None:
-        """`series` gives the partial sums, if they are already known."""
-        self.operator, self.rhs, self.step, self._modes = operator, rhs, step, modes
-        self._running: dict[str, Iterator[Iterate | Block | None]] = {"series": series} if series else {}
-        self._this_term: dict[str, Iterate | Block | None] = {}
-
-    def modes(self) -> Modes:
-        self._modes = self._modes or find_modes(self.operator)
-        return self._modes
-
-    def series(self) -> Iterate:
-        iterate = self._latest("series")
-        assert isinstance(iterate, Iterate)
-        return iterate
-
-    def next_term(self, names: Sequence[str]) -> dict[str, Iterate]:
-        self._this_term = {}
-        with np.errstate(over="ignore", invalid="ignore"):  # divergence is a result, not a fault
-            results = {name: self._latest(name) for name in names}
-            return {name: self._with_residual(result) for name, result in results.items() if result is not None}
-
-    def _latest(self, name: str) -> Iterate | Block | None:
-        if name not in self._running:
-            family, order = family_and_order(name)
-            module, function = family.code.split(":")
-            self._running[name] = getattr(import_module(f"lrsweep.methods.{module}"), function)(self, order)
-        if name not in self._this_term:
-            self._this_term[name] = next(self._running[name])
-        return self._this_term[name]
-
-    def _with_residual(self, result: Iterate | Block) -> Iterate:
-        if isinstance(result, Iterate):
-            return result
-        return Iterate(result, self.rhs - self.operator.multiply("whole", result))
+    code: str  # module:function in this folder. The function takes a Run and the order, and yields once a term
+    order: Literal["none", "needed", "optional"] = "none"
+    least_terms: int = 1  # before the first result
+    terms_per_order: int = 0
+    cost: float = 1.0  # of a term, in terms of the series: its passes over a triangle of A, halved
+    combines_terms: bool = False  # with one weight for each, found from inner products alone
+    needs_modes: bool = False  # which cost more to find than most solves
+    vectors_per_term: int = 0  # held for each right-hand side
 
 
-def run_methods(
-    operator: SplitOperator, rhs: Block, names: Sequence[str], modes: Modes | None = None
-) -> Iterator[dict[str, Iterate]]:
-    """For 1, 2, … terms used, the iterate of each method that has enough of them. No history is kept."""
-    run = SharedRun(operator, rhs, modes)
-    while True:
-        yield run.next_term(names)
+FAMILIES = {
+    "series": Family("series:series_method", combines_terms=True),
+    "scalar_shanks": Family("shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
+    "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2, combines_terms=True),
+    "scalar_epsilon": Family("epsilon:scalar_epsilon", "needed", terms_per_order=2),
+    "vector_epsilon": Family("epsilon:vector_epsilon", "needed", terms_per_order=2, combines_terms=True),
+    "two_mode_shanks": Family("two_mode_shanks:two_mode_method", least_terms=4, combines_terms=True),
+    "deflated": Family("deflation:deflated_method", "optional", needs_modes=True),
+    "gmres": Family("gmres:left_right_gmres", combines_terms=True, vectors_per_term=3),
+    "forward_backward": Family("forward_backward:forward_backward", cost=1.5),
+    "forward_backward_gmres": Family("gmres:forward_backward_gmres", cost=1.5, vectors_per_term=3),
+}
+DEFAULT_METHODS = (
+    "series",
+    "scalar_shanks_1",
+    "vector_shanks_1",
+    "vector_shanks_6",
+    "gmres",
+    "forward_backward",
+    "vector_epsilon_8",
+)
+DILATING_LIMIT = 32  # by default, the most dilating modes that are counted or removed
+RADIUS_ACCURACY = 0.005  # a spectral radius with a larger relative error is flagged
+_WITH_ORDER = re.compile(r"(\w+)_([1-9][0-9]{0,3})")
+
+
+def most_arnoldi_steps(eigenvalues: int) -> int:
+    return 300 + 4 * eigenvalues
+
+
+def _split(name: str) -> tuple[str, int]:
+    match = _WITH_ORDER.fullmatch(name)
+    return (match[1], int(match[2])) if match else (name, 0)
+
+
+def family_and_order(name: str) -> tuple[Family, int]:
+    """A name without a number has order 0."""
+    stem, order = _split(name)
+    return FAMILIES[stem], order
+
+
+def first_term(name: str) -> int:
+    """The fewest terms from which the method gives a result."""
+    family, order = family_and_order(name)
+    return family.least_terms + family.terms_per_order * order
+
+
+def method_name(name: object) -> str:
+    word = str(name).strip().lower()
+    stem, order = _split(word)
+    if stem not in FAMILIES or FAMILIES[stem].order == ("none" if order else "needed"):
+        examples = (f"{stem}_1" if family.order == "needed" else stem for stem, family in FAMILIES.items())
+        raise InputError(f"unknown method {name!r}: {suggest(word, examples)} (an order may be 1, 2, 3 and so on)")
+    return word
+
+
+def method_list(names: str | Iterable[str]) -> list[str]:
+    known = [method_name(name) for name in ([names] if isinstance(names, str) else names)]
+    if not known:
+        raise InputError("methods is empty: list at least one, such as series")
+    return list(dict.fromkeys(known))

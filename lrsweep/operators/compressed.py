@@ -137,7 +137,7 @@ class CompressedOperator:
 
     def _sweep(self, triangle: Triangle, block: Block, solve: bool) -> Block:
         chain = self.lower if (triangle == "lower") != self.is_transposed else self.upper
-        block = np.require(block, np.complex128, "CW")
+        block = np.require(block, np.complex128, ["C", "W"])
         out, width = np.empty_like(block), chain.ranks.max() + chain.side + TILE
         if self.is_transposed:
             for given, result in zip(block, out, strict=True):

@@ -5,14 +5,15 @@ from typing import Any
 
 import xarray as xr
 
-from lrsweep.sweep.collect import write_store
-from lrsweep.sweep.config_file import parse_config
-from lrsweep.sweep.ensemble import generate_surfaces
-from lrsweep.sweep.folder import Folder
-from lrsweep.sweep.journal import Journal
+from lrsweep.config.files import parse_config
+from lrsweep.execution.driver import compute_cases
+from lrsweep.execution.lock import lock
+from lrsweep.store.collect import write_store
+from lrsweep.store.folder import Folder
+from lrsweep.store.format import open_store
+from lrsweep.store.journal import Journal
+from lrsweep.store.surfaces import generate_surfaces
 from lrsweep.sweep.plan import Plan
-from lrsweep.sweep.runner import run_sweep
-from lrsweep.sweep.store import open_store
 
 _SURFACES = {
     "seed": 1,
@@ -62,12 +63,12 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
 def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:
     """An ordinary sweep, which resumes if it was cut short. Results of other numerics are replaced."""
     plan, folder = Plan(parse_config(config)), Folder(root)
-    with folder.lock():
+    with lock(folder):
         folder.tidy()
         if not folder.is_finished(plan):
             folder.record_run(plan)
             generate_surfaces(plan, folder)
-            run_sweep(plan, folder, cores)
+            compute_cases(plan, folder, cores)
             write_store(plan, Journal(folder.cases), folder.draft_store)
             folder.publish_store()
     return open_store(folder.store)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.build import make_problem
+from lrsweep.physics.settings import Settings
 from lrsweep.study.options import Options
 from lrsweep.study.story import Story, tell_story
 from lrsweep.surfaces.surface import Surface
@@ -30,7 +30,7 @@ class Example(NamedTuple):
         )
 
     def story(self) -> Story:
-        return tell_story(Problem(self.surface, Settings()), _OPTIONS, ANGLE)
+        return tell_story(make_problem(self.surface, Settings()), _OPTIONS, ANGLE)
 
 
 # Picked among the first 60 seeds for being semi-convergent with two well separated dilating modes.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from lrsweep.errors import InputError
 from lrsweep.paper.claims import measures
 from lrsweep.paper.ensembles import ENSEMBLES, describe_ensemble, run_ensemble
 from lrsweep.paper.evidence import Finding, weigh
@@ -42,3 +43,8 @@ def reproduce(out: Path, cores: int) -> None:
     page = f"# The claims of arXiv:2508.12342\n\n{markdown_table(findings)}\n\nSeed 1, wavelength 1.\n\n{ensembles}\n"
     (out / "claims.md").write_text(page, encoding="utf-8")
     log.info("Wrote claims.md, claims.csv and figures/ in %s", out)
+    if failed := [str(out / "ensembles" / name) for name, sweep in sweeps.items() if sweep.attrs["cases_failed"]]:
+        raise InputError(
+            f"cases failed in {', '.join(failed)}, and the claims leave them out. `lrsweep status` on that folder "
+            "gives the reasons. The same command retries just those"
+        )

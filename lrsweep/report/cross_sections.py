@@ -9,10 +9,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lrsweep.flags import flag_names
 from lrsweep.intervals import variance_interval
 from lrsweep.report.layout import cell_dims, ensemble_note, panels
 from lrsweep.report.style import BLUE, GREEN, GREY, VERMILION, describe_place, panel_grid, warn_on
-from lrsweep.study.variables import flag_names
 
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "coherent", "color": GREY, "linewidth": 0.8},

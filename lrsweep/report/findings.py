@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.arrays import Reals
-from lrsweep.methods.names import family_and_order
+from lrsweep.flags import Flag
+from lrsweep.labels import COORDINATES
+from lrsweep.methods.table import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
 from lrsweep.report.style import describe
-from lrsweep.study.variables import COORDINATES, Flag
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lrsweep.arrays import Reals
 from lrsweep.report.layout import ensemble_note
-from lrsweep.report.style import BOUNDARY_TITLES, method_styles, panel_grid, warn_on
+from lrsweep.report.style import describe, method_styles, panel_grid, warn_on
 from lrsweep.study.variables import REGIMES
 from lrsweep.sweep.statistics import sample_quantiles
 
@@ -68,7 +68,9 @@ def methods_figure(sweep: xr.Dataset) -> Figure:
         for axes, regime in zip(row, REGIMES, strict=True):
             chosen = sample["regime"].values == regime if sample else None
             errors = sample["error"].values[chosen] if sample else np.empty(0)
-            axes.set_title(f"{BOUNDARY_TITLES[boundary]}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10)
+            axes.set_title(
+                f"{describe('boundary', boundary)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
+            )
             if len(errors) == 0:
                 axes.set(xticks=[], yticks=[])
                 axes.text(0.5, 0.5, "no such case", ha="center", transform=axes.transAxes)

@@ -38,6 +38,8 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
     for key in ("patch_length", "width", "correlation_length_across"):
         if surface.get(key):
             facts[key.replace("_", " ")] = f"{surface[key]:g}"
+    if "width" in facts:
+        facts["width"] += ", in three dimensions"
     return facts | {
         "beam width": "a fifth of the length" if beam_width is None else f"{float(beam_width):g}",
         "realizations in a cell": f"{done.min()}" + f" to {done.max()}" * bool(done.min() < done.max()),

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from lrsweep.arrays import Complexes
+from lrsweep.flags import flag_names
 from lrsweep.report.histories import draw_histories
 from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid, warn_on
 from lrsweep.study.story import Story
-from lrsweep.study.variables import flag_names
 from lrsweep.surfaces.surface import Surface
 
 _MOST_MODES = _MOST_ANGLES = 4

@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError
-from lrsweep.study.variables import COORDINATES, REGIMES
+from lrsweep.labels import COORDINATES
+from lrsweep.physics.boundaries import BOUNDARIES
+from lrsweep.study.variables import REGIMES
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#777777"
@@ -25,11 +27,6 @@ FLAG_MARK: dict[str, Any] = {
     "linewidths": 0.7,
     "zorder": 5,
 }
-BOUNDARY_TITLES = {
-    "neumann": "Neumann (TM)",
-    "dirichlet": "Dirichlet (TE)",
-    "dirichlet_first_kind": "Dirichlet, first kind",
-}
 
 
 def axis_label(name: str) -> str:
@@ -39,7 +36,7 @@ def axis_label(name: str) -> str:
 
 def describe(name: str, value: Any) -> str:
     if isinstance(value, str):
-        return BOUNDARY_TITLES.get(value, value)
+        return BOUNDARIES[value].title if name == "boundary" else value
     return f"{COORDINATES[name].long_name} {value:.5g}" + ("°" if COORDINATES[name].units == "degree" else "")
 
 

@@ -1,83 +1,147 @@
-"""One case: spectrum, reference solution, histories and regimes, as plain arrays."""
+"""One case: its spectrum, reference solution, histories and regimes. Each is computed once, when first needed."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from lrsweep.arrays import Block, Reals
+from lrsweep.flags import Flag
 from lrsweep.methods.deflation import dilating_modes
-from lrsweep.methods.driver import BEST_SOLVER, solve_system
-from lrsweep.methods.eigen import leading_spectrum
+from lrsweep.methods.driver import BEST_SOLVER, Solution, solve_system
+from lrsweep.methods.eigen.diagnosis import SeriesTail
+from lrsweep.methods.eigen.spectrum import Spectrum, leading_spectrum
 from lrsweep.methods.forward_backward import forward_backward_step
-from lrsweep.methods.histories import histories
-from lrsweep.methods.series import left_right_step
-from lrsweep.scattering.problem import Problem
-from lrsweep.study.flags import physical_flags
+from lrsweep.methods.histories import Histories, histories
+from lrsweep.methods.iterate import Modes
+from lrsweep.methods.series import left_right_step, series
+from lrsweep.physics.protocol import Problem
 from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
-from lrsweep.study.problems import AnyProblem
 from lrsweep.study.regimes import classify, least_term, terms_to_reach, transient_growth
-from lrsweep.study.variables import Flag
 
 _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
 _STEADY_RADIUS = 0.5
 
 
-def analyse_case(problem: AnyProblem, options: Options) -> dict[str, Any]:
-    """The values of CASE_VARIABLES."""
-    operator, angles, count = problem.operator, np.array(options.grazing_angle), options.eigenvalue_count
-    two_way = leading_spectrum(forward_backward_step, operator, 1, tolerance=1e-3)
-    spectrum = leading_spectrum(left_right_step, operator, count, options.dilating_limit)
-    modes = dilating_modes(operator, spectrum)
+@dataclass
+class CaseStudy:
+    problem: Problem
+    options: Options
+    eigenvalue_tolerance: float = 1e-5
 
-    rhs = problem.right_hand_sides(angles)
-    resolved = max(operator.accuracy, problem.settings.accuracy / 1000, _REFERENCE_TOLERANCE)
-    reference = solve_system(operator, rhs, BEST_SOLVER, resolved)
-    floor = _FLOOR_MARGIN * np.maximum(reference.residual, resolved)
-    energy_ratio = problem.energy_ratio(reference.field, angles)
-    flags = physical_flags(problem, angles, energy_ratio, options.energy_tolerance)
-    flags[~(floor <= options.tolerance)] |= np.uint8(Flag.REFERENCE_UNCONVERGED)
-    if not spectrum.radius_is_accurate:
-        flags |= np.uint8(Flag.RADIUS_UNCONVERGED)
-    if not two_way.radius_is_accurate:
-        flags |= np.uint8(Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED)
+    @cached_property
+    def angles(self) -> Reals:
+        return np.array(self.options.grazing_angle)
 
-    methods = list(dict.fromkeys([*options.methods, "series"]))  # the regime always needs the series
-    # These cannot climb back from far below the floor. The series can: its transient growth has no small bound.
-    steady = ["forward_backward_gmres", *["forward_backward"] * (two_way.radius < _STEADY_RADIUS)]
-    finished_at = dict.fromkeys(steady, floor / 100)
-    history = histories(operator, rhs, reference.field, methods, options.terms, modes, finished_at)
-    error, residual = np.maximum(history[:2], floor[:, None, None])
-    regime = classify(spectrum.radius, error[:, methods.index("series")])
-    growth = transient_growth(residual[:, methods.index("series")])
-    error, residual = error[:, : len(options.methods)], residual[:, : len(options.methods)]
-    far_field = {}
-    if options.scattering_angle and isinstance(problem, Problem):
-        amplitude = problem.amplitude(reference.field, angles, np.array(options.scattering_angle))
-        far_field = {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
+    @cached_property
+    def rhs(self) -> Block:
+        return self.problem.right_hand_sides(self.angles)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        counts = self.options.eigenvalue_count, self.options.dilating_limit
+        return leading_spectrum(left_right_step, self.problem.operator, *counts, self.eigenvalue_tolerance)
+
+    @cached_property
+    def two_way_spectrum(self) -> Spectrum:
+        return leading_spectrum(forward_backward_step, self.problem.operator, 1, tolerance=1e-3)
+
+    @cached_property
+    def modes(self) -> Modes:
+        return dilating_modes(self.problem.operator, self.spectrum)
+
+    @cached_property
+    def reference(self) -> Solution:
+        return solve_system(self.problem.operator, self.rhs, BEST_SOLVER, self._least_residual)
+
+    @property
+    def floor(self) -> Reals:
+        """The least error that can be resolved, at each angle."""
+        return _FLOOR_MARGIN * np.maximum(self.reference.residual, self._least_residual)
+
+    @cached_property
+    def histories(self) -> Histories:
+        # These cannot climb back from far below the floor. The series can: its transient growth has no small bound.
+        steady = ["forward_backward_gmres", *["forward_backward"] * (self.two_way_spectrum.radius < _STEADY_RADIUS)]
+        finished_at = dict.fromkeys(steady, self.floor / 100)
+        operator, terms = self.problem.operator, self.options.terms
+        return histories(operator, self.rhs, self.reference.field, self._methods, terms, self.modes, finished_at)
+
+    def series_tail(self) -> SeriesTail:
+        """Whether or not any mode dilates, and without the other methods."""
+        tail = SeriesTail(self.rhs)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for iterate in islice(series(self.problem.operator, self.rhs), self.options.terms):
+                tail.add(iterate)
+        return tail
+
+    def values(self) -> dict[str, Any]:
+        """Those of CASE_VARIABLES."""
+        problem = self.problem
+        return {
+            "unknowns": problem.operator.size,
+            "rms_slope": problem.rms_slope,
+            "operator_accuracy": problem.operator.accuracy,
+            **self._spectral_values(),
+            **self._history_values(),
+            **self._physical_values(),
+            **mode_numbers(problem, self.options, self.spectrum, self.modes, self.rhs, self.histories.tail),
+        }
+
+    @property
+    def _least_residual(self) -> float:
+        return max(self.problem.operator.accuracy, self.problem.settings.accuracy / 1000, _REFERENCE_TOLERANCE)
+
+    @property
+    def _methods(self) -> list[str]:
+        return list(dict.fromkeys([*self.options.methods, "series"]))  # the regime always needs the series
+
+    def _spectral_values(self) -> dict[str, Any]:
+        spectrum, count = self.spectrum, self.options.eigenvalue_count
+        return {
+            **spectral_summary(spectrum),
+            "forward_backward_spectral_radius": self.two_way_spectrum.radius,
+            "forward_backward_spectral_radius_error": self.two_way_spectrum.radius_error,
+            "eigenvalue_modulus": padded(np.abs(spectrum.values), count),
+            "eigenvalue_phase": padded(np.angle(spectrum.values, deg=True), count),
+        }
+
+    def _history_values(self) -> dict[str, Any]:
+        all_errors, all_residuals = np.maximum(self.histories[:2], self.floor[:, None, None])
+        of_series, asked = self._methods.index("series"), slice(len(self.options.methods))
+        error, residual = all_errors[:, asked], all_residuals[:, asked]
+        return {
+            "error": error,
+            "residual": residual,
+            "error_floor": self.floor,
+            "best_term": least_term(error),
+            "stopping_term": least_term(residual),
+            "terms_to_tolerance": terms_to_reach(error, self.options.tolerance),
+            "transient_growth": transient_growth(all_residuals[:, of_series]),
+            "regime": classify(self.spectrum.radius, all_errors[:, of_series]),
+        }
+
+    def _physical_values(self) -> dict[str, Any]:
+        options = self.options
+        directions = np.array(options.scattering_angle) if options.scattering_angle else None
+        results = self.problem.case_results(self.reference.field, self.angles, directions)
+        flags = self.problem.flags(results, self.angles, options.energy_tolerance)
+        flags[~(self.floor <= options.tolerance)] |= np.uint8(Flag.REFERENCE_UNCONVERGED)
+        if not self.spectrum.radius_is_accurate:
+            flags |= np.uint8(Flag.RADIUS_UNCONVERGED)
+        if not self.two_way_spectrum.radius_is_accurate:
+            flags |= np.uint8(Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED)
+        return {**results, "flags": flags, "flagged": flags > 0}
+
+
+def spectral_summary(spectrum: Spectrum) -> dict[str, Any]:
     return {
-        **far_field,
-        "unknowns": operator.size,
-        "rms_slope": problem.rms_slope,
-        "operator_accuracy": operator.accuracy,
         "spectral_radius": spectrum.radius,
         "spectral_radius_error": spectrum.radius_error,
-        "forward_backward_spectral_radius": two_way.radius,
-        "forward_backward_spectral_radius_error": two_way.radius_error,
         "dilating_count": spectrum.dilating_count,
         "dilating_count_is_lower_bound": spectrum.is_cut_short,
-        "eigenvalue_modulus": padded(np.abs(spectrum.values), count),
-        "eigenvalue_phase": padded(np.angle(spectrum.values, deg=True), count),
-        "error": error,
-        "residual": residual,
-        "error_floor": floor,
-        "best_term": least_term(error),
-        "stopping_term": least_term(residual),
-        "terms_to_tolerance": terms_to_reach(error, options.tolerance),
-        "transient_growth": growth,
-        "regime": regime,
-        "energy_ratio": energy_ratio,
-        "flags": flags,
-        "flagged": flags > 0,
-        **mode_numbers(problem, options, spectrum, modes, rhs, history.tail),
     }

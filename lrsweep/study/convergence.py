@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -9,30 +10,32 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Complexes
 from lrsweep.errors import AccuracyWarning, positive, whole
-from lrsweep.memory import require_memory
-from lrsweep.methods.eigen import all_eigenvalues, iteration_matrix, leading_spectrum
-from lrsweep.methods.names import DEFAULT_METHODS, method_list, most_arnoldi_steps
+from lrsweep.flags import warn_of_flags
+from lrsweep.labels import labelled, with_algorithm
+from lrsweep.machine import require_memory
+from lrsweep.methods.eigen.spectrum import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
-from lrsweep.scattering.settings import Settings, angle_list, study_accuracy
-from lrsweep.study.case import analyse_case
-from lrsweep.study.flags import warn_of_flags
-from lrsweep.study.modes import modes_dataset
+from lrsweep.methods.table import DEFAULT_METHODS, method_list, most_arnoldi_steps
+from lrsweep.physics.build import AnySurface, make_problem
+from lrsweep.physics.protocol import Problem
+from lrsweep.physics.settings import Settings, angle_list, study_accuracy
+from lrsweep.study.case import CaseStudy
+from lrsweep.study.keywords import Physics, SurfacePhysics, spelled_out
+from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
-from lrsweep.study.problems import AnyProblem, AnySurface, make_problem
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, labelled
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
 
 
-def case_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
-    case = labelled(analyse_case(problem, options), CASE_VARIABLES | AMPLITUDE_VARIABLES, options.coordinates)
-    settings = problem.settings
-    return case.assign_attrs(
-        boundary=settings.boundary,
-        wavelength=settings.wavelength,
-        tolerance=options.tolerance,
-        smoothing=problem.smoothing_note,
-    )
+def case_dataset(study: CaseStudy) -> xr.Dataset:
+    case = labelled(study.values(), CASE_VARIABLES | AMPLITUDE_VARIABLES, study.options.coordinates)
+    return case.assign_attrs(study.problem.attributes, tolerance=study.options.tolerance)
 
 
+def modes_dataset(study: CaseStudy) -> xr.Dataset:
+    return mode_fields(study.problem, study.options, study.spectrum, study.modes, study.rhs, study.series_tail())
+
+
+@spelled_out(Physics)
 def convergence(
     surface: AnySurface,
     grazing_angle: ArrayLike,
@@ -40,62 +43,38 @@ def convergence(
     terms: int = 30,
     *,
     tolerance: float = 1e-3,
-    boundary: str = "neumann",
-    wavelength: float = 1.0,
-    points_per_wavelength: float | None = None,
-    beam_width: float | None = None,
-    operator: str = "auto",
     accuracy: float | None = None,
+    **physics: Unpack[Physics],
 ) -> xr.Dataset:
     """Error and residual of each method at each term, with the other variables of one case of a sweep."""
     angles = angle_list("grazing_angle", grazing_angle)
     options = Options(
         tuple(angles), tuple(method_list(methods)), whole("terms", terms), positive("tolerance", tolerance)
     )
-    accuracy = study_accuracy(tolerance, accuracy)
-    settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator, accuracy)
-    problem = make_problem(surface, settings, vectors=options.vectors)
-    case = case_dataset(problem, options)
+    problem = make_problem(surface, Settings(**physics, accuracy=study_accuracy(tolerance, accuracy)), options.vectors)
+    case = case_dataset(CaseStudy(problem, options))
     warn_of_flags(case["flags"].values, angles)
-    return case
+    return with_algorithm(case)
 
 
-def modes(
-    surface: AnySurface,
-    grazing_angle: ArrayLike,
-    terms: int = 30,
-    *,
-    boundary: str = "neumann",
-    wavelength: float = 1.0,
-    points_per_wavelength: float | None = None,
-    beam_width: float | None = None,
-    operator: str = "auto",
-) -> xr.Dataset:
+@spelled_out(Physics)
+def modes(surface: AnySurface, grazing_angle: ArrayLike, terms: int = 30, **physics: Unpack[Physics]) -> xr.Dataset:
     """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
     options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
-    settings = Settings(boundary, wavelength, points_per_wavelength, beam_width, operator)
-    found = modes_dataset(make_problem(surface, settings, vectors=options.vectors), options)
+    problem = make_problem(surface, Settings(**physics), options.vectors)
+    found = modes_dataset(CaseStudy(problem, options, eigenvalue_tolerance=1e-10))
     _warn_of_missing(found["eigenvalue"].values)
     return found
 
 
-def eigenvalues(
-    surface: AnySurface,
-    count: int | None = 6,
-    *,
-    boundary: str = "neumann",
-    wavelength: float = 1.0,
-    points_per_wavelength: float | None = None,
-    operator: str = "auto",
-) -> Complexes:
+@spelled_out(SurfacePhysics)
+def eigenvalues(surface: AnySurface, count: int | None = 6, **physics: Unpack[SurfacePhysics]) -> Complexes:
     """Eigenvalues of B = -R L⁻¹, largest modulus first. `count=None` gives them all, at cubic cost."""
-    problem = make_problem(surface, Settings(boundary, wavelength, points_per_wavelength, operator=operator))
-    size, wanted = problem.size, problem.size if count is None else whole("count", count)
-    require_memory(
-        64 * size * min(size, most_arnoldi_steps(wanted) / 2),
-        f"finding {wanted:,} eigenvalues of {size:,}",
-        "ask for a smaller count",
-    )
+    problem = make_problem(surface, Settings(**physics))
+    size = problem.cost.unknowns
+    wanted = size if count is None else whole("count", count)
+    memory = 64 * size * min(size, most_arnoldi_steps(wanted) / 2)
+    require_memory(memory, f"finding {wanted:,} eigenvalues of {size:,}", "ask for a smaller count")
     if count is None:
         return _checked_whole_spectrum(problem)
     values = leading_spectrum(left_right_step, problem.operator, wanted, tolerance=1e-8).values
@@ -103,16 +82,16 @@ def eigenvalues(
     return values
 
 
-def _checked_whole_spectrum(problem: AnyProblem) -> Complexes:
-    values = all_eigenvalues(iteration_matrix(left_right_step, problem.operator), problem.size)
+def _checked_whole_spectrum(problem: Problem) -> Complexes:
+    values = all_eigenvalues(iteration_matrix(left_right_step, problem.operator), problem.operator.size)
     leading = leading_spectrum(left_right_step, problem.operator, 1)
     if not leading.radius_is_accurate or abs(abs(values[0]) - leading.radius) > leading.allowed_error:
         message = "these eigenvalues are too sensitive to be found all at once: ask for a count of them"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warnings.warn(message, AccuracyWarning, stacklevel=4)
     return values
 
 
 def _warn_of_missing(values: Complexes) -> None:
     if np.isnan(values).any():
         message = "the eigenvalues given as NaN are not known to 0.5% of the largest: use a shorter surface"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warnings.warn(message, AccuracyWarning, stacklevel=4)

@@ -8,14 +8,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from lrsweep.errors import AccuracyWarning, InputError, whole
+from lrsweep.labels import labelled, with_algorithm
 from lrsweep.methods.deflation import dilating_modes
-from lrsweep.methods.eigen import leading_spectrum
+from lrsweep.methods.eigen.spectrum import leading_spectrum
 from lrsweep.methods.histories import histories
-from lrsweep.methods.names import DEFAULT_METHODS, method_list
 from lrsweep.methods.series import left_right_step
+from lrsweep.methods.table import DEFAULT_METHODS, method_list
 from lrsweep.operators.dense import DenseOperator
+from lrsweep.study.case import spectral_summary
 from lrsweep.study.options import Options
-from lrsweep.study.variables import CASE_VARIABLES, labelled
+from lrsweep.study.variables import CASE_VARIABLES
 
 
 def matrix_convergence(
@@ -43,12 +45,6 @@ def matrix_convergence(
     history = histories(
         operator, b[None], reference[None], names, whole("terms", terms), dilating_modes(operator, spectrum)
     )
-    values = {
-        "error": history.error,
-        "residual": history.residual,
-        "spectral_radius": spectrum.radius,
-        "spectral_radius_error": spectrum.radius_error,
-        "dilating_count": spectrum.dilating_count,
-        "dilating_count_is_lower_bound": spectrum.is_cut_short,
-    }
-    return labelled(values, CASE_VARIABLES, {"method": names, "term": np.arange(1, terms + 1)}).squeeze("grazing_angle")
+    values = {"error": history.error, "residual": history.residual, **spectral_summary(spectrum)}
+    found = labelled(values, CASE_VARIABLES, {"method": names, "term": np.arange(1, terms + 1)})
+    return with_algorithm(found.squeeze("grazing_angle"))

@@ -1,21 +1,20 @@
 """The dilating modes of one case: numbers for the store, and fields for a closer look."""
 
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from lrsweep.arrays import Block, Reals
-from lrsweep.methods import diagnosis
-from lrsweep.methods.deflation import dilating_modes
-from lrsweep.methods.eigen import Spectrum, leading_spectrum
+from lrsweep.labels import ANGLE, Variable, labelled
+from lrsweep.methods.eigen import diagnosis
+from lrsweep.methods.eigen.spectrum import Spectrum
 from lrsweep.methods.iterate import Modes
-from lrsweep.methods.series import left_right_step, series
+from lrsweep.methods.series import left_right_step
+from lrsweep.physics.protocol import Problem
 from lrsweep.study.options import Options
-from lrsweep.study.problems import AnyProblem
-from lrsweep.study.variables import ANGLE, CASE_VARIABLES, Variable, labelled
+from lrsweep.study.variables import CASE_VARIABLES
 
 _HIGHEST_DIRECTION_COSINE = 2
 
@@ -27,16 +26,16 @@ def padded(values: Reals, count: int) -> Reals:
     return full
 
 
-def _leading_fields(problem: AnyProblem, spectrum: Spectrum) -> Block:
+def _leading_fields(problem: Problem, spectrum: Spectrum) -> Block:
     return problem.operator.solve("lower", spectrum.vectors[: diagnosis.SHANKS_VECTORS])
 
 
 def mode_numbers(
-    problem: AnyProblem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
+    problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
 ) -> dict[str, Any]:
     """NaN for modes that do not dilate, and throughout if none does."""
     x, count = problem.coordinates["x"], options.eigenvalue_count
-    density = diagnosis.mode_density(modes).reshape(-1, x.size, problem.size // x.size).sum(axis=2)
+    density = diagnosis.mode_density(modes).reshape(-1, x.size, problem.operator.size // x.size).sum(axis=2)
     centre = density @ x
     growth: Reals = np.full(len(rhs), np.nan)
     forecast = growth
@@ -60,7 +59,7 @@ def mode_numbers(
     }
 
 
-def _angular_spectra(problem: AnyProblem, modes: Modes, rhs: Block) -> tuple[Reals, Reals]:
+def _angular_spectra(problem: Problem, modes: Modes, rhs: Block) -> tuple[Reals, Reals]:
     """Direction cosines, and |transform along x| of the data with 0, 1, … modes removed, relative to its peak."""
     x, coefficients = problem.coordinates["x"], modes.coefficients(rhs)
     cosine = np.fft.fftshift(np.fft.fftfreq(x.size, x[1] - x[0])) * problem.settings.wavelength
@@ -72,7 +71,7 @@ def _angular_spectra(problem: AnyProblem, modes: Modes, rhs: Block) -> tuple[Rea
 
 
 def mode_fields(
-    problem: AnyProblem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
+    problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
 ) -> xr.Dataset:
     """The variables that are too large to keep for every case of a sweep."""
     positions, count = problem.coordinates, len(spectrum.values)
@@ -106,13 +105,3 @@ def mode_fields(
     }
     variables = {name: Variable(dims, meaning) for name, (dims, meaning, _) in entries.items()}
     return labelled(values, CASE_VARIABLES | variables, coordinates | positions)
-
-
-def modes_dataset(problem: AnyProblem, options: Options) -> xr.Dataset:
-    operator, rhs = problem.operator, problem.right_hand_sides(np.array(options.grazing_angle))
-    spectrum = leading_spectrum(left_right_step, operator, options.eigenvalue_count, options.dilating_limit, 1e-10)
-    tail = diagnosis.SeriesTail(rhs)
-    with np.errstate(over="ignore", invalid="ignore"):
-        for iterate in islice(series(operator, rhs), options.terms):
-            tail.add(iterate)
-    return mode_fields(problem, options, spectrum, dilating_modes(operator, spectrum), rhs, tail)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.methods.names import DEFAULT_METHODS, DILATING_LIMIT, family_and_order, first_term, most_arnoldi_steps
+from lrsweep.methods.table import DEFAULT_METHODS, DILATING_LIMIT, family_and_order, first_term, most_arnoldi_steps
 
 ENERGY_TOLERANCE = 0.02
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, whole
 from lrsweep.surfaces.patch import check_patch, patch_window
-from lrsweep.surfaces.spectra import Gaussian
+from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.surfaces.synthesis import random_heights
 
 

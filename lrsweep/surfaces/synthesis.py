@@ -6,7 +6,8 @@ import numpy as np
 
 from lrsweep.arrays import Complexes, Reals
 from lrsweep.errors import InputError
-from lrsweep.surfaces.spectra import Gaussian, Spectrum
+from lrsweep.surfaces.spectra.gaussian import Gaussian
+from lrsweep.surfaces.spectra.spectrum import Spectrum
 
 _SAMPLES_PER_SHORTEST_WAVE = 8
 _MOST_SAMPLES_A_SIDE = 2000

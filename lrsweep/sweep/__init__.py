@@ -1,1 +1,1 @@
-"""Many surfaces: config, plan, cluster, store and ensemble statistics."""
+"""The cases that a config asks for: their plan, their cost and their statistics."""

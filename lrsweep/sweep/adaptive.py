@@ -4,9 +4,17 @@ An adaptive sweep doubles a cell's realizations until its interval is narrow eno
 look spends an equal share of the 5% risk (Bonferroni), so the interval holds wherever the cell stops.
 """
 
+from collections.abc import Mapping
+from typing import Any, Protocol
+
 from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
-from lrsweep.sweep.journal import Journal
 from lrsweep.sweep.plan import Case, Cell, Plan
+
+
+class Results(Protocol):
+    def status(self, key: bytes) -> str: ...
+
+    def read(self, key: bytes) -> Mapping[str, Any]: ...
 
 
 def confidence_per_look(plan: Plan) -> float:
@@ -18,7 +26,7 @@ def is_settled(plan: Plan, diverging: int, trials: int, undecided: int = 0) -> b
     return bool(high - low <= plan.config.adaptive.interval_width)
 
 
-def realizations_wanted(plan: Plan, cell: Cell, results: Journal) -> int:
+def realizations_wanted(plan: Plan, cell: Cell, results: Results) -> int:
     """Depends on the results alone, never on the order in which they came."""
     diverging = undecided = trials = seen = 0
     for count in plan.looks[:-1]:

@@ -4,60 +4,37 @@ import math
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM
 from lrsweep.errors import InputError
-from lrsweep.memory import require_memory
-from lrsweep.methods.names import first_term
-from lrsweep.scattering.footprint import operator_bytes
-from lrsweep.scattering.resolution import POINTS_PER_WAVELENGTH, node_count
-from lrsweep.scattering3d import footprint as footprint3d
-from lrsweep.sweep.cluster_config import JOB_QUEUES, SNAKEMAKE_SLURM
+from lrsweep.machine import require_memory
+from lrsweep.methods.table import first_term
+from lrsweep.physics.build import expected_cost
 from lrsweep.sweep.plan import Cell, Plan
 
 MOST_CASES = 20_000_000
 _MOST_SHARDS = 1000
 _WORKER_BYTES = 4e8
+_TERMS_FOR_REFERENCE = 40
 
 
-class Cost(NamedTuple):
+class CaseCost(NamedTuple):
     unknowns: int
     memory: float
     seconds: float
 
 
-def estimate(plan: Plan, cell: Cell) -> Cost:
-    """The constants are microseconds for each unknown, rounded from profiles on one core of an AMD EPYC."""
-    settings, options = cell.settings, plan.options
-    shape = plan.recipe.expected_shape(cell.surface)
-    if plan.config.surface.width:
-        return _estimate_3d(plan, cell, plan.config.surface.width)
-    unknowns = node_count(
-        cell.surface["length"], shape, settings.wavelength, settings.points_per_wavelength or POINTS_PER_WAVELENGTH
-    )
-    memory = _WORKER_BYTES + operator_bytes(unknowns, settings) + 16 * unknowns * options.vectors
-    each_term = sum(0.15 + 0.02 * first_term(name) for name in options.methods)
-    microseconds = 65 + len(options.grazing_angle) * (4 + options.terms * each_term)
-    return Cost(unknowns, memory, 0.015 + 1e-6 * microseconds * unknowns * (math.log10(unknowns) / 3.3) ** 2)
+def estimate(plan: Plan, cell: Cell) -> CaseCost:
+    options, cost = plan.options, expected_cost(plan.recipe.outline(cell.surface), cell.settings)
+    terms = _TERMS_FOR_REFERENCE + options.terms * sum(1 + 0.1 * first_term(name) for name in options.methods)
+    seconds = cost.setup_seconds + len(options.grazing_angle) * terms * cost.term_seconds
+    return CaseCost(cost.unknowns, _WORKER_BYTES + cost.memory(options.vectors), seconds)
 
 
-def _estimate_3d(plan: Plan, cell: Cell, width: float) -> Cost:
-    """Time goes in products with A, at a nanosecond or two for each entry."""
-    (place, settings), options = cell, plan.options
-    footprint3d.check_settings(settings)
-    across = {
-        **place,
-        "correlation_length": plan.config.surface.correlation_length_across or place["correlation_length"],
-    }
-    shapes = plan.recipe.expected_shape(place), plan.recipe.expected_shape(across)
-    counts = footprint3d.node_counts((place["length"], width), shapes, settings)
-    unknowns = math.prod(counts)
-    memory = _WORKER_BYTES + footprint3d.operator_bytes(counts, settings) + 16 * unknowns * options.vectors
-    return Cost(unknowns, memory, 0.3 + 2e-9 * unknowns**2 * (100 + options.terms * len(options.methods)))
-
-
-def largest_case(plan: Plan) -> tuple[Cell, Cost]:
+def largest_case(plan: Plan) -> tuple[Cell, CaseCost]:
     """Cost is monotonic along each axis, so the corners of the grid are enough."""
     corners = {
-        name: values if name == "boundary" else (values[0], values[-1]) for name, values in plan.cell_axes.items()
+        name: values if isinstance(values[0], str) else (values[0], values[-1])
+        for name, values in plan.cell_axes.items()
     }
     return max(((cell, estimate(plan, cell)) for cell in plan.cells(corners)), key=lambda pair: pair[1].memory)
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrsweep.scattering.theory import kirchhoff, perturbation
-from lrsweep.study.variables import BISTATIC, Variable
+from lrsweep.labels import BISTATIC, Variable
+from lrsweep.physics.theory import kirchhoff, perturbation
 from lrsweep.sweep.plan import Plan
 
 VARIABLES = {

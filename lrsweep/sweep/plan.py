@@ -9,8 +9,8 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from lrsweep.scattering.settings import Settings, study_accuracy
-from lrsweep.sweep.config import Config
+from lrsweep.config.schema import Config
+from lrsweep.physics.settings import Settings, study_accuracy
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.

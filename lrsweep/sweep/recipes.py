@@ -2,28 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from lrsweep.scattering.resolution import Shape
-from lrsweep.surfaces import spectra
+from lrsweep.config.schema import Config
+from lrsweep.config.surface import ReaderConfig, segments
+from lrsweep.physics.protocol import Outline
+from lrsweep.physics.resolution import Shape
+from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
+from lrsweep.surfaces.spectra.table import KINDS
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.surfaces.synthesis import grating_heights, random_heights
-from lrsweep.sweep.config import Config
-from lrsweep.sweep.surface_config import ReaderConfig, segments
 
 Place = Mapping[str, float]
-_SPECTRA: dict[str, Callable[..., spectra.Spectrum]] = {
-    "gaussian": spectra.Gaussian,
-    "exponential": partial(spectra.PowerLaw, exponent=2),
-    "power_law": spectra.PowerLaw,
-    "pierson_moskowitz": spectra.PiersonMoskowitz,
-    "tabulated": spectra.Tabulated,
-}
 
 
 class Recipe:
@@ -47,11 +41,12 @@ class Recipe:
     def origin(self, place: Place, realization: int) -> dict[str, Any]:
         return {"seed": self.seed, "realization": realization}
 
-    def spectrum(self, place: Place) -> spectra.Spectrum | None:
+    def spectrum(self, place: Place) -> Spectrum | None:
         parameters: dict[str, Any] = {name: value for name, value in place.items() if name != "length"}
         if self.section.table:
             parameters["table"] = self.section.table
-        return _SPECTRA[self.section.spectrum](**parameters) if self.section.spectrum in _SPECTRA else None
+        make = KINDS[self.section.spectrum].spectrum
+        return make(**parameters) if make else None
 
     def make(self, place: Place, realization: int) -> Surface | Surface3D:
         spectrum = self.spectrum(place)
@@ -62,7 +57,10 @@ class Recipe:
     def expected_shape(self, place: Place) -> Shape:
         spectrum = self.spectrum(place)
         assert spectrum is not None
-        return Shape.expected(spectra.rms_derivative(spectrum, 1), spectra.rms_derivative(spectrum, 2))
+        return Shape.expected(rms_derivative(spectrum, 1), rms_derivative(spectrum, 2))
+
+    def outline(self, place: Place) -> Outline:
+        return Outline((place["length"],), (self.expected_shape(place),))
 
 
 class GratingRecipe(Recipe):
@@ -87,7 +85,7 @@ class MeasuredRecipe(Recipe):
         return {"file": source.digest, "segment": number, "reader": self._reader.model_dump(exclude_defaults=True)}
 
     def make(self, place: Place, realization: int) -> Surface:
-        from lrsweep.sweep.sources import cut_segment
+        from lrsweep.config.sources import cut_segment
 
         source, number = self._segments[place["length"]][realization]
         return cut_segment(
@@ -108,6 +106,10 @@ class Recipe3D(Recipe):
         assert self.section.width is not None
         height, along, across = place["rms_height"], place["correlation_length"], self.section.correlation_length_across
         return Surface3D.random(place["length"], self.section.width, height, along, across, self.seed, realization)
+
+    def outline(self, place: Place) -> Outline:
+        across = {**place, "correlation_length": self.section.correlation_length_across or place["correlation_length"]}
+        return Outline((place["length"], self.section.width or 0), tuple(map(self.expected_shape, (place, across))))
 
 
 def recipe_for(config: Config) -> Recipe:

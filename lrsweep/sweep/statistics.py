@@ -7,7 +7,8 @@ import xarray as xr
 
 from lrsweep.arrays import Reals
 from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
-from lrsweep.study.variables import ANGLE, HISTORY, METHOD, REGIMES, Variable
+from lrsweep.labels import ANGLE, HISTORY, METHOD, Variable
+from lrsweep.study.variables import REGIMES
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 COORDINATES = {"quantile": QUANTILES, "regime_name": REGIMES}

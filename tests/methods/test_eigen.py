@@ -5,19 +5,18 @@ from hypothesis import strategies as st
 
 import lrsweep
 from lrsweep import Surface
-from lrsweep.methods import eigen
-from lrsweep.methods.eigen import iteration_matrix, leading_spectrum
+from lrsweep.config.files import parse_config
+from lrsweep.execution.worker import run_cases
+from lrsweep.methods.eigen.spectrum import iteration_matrix, leading_spectrum
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.iterate import Iterate
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.dense import DenseOperator
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
-from lrsweep.sweep.config_file import parse_config
-from lrsweep.sweep.ensemble import pack_surface
-from lrsweep.sweep.journal import unpack
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
+from lrsweep.store.journal import unpack
+from lrsweep.store.surfaces import pack_surface
 from lrsweep.sweep.plan import Plan
-from lrsweep.sweep.worker import run_cases
 from tests.helpers import explicit_b, random_block, random_system
 
 # Length, rms height, correlation length and patch; and the series' growth over hundreds of renormalised terms.
@@ -108,7 +107,7 @@ def test_radii_are_the_long_run_growth_of_the_dense_iterations(seed):
         length, rng.uniform(0.1, 1), rng.uniform(2, 3), seed, 0, 0.8 * length if seed % 2 else None
     )
     case = lrsweep.convergence(surface, 60, "series", 2, boundary=boundary)
-    dense = Problem(surface, Settings(boundary, operator="dense")).operator
+    dense = Problem2D(surface, Settings(boundary, operator="dense")).operator
     radii = {left_right_step: case.spectral_radius, forward_backward_step: case.forward_backward_spectral_radius}
     for step, radius in radii.items():
         assert radius == pytest.approx(long_run_growth(iteration_matrix(step, dense), dense.size, 800), rel=0.005)
@@ -124,7 +123,7 @@ def test_the_radius_does_not_depend_on_the_count_and_nothing_is_nan(seed):
 
 
 def test_a_coarse_operator_is_tightened_until_the_radius_is_accurate():
-    coarse = Problem(patch(*PATCHES[0][0]), Settings(accuracy=1e-3)).operator
+    coarse = Problem2D(patch(*PATCHES[0][0]), Settings(accuracy=1e-3)).operator
     spectrum = leading_spectrum(left_right_step, coarse, 1)
     exact = abs(lrsweep.eigenvalues(patch(*PATCHES[0][0]), 1, operator="dense").item())
     assert abs(spectrum.radius - exact) <= spectrum.radius_error <= 0.005 * exact
@@ -148,7 +147,7 @@ def test_unconverged_values_are_not_reported():
 
 
 def test_a_radius_that_cannot_be_had_is_flagged_by_every_function(monkeypatch):
-    monkeypatch.setattr(eigen, "most_arnoldi_steps", lambda _: 14)
+    monkeypatch.setattr("lrsweep.methods.eigen.spectrum.most_arnoldi_steps", lambda _: 14)
     surface = patch(*PATCHES[0][0])
     with pytest.warns(lrsweep.AccuracyWarning, match="not known to 0.5%"):
         case = lrsweep.convergence(surface, 30, "series", 2)

@@ -9,10 +9,11 @@ from lrsweep.methods.driver import solve_system
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.gmres import restarted_gmres
 from lrsweep.methods.histories import histories
-from lrsweep.methods.names import FAMILIES, first_term
-from lrsweep.methods.table import run_methods
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import BOUNDARIES, Settings
+from lrsweep.methods.run import run_methods
+from lrsweep.methods.table import FAMILIES, first_term
+from lrsweep.physics.boundaries import BOUNDARIES
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 from tests.helpers import distance, explicit_b, first, random_system, reference_surface
 
 METHODS = [
@@ -67,7 +68,7 @@ def test_restarts_and_zero_right_hand_sides():
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_reference_solver_matches_lu(boundary):
-    problem = Problem(reference_surface("two_dilating"), Settings(boundary, operator="dense"))
+    problem = Problem2D(reference_surface("two_dilating"), Settings(boundary, operator="dense"))
     rhs = problem.right_hand_sides(np.array([30.0, 120]))
     solution = solve_system(problem.operator, rhs, "forward_backward_gmres", 1e-13)
     assert distance(solution.field.T, np.linalg.solve(problem.operator.matrix, rhs.T)) < 1e-11

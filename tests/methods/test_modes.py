@@ -9,8 +9,8 @@ from lrsweep import Surface
 from lrsweep.methods.deflation import find_modes
 from lrsweep.methods.iterate import Iterate
 from lrsweep.methods.two_mode_shanks import shanks_without_mode, two_mode_shanks
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import Settings
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.problem import Problem2D
 from tests.helpers import distance, explicit_b, random_block, random_system, reference_surface
 
 phases = st.floats(0.3, 6).map(lambda angle: np.exp(1j * angle))
@@ -71,7 +71,7 @@ def test_deflation_on_a_patch_where_b_is_defective(operator):
 @pytest.mark.parametrize("operator", ["dense", "compressed"])
 def test_dilating_mode_identity_and_its_recovery_from_the_series(operator):
     surface = reference_surface("two_dilating")
-    problem = Problem(surface, Settings(operator="dense"))
+    problem = Problem2D(surface, Settings(operator="dense"))
     matrix, rhs = problem.operator.matrix, problem.right_hand_sides(np.array([30.0]))
     found = lrsweep.modes(surface, 30, operator=operator).squeeze("grazing_angle")
     values, vectors, fields = found.eigenvalue.values[:2], found.eigenvector.values[:2], found.mode_field.values[:2]

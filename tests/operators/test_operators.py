@@ -6,16 +6,17 @@ from hypothesis import strategies as st
 import lrsweep
 from lrsweep import Surface
 from lrsweep.operators.compression import compress
-from lrsweep.scattering.assembly import assemble, kernel_source
-from lrsweep.scattering.footprint import operator_bytes
-from lrsweep.scattering.kernel import fill_matrix, make_kernel
-from lrsweep.scattering.nodes import place_nodes
-from lrsweep.scattering.problem import Problem
-from lrsweep.scattering.settings import BOUNDARIES, Settings
-from tests.helpers import distance, random_block, reference_surface
+from lrsweep.physics.boundaries import BOUNDARIES
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.assembly import assemble, kernel_source
+from lrsweep.physics.two_d.footprint import operator_bytes
+from lrsweep.physics.two_d.kernel import fill_matrix
+from lrsweep.physics.two_d.nodes import place_nodes
+from lrsweep.physics.two_d.problem import Problem2D
+from tests.helpers import distance, make_kernel, random_block, reference_surface
 
 
-@given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(BOUNDARIES))
+@given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(list(BOUNDARIES)))
 def test_every_operation_matches_numpy(size, count, compressed, transposed, boundary):
     kernel = make_kernel(place_nodes(Surface.random(size / 12, 0.3, 1, size), size), boundary, 2 * np.pi)
     operator, matrix = assemble(kernel, compressed, 1e-11), fill_matrix(kernel)
@@ -51,7 +52,7 @@ def _hard_surfaces():
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("name", ["flat", "patch", "grating", "steep", "tall"])
 def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
-    nodes = Problem(_hard_surfaces()[name], Settings()).nodes
+    nodes = Problem2D(_hard_surfaces()[name], Settings()).nodes
     kernel = make_kernel(nodes, boundary, 2 * np.pi)
     matrix, block = fill_matrix(kernel), random_block(3, nodes.x.size, seed=9)
     for accuracy in (1e-5, 1e-10):
@@ -64,7 +65,7 @@ def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
 
 
 def test_a_failed_check_is_retried_with_more_samples():
-    kernel = make_kernel(Problem(Surface.random(120, 3, 3), Settings()).nodes, "dirichlet", 2 * np.pi)
+    kernel = make_kernel(Problem2D(Surface.random(120, 3, 3), Settings()).nodes, "dirichlet", 2 * np.pi)
     assert compress(kernel_source(kernel)._replace(samples=4), 1e-9).accuracy <= 1e-9
 
 

@@ -3,11 +3,9 @@ import pytest
 import xarray as xr
 from click.testing import CliRunner
 
-from lrsweep.cli import main
-from lrsweep.inspection import worst_case
+from lrsweep.commands.main import main
 from lrsweep.paper import reproduce
 from lrsweep.paper.evidence import Measure, weigh
-from tests.helpers import read_store
 
 
 def over_realizations(values):
@@ -42,23 +40,16 @@ def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
         }
         monkeypatch.setitem(config, "realizations", 2)
         monkeypatch.setitem(config, "surface", config["surface"] | smaller)
-    reproduce.reproduce(tmp_path, 1)
+    run_ensemble = reproduce.run_ensemble
+
+    def with_a_failure(config, root, cores):
+        return run_ensemble(config, root, cores).assign_attrs(cases_failed=int(root.name == "small_2d"))
+
+    monkeypatch.setattr(reproduce, "run_ensemble", with_a_failure)
+    result = CliRunner().invoke(main, ["paper", "--out", str(tmp_path), "--cores", "1"])
+    assert result.exit_code == 1
+    assert f"cases failed in {tmp_path / 'ensembles/small_2d'}," in result.output
     for kind in ("png", "pdf"):
         assert len(list((tmp_path / "figures").glob(f"[01][0-9]_*.{kind}"))) == 13
     table = (tmp_path / "claims.md").read_text()
     assert all(f"| {letter}. " in table for letter in "abcdefghijk")
-
-
-def test_inspect_completes_coordinates_with_the_worst_case(tiny_sweep, tmp_path):
-    sweep = read_store(tiny_sweep)
-    place = worst_case(sweep, {"correlation_length": 2})
-    del place["grazing_angle"]
-    radius = sweep.spectral_radius.sel(place)
-    assert radius == sweep.spectral_radius.sel(correlation_length=2).max()
-    result = CliRunner().invoke(
-        main, ["inspect", str(tiny_sweep), "--correlation-length", "2", "--out", str(tmp_path / "a.png")]
-    )
-    assert f"spectral radius {float(radius):.3g}" in result.output
-    assert (tmp_path / "a.png").stat().st_size > 50_000
-    refused = CliRunner().invoke(main, ["inspect", str(tiny_sweep), "--rms-height", "7"])
-    assert (refused.exit_code, "choose from 0.1, 1" in refused.output) == (1, True)

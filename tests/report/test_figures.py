@@ -10,7 +10,7 @@ from lrsweep.report.layout import map_axes, panels
 from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.scales import Axis
-from lrsweep.sweep.store import open_store
+from lrsweep.store.format import open_store
 from tests.helpers import DATA, read_store
 
 

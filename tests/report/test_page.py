@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 from playwright.sync_api import sync_playwright
 
-from lrsweep.cli import main
+from lrsweep.commands.main import main
 from lrsweep.report.page import write_page
 from tests.helpers import read_store
 

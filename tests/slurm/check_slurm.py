@@ -67,8 +67,8 @@ def test_other_batch_systems_get_a_script_with_our_settings(tmp_path, monkeypatc
     from dask_jobqueue.pbs import PBSJob
     from dask_jobqueue.sge import SGEJob
 
-    from lrsweep.sweep.cluster_config import ClusterConfig
-    from lrsweep.sweep.job_queue import job_options
+    from lrsweep.config.cluster import ClusterConfig
+    from lrsweep.execution.job_queue import job_options
 
     monkeypatch.chdir(tmp_path)
     options = job_options(ClusterConfig(scheduler=scheduler, queue="long", account="lab"), 2e9, {"A": "1"})

@@ -62,3 +62,16 @@ def test_bad_arguments_are_named(arguments, message):
 def test_a_surface_shorter_than_the_wavelength_suggests_a_wrong_unit():
     with pytest.warns(AccuracyWarning, match="same unit"):
         lrsweep.eigenvalues(Surface.random(3e-4, 1e-6, 2e-5))
+
+
+def test_only_the_shared_keywords_are_taken():
+    for keyword in ("accuracy", "beam_width"):
+        with pytest.raises(TypeError, match=f"eigenvalues.*unexpected keyword argument '{keyword}'"):
+            lrsweep.eigenvalues(flat_surface(), **{keyword: 1})
+
+
+def test_a_warning_points_at_the_callers_line():
+    for function in (lrsweep.solve, lrsweep.convergence):
+        with pytest.warns(AccuracyWarning) as caught:
+            function(flat_surface(), 5)
+        assert {warning.filename for warning in caught} == {__file__}

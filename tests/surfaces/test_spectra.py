@@ -4,9 +4,9 @@ from scipy.signal import welch
 
 import lrsweep
 from lrsweep import Surface
-from lrsweep.scattering.theory import kirchhoff, perturbation
-from lrsweep.surfaces.spectra import Gaussian
-from lrsweep.sweep.config_file import parse_config
+from lrsweep.config.files import parse_config
+from lrsweep.physics.theory import kirchhoff, perturbation
+from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.recipes import recipe_for
 from tests.helpers import distance
 

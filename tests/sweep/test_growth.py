@@ -9,16 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
-from lrsweep.cli import main
+from lrsweep.commands.main import main
+from lrsweep.config.files import merged, parse_config
+from lrsweep.execution.driver import batches, may_be_in_flight
+from lrsweep.execution.pool import Pool
 from lrsweep.intervals import proportion_interval
+from lrsweep.store.journal import Journal, pack
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled
-from lrsweep.sweep.cluster import Pool
-from lrsweep.sweep.config_file import merged, parse_config
-from lrsweep.sweep.costs import Cost
-from lrsweep.sweep.journal import Journal, pack
+from lrsweep.sweep.costs import CaseCost
 from lrsweep.sweep.plan import Plan
-from lrsweep.sweep.runner import batches, may_be_in_flight
-from lrsweep.sweep.status import Job, Shard, survey
+from lrsweep.sweep.survey import Job, Shard, survey
 from tests.faults import records
 from tests.helpers import TINY, read_store, run_command, store_bytes, write_config
 
@@ -95,7 +95,7 @@ def test_shards_partition_the_cases(tmp_path_factory, count, cap):
 
 
 def test_long_cases_go_first_and_only_as_many_as_fit():
-    jobs = [Job(None, Cost(0, memory, memory), "pending") for memory in (2, 9, 5, 3)]
+    jobs = [Job(None, CaseCost(0, memory, memory), "pending") for memory in (2, 9, 5, 3)]
     tasks = list(batches(jobs, 2))
     assert [task[0].cost.seconds for task in tasks] == [9, 5, 3, 2]
     pool = Pool(None, 2, shared_memory=8)

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 import lrsweep
+from lrsweep.config.files import load_config
 from lrsweep.paper.ensembles import run_ensemble
 from lrsweep.report.outputs import write_outputs
-from lrsweep.surfaces.spectra import Gaussian
-from lrsweep.sweep.config_file import load_config
+from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.plan import Case, Plan
 from tests.helpers import ROOT, distance, explicit_b, random_system, read_store, write_config
 
@@ -122,7 +122,7 @@ def test_the_tutorial_runs_as_written(tmp_path):
             output += subprocess.run(
                 [sys.executable, *command], cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
             ).stdout
-    assert re.search(r"Spectral radius: 0\.\d+, so the Left-Right series converges", output)
+    assert re.search(r"Spectral radius: 0\.\d+ \(± .*\), so the Left-Right series converges", output)
     table = pd.read_csv(tmp_path / "results/scan/cross_section.csv")
     assert np.trapezoid(table.bistatic, np.radians(table.scattering_angle)) == pytest.approx(1, abs=0.02)
     sweep = read_store(tmp_path / "results/scans")

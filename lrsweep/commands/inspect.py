@@ -1,0 +1,42 @@
+"""`lrsweep inspect`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+
+def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+    try:
+        return {name.replace("-", "_"): float(value) for name, value in (pair.split("=") for pair in pairs)}
+    except ValueError:
+        raise click.BadParameter("write it as AXIS=NUMBER, such as wind_speed=5") from None
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--boundary", help="neumann, dirichlet or dirichlet_first_kind.")
+@click.option("--length", type=float)
+@click.option("--rms-height", type=float)
+@click.option("--correlation-length", type=float)
+@click.option("--realization", type=int, help="Counts from 0.")
+@click.option("--grazing-angle", type=float, help="In degrees.")
+@click.option("--at", multiple=True, callback=_coordinate, metavar="AXIS=VALUE", help="A value on any other axis.")
+@click.option("--worst", is_flag=True, expose_value=False, help="The worst case, which is also the default.")
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="A .png, .pdf or .svg. [default: in DIR/inspect]"
+)
+def inspect(folder: Path, at: dict[str, float], out: Path | None, **coordinates: Any) -> None:
+    """Draw the story of one case of the finished sweep in DIR.
+
+    Coordinates that you leave out are those of the worst case: the largest spectral radius, at the angle
+    where the series does least well.
+    """
+    from lrsweep.commands.inspect_case import inspect_case
+    from lrsweep.physics.boundaries import boundary_name
+    from lrsweep.store.folder import Folder
+
+    given = {name: value for name, value in coordinates.items() if value is not None}
+    if "boundary" in given:
+        given["boundary"] = boundary_name(given["boundary"])
+    click.echo(inspect_case(Folder(folder), given | at, out))

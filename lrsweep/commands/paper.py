@@ -1,0 +1,20 @@
+"""`lrsweep paper`."""
+
+import logging
+from pathlib import Path
+
+import click
+
+from lrsweep.commands.options import cores_option
+
+
+@click.command()
+@click.option("--out", type=click.Path(path_type=Path), default="results/paper", show_default=True, metavar="DIR")
+@cores_option
+def paper(out: Path, cores: int) -> None:
+    """Redraw the figures of arXiv:2508.12342, and test its claims on ensembles. Takes some minutes."""
+    from lrsweep.paper.reproduce import reproduce
+
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("lrsweep").setLevel(logging.INFO)
+    reproduce(out, cores)

@@ -1,0 +1,96 @@
+"""Reading configs from files, with errors that name the key and the fix."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from lrsweep.config.schema import Config
+from lrsweep.config.surface import ReaderConfig
+from lrsweep.errors import InputError
+from lrsweep.text import decode
+
+_RANGE_ENDS = {"start", "stop"}
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """YAML 1.2, in which 1e-6 is a number and `no`, 010 and 1:30:00 keep their plain meanings."""
+    try:
+        content = YAML(typ="safe", pure=True).load(decode(path.read_bytes()).replace("\u00a0", " "))
+    except OSError as error:
+        raise InputError(f"cannot read the config {path}: {error.strerror}") from None
+    except MarkedYAMLError as error:
+        raise InputError(f"{path}, line {error.problem_mark.line + 1}: {error.problem}") from None
+    except (YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not YAML text: {str(error).splitlines()[0]}") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path} must hold lines of `key: value`; `lrsweep init` writes an example")
+    return _lowered(content or {})
+
+
+def plain_values(content: Any) -> Any:
+    """A config made in Python, as YAML would give it: arrays and ranges become lists, and paths text."""
+    if isinstance(content, Mapping):
+        return _lowered({key: plain_values(value) for key, value in content.items()})
+    content = content.tolist() if hasattr(content, "tolist") else content
+    if isinstance(content, list | tuple | range):
+        return [plain_values(value) for value in content]
+    return str(content) if isinstance(content, Path) else content
+
+
+def _lowered(content: Any) -> Any:
+    """Letter case does not count in keys, so that sections merge whichever way they are written."""
+    if not isinstance(content, dict):
+        return content
+    lowered = {str(key).strip().lower(): _lowered(value) for key, value in content.items()}
+    if len(lowered) < len(content):
+        raise InputError(f"duplicate key among {', '.join(map(str, content))}: letter case does not count")
+    return lowered
+
+
+def merged(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:
+    """Sections merge key by key. A range replaces a range whole, so that no spacing leaks into it."""
+    result = dict(base)
+    for key, value in update.items():
+        both_sections = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        result[key] = merged(base[key], value) if both_sections and not _RANGE_ENDS & set(value) else value
+    return result
+
+
+def parse_config(content: Mapping[str, Any]) -> Config:
+    try:
+        return Config.model_validate(content)
+    except ValidationError as error:
+        problems = []
+        for problem in error.errors():
+            key = ".".join(part for part in problem["loc"] if isinstance(part, str) and part.isidentifier())
+            reason = problem.get("ctx", {}).get("error") or f"{problem['msg'].lower()}, not {problem['input']!r}"
+            problems.append(f"{key}: {reason}" if key else str(reason))
+        raise InputError("the config is not valid\n  " + "\n  ".join(problems)) from None
+
+
+def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    content: dict[str, Any] = {}
+    for path in paths:
+        content = merged(content, read_yaml(path))
+    base = paths[-1].absolute().parent if paths else Path.cwd()
+    return parse_config(_with_files_read(merged(content, overrides or {}), base))
+
+
+def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:
+    """Put what the named files hold into the config, so that it fingerprints them and stands without them."""
+    surface = content.get("surface")
+    if not isinstance(surface, dict) or not (surface.get("files") or isinstance(surface.get("table"), str)):
+        return content
+    from lrsweep.config.sources import find_sources, read_spectrum_table
+
+    if isinstance(surface.get("table"), str):
+        return merged(content, {"surface": {"table": read_spectrum_table(base / Path(surface["table"]).expanduser())}})
+    draft = parse_config(merged(content, {"surface": {"sources": None}}))
+    sources = find_sources(
+        draft.surface.files or (), base, draft.surface.reader or ReaderConfig(), draft.wavelengths[0]
+    )
+    return merged(content, {"surface": {"sources": sources}})

@@ -1,0 +1,168 @@
+"""The schema of a sweep's config. config/default.yaml spells out the same defaults."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from lrsweep.config.cluster import ClusterConfig
+from lrsweep.config.section import Section
+from lrsweep.config.surface import SurfaceConfig, segments
+from lrsweep.config.values import (
+    AngleAxis,
+    BoundaryAxis,
+    Count,
+    Lowered,
+    Natural,
+    Positive,
+    ScatteringAxis,
+    ValueOrAxis,
+    Width,
+    axis_of,
+)
+from lrsweep.errors import InputError
+from lrsweep.methods.table import DEFAULT_METHODS, first_term, method_list
+from lrsweep.physics.beams import shortest_length
+from lrsweep.study.options import Options
+from lrsweep.surfaces.patch import check_patch
+from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
+from lrsweep.surfaces.spectra.table import KINDS
+
+
+class CrossSectionConfig(Section):
+    scattering_angle: ScatteringAxis | None = None
+
+
+class IncidentConfig(Section):
+    grazing_angle: AngleAxis = (15.0, 20.0, 30.0, 45.0, 90.0, 135.0)
+    beam_width: Width | None = None
+
+
+class SeriesConfig(Section):
+    terms: Annotated[Count, Field(le=10_000)] = Options.terms
+    tolerance: Annotated[Positive, Field(ge=1e-9, lt=1)] = Options.tolerance
+
+
+class EigenvalueConfig(Section):
+    count: Annotated[Count, Field(le=1000)] = Options.eigenvalue_count
+    dilating_limit: Annotated[Count, Field(le=1000)] = Options.dilating_limit
+
+
+class NumericsConfig(Section):
+    points_per_wavelength: Positive | None = None
+    operator: Annotated[Literal["auto", "dense", "compressed", "on_the_fly"], Lowered] = "auto"
+    accuracy: Annotated[Positive, Field(le=1e-3)] | None = None
+    energy_tolerance: Positive = Options.energy_tolerance
+
+
+class AdaptiveConfig(Section):
+    max_realizations: Count | None = None
+    interval_width: Annotated[Positive, Field(lt=1)] = 0.3
+
+
+def _figure_format(name: Any) -> str:
+    if str(name).lower() not in ("png", "pdf", "svg"):
+        raise InputError(f"unknown format {name!r}: choose from png, pdf, svg")
+    return str(name).lower()
+
+
+class PlotConfig(Section):
+    formats: Annotated[tuple[str, ...], axis_of(_figure_format, ordered=False)] = ("png",)
+    dpi: Annotated[Count, Field(ge=30, le=1200)] = 150
+
+
+def _with_series(names: Any) -> list[str]:
+    """Gains are measured against the series, so a sweep always stores it."""
+    methods = method_list(names if isinstance(names, list | tuple) else [names])
+    return methods if "series" in methods else ["series", *methods]
+
+
+class Config(Section):
+    seed: Annotated[Natural, Field(lt=2**63)] = 1
+    realizations: Count = 8
+    boundary: BoundaryAxis = ("neumann", "dirichlet")
+    wavelength: ValueOrAxis = 1.0
+    surface: SurfaceConfig = Field(default_factory=SurfaceConfig)
+    incident: IncidentConfig = Field(default_factory=IncidentConfig)
+    series: SeriesConfig = Field(default_factory=SeriesConfig)
+    methods: Annotated[tuple[str, ...], BeforeValidator(_with_series)] = DEFAULT_METHODS
+    cross_section: CrossSectionConfig = Field(default_factory=CrossSectionConfig)
+    eigenvalues: EigenvalueConfig = Field(default_factory=EigenvalueConfig)
+    numerics: NumericsConfig = Field(default_factory=NumericsConfig)
+    adaptive: AdaptiveConfig = Field(default_factory=AdaptiveConfig)
+    cluster: ClusterConfig = Field(default_factory=ClusterConfig)
+    plots: PlotConfig = Field(default_factory=PlotConfig)
+
+    @model_validator(mode="after")
+    def _methods_fit_in_terms(self) -> Self:
+        usable = tuple(name for name in self.methods if first_term(name) <= self.series.terms)
+        if "methods" not in self.model_fields_set:
+            object.__setattr__(self, "methods", usable)
+        for name in self.methods:
+            if name not in usable:
+                raise InputError(
+                    f"methods: {name} needs {first_term(name)} terms, but series.terms is {self.series.terms}: "
+                    "raise series.terms or lower the order"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _resolve_surface(self) -> Self:
+        """Fill in the defaults that depend on the wavelength, the angles or the files."""
+        surface, found = self.surface, {}
+        if surface.width and self.cross_section.scattering_angle:
+            raise InputError("cross_section is for two dimensions only: remove it, and use lrsweep.solve")
+        if surface.length == ():
+            found["length"] = (
+                shortest_length(self.incident.grazing_angle, self.wavelengths[-1], self.incident.beam_width),
+            )
+        elif surface.length is None and surface.sources:
+            found["length"] = (float(f"{min(source.length for source in surface.sources):.12g}"),)
+        if CUTOFF_LENGTH in KINDS[surface.spectrum].parameters and not surface.cutoff_length:
+            found["cutoff_length"] = (self.wavelengths[0] / 4,)
+        object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
+        check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
+        if surface.length and surface.length[0] < self.wavelengths[-1]:
+            raise InputError(
+                f"surface.length {surface.length[0]:.4g} is less than the wavelength {self.wavelengths[-1]:g}: set "
+                "wavelength in the same unit, which is metres for files that name theirs"
+            )
+        if surface.sources and surface.length:
+            available = len(segments(surface.sources, surface.length[-1]))
+            if not available:
+                longest = max(source.length for source in surface.sources)
+                raise InputError(f"surface.length is too long for surface.files: lower it to {longest:.6g} or less")
+            if "realizations" not in self.model_fields_set:
+                object.__setattr__(self, "realizations", available)
+            if (wanted := self.adaptive.max_realizations or self.realizations) > available:
+                raise InputError(
+                    f"surface.files hold {available} segments of length {surface.length[-1]:g}, and {wanted} are "
+                    "needed: lower realizations or surface.length"
+                )
+        return self
+
+    @property
+    def wavelengths(self) -> tuple[float, ...]:
+        return self.wavelength if isinstance(self.wavelength, tuple) else (self.wavelength,)
+
+    @model_validator(mode="after")
+    def _cap_is_no_lower_than_the_start(self) -> Self:
+        if (self.adaptive.max_realizations or math.inf) < self.realizations:
+            raise InputError(f"adaptive.max_realizations must be at least realizations, which is {self.realizations}")
+        return self
+
+    @property
+    def options(self) -> Options:
+        return Options(
+            self.incident.grazing_angle,
+            self.methods,
+            self.series.terms,
+            self.series.tolerance,
+            self.eigenvalues.count,
+            self.eigenvalues.dilating_limit,
+            self.numerics.energy_tolerance,
+            self.cross_section.scattering_angle or (),
+        )
+
+
+Config.register_as_root()

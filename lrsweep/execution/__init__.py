@@ -1,0 +1,1 @@
+"""Running a sweep: the workflow, the driver, workers and clusters."""

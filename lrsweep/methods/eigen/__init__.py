@@ -1,0 +1,1 @@
+"""Eigenvalues of the iterations, and what they say about the series."""

@@ -1,0 +1,1 @@
+"""What is being solved, behind the Problem protocol."""

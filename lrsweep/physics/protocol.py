@@ -1,0 +1,64 @@
+"""The seam between the physics and everything that studies it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from lrsweep.arrays import Block, Flags, Reals
+from lrsweep.operators.protocol import SplitOperator
+from lrsweep.physics.resolution import Shape
+from lrsweep.physics.settings import Settings
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Outline(NamedTuple):
+    """What is known of a surface before it is made: its length and shape along each of its sides."""
+
+    sides: tuple[float, ...]
+    shapes: tuple[Shape, ...]
+
+
+class Cost(NamedTuple):
+    unknowns: int
+    operator_bytes: float
+    setup_seconds: float  # for the operator and its eigenvalues, roughly, on one core
+    term_seconds: float  # for one term at one angle
+
+    def memory(self, vectors: int) -> float:
+        return self.operator_bytes + 16 * self.unknowns * vectors
+
+
+class Problem(Protocol):
+    """A surface and its settings. A field is a block of solutions, one row for each grazing angle."""
+
+    settings: Settings
+    cost: Cost  # known before anything large is made
+
+    @property
+    def operator(self) -> SplitOperator: ...
+
+    @property
+    def coordinates(self) -> dict[str, Reals]:
+        """The axes of the nodes, with x first. A field's row is an array over them."""
+
+    @property
+    def heights(self) -> Reals: ...
+
+    @property
+    def rms_slope(self) -> float: ...
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """What a dataset records of the problem."""
+
+    def right_hand_sides(self, grazing_angle: Reals) -> Block: ...
+
+    def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
+        """The few numbers that a sweep keeps for every case."""
+
+    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
+        """All that `solve` gives of the physics."""
+
+    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
+        """From either kind of results."""

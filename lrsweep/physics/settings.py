@@ -1,0 +1,64 @@
+"""Everything about a scattering problem apart from its surface and angles."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError, positive, suggest
+from lrsweep.physics.beams import BEAMS_PER_LENGTH
+from lrsweep.physics.boundaries import boundary_name
+from lrsweep.surfaces.surface import finite_samples
+
+OPERATORS = ("auto", "dense", "compressed", "on_the_fly")
+
+
+def angle_list(name: str, angles: ArrayLike, *, horizon: bool = False) -> Reals:
+    """One angle or many as a one-dimensional array. `horizon` admits 0 and 180."""
+    values = np.atleast_1d(finite_samples(name, angles))
+    if values.ndim != 1 or values.size == 0:
+        raise InputError(f"{name} must be one angle or a flat, non-empty list of angles")
+    outside = np.abs(values - 90) > 90 if horizon else np.abs(values - 90) >= 90
+    if outside.any():
+        raise InputError(f"{name} must lie between 0 and 180 degrees, and {values[outside][0]:g} does not")
+    return values
+
+
+def study_accuracy(tolerance: float, accuracy: float | None) -> float:
+    """Histories are followed well past their tolerance, so by default the operator resolves seven more digits."""
+    return max(1e-7 * tolerance, 1e-13) if accuracy is None else accuracy
+
+
+@dataclass(frozen=True)
+class Settings:
+    boundary: str = "neumann"
+    wavelength: float = 1.0
+    points_per_wavelength: float | None = None  # the default differs between two and three dimensions
+    beam_width: float | None = None
+    operator: str = "auto"
+    accuracy: float = 1e-10  # asked of a compressed operator
+    single_solve: bool = False  # about ten products, where a study takes hundreds
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "boundary", boundary_name(self.boundary))
+        positive("wavelength", self.wavelength)
+        if self.points_per_wavelength is not None:
+            positive("points_per_wavelength", self.points_per_wavelength)
+        positive("accuracy", self.accuracy)
+        if self.operator not in OPERATORS:
+            raise InputError(f"unknown operator {self.operator!r}: {suggest(self.operator, OPERATORS)}")
+        if self.beam_width is not None:
+            positive("beam_width", self.beam_width, infinite=True)
+
+    @property
+    def wavenumber(self) -> float:
+        return 2 * np.pi / self.wavelength
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        return {"boundary": self.boundary, "wavelength": self.wavelength}
+
+    def beam_width_on(self, length: float) -> float:
+        return length / BEAMS_PER_LENGTH if self.beam_width is None else float(self.beam_width)

@@ -1,0 +1,1 @@
+"""The physics in two dimensions: scattering from z = h(x)."""

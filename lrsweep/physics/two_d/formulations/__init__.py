@@ -1,0 +1,1 @@
+"""One integral equation a file."""

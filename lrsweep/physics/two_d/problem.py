@@ -1,0 +1,97 @@
+"""The Problem of a profile z = h(x)."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lrsweep.arrays import Block, Flags, Reals
+from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, Variable, labelled
+from lrsweep.operators.protocol import SplitOperator
+from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.assembly import assemble
+from lrsweep.physics.two_d.beam import Beam
+from lrsweep.physics.two_d.far_field import energy_angles, far_field
+from lrsweep.physics.two_d.footprint import cost_of, is_compressed
+from lrsweep.physics.two_d.formulations.base import Formulation
+from lrsweep.physics.two_d.nodes import Nodes, place_nodes
+from lrsweep.physics.two_d.smoothing import resolve
+from lrsweep.surfaces.surface import Surface
+
+
+class Problem2D:
+    def __init__(self, surface: Surface, settings: Settings) -> None:
+        self.surface, self.settings = surface, settings
+        self._beam_width, self._resolved = settings.beam_width_on(surface.length), resolve(surface, settings)
+        self.cost = cost_of(self._resolved.unknowns, settings)
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        return place_nodes(self._resolved.surface, self._resolved.unknowns)
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        return formulation_class(self.settings.boundary, "two_d")(self.nodes, self.settings)
+
+    @cached_property
+    def operator(self) -> SplitOperator:
+        return assemble(
+            self.formulation.kernel(), is_compressed(self.cost.unknowns, self.settings), self.settings.accuracy
+        )
+
+    @property
+    def coordinates(self) -> dict[str, Reals]:
+        return {"x": self.nodes.x + self.surface.middle}
+
+    @property
+    def heights(self) -> Reals:
+        return self.nodes.height
+
+    @property
+    def rms_slope(self) -> float:
+        return math.sqrt(np.mean(self.nodes.slope**2))
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        return {**self.settings.attributes, "beam_width": self._beam_width, "smoothing": self._resolved.note}
+
+    def right_hand_sides(self, grazing_angle: Reals) -> Block:
+        return self.formulation.data(self._beam(grazing_angle))
+
+    def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
+        all_round = self._amplitude(field, grazing_angle, energy_angles(self.nodes, self.settings.wavenumber))
+        results = {"energy_ratio": math.pi * (np.abs(all_round) ** 2).mean(axis=1)}
+        if scattering_angle is not None:
+            amplitude = self._amplitude(field, grazing_angle, scattering_angle)
+            results |= {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
+        return results
+
+    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> xr.Dataset:
+        if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
+            per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)
+            scattering_angle = np.arange(1, 180 * per_degree) / per_degree
+        values = {
+            "surface_field": field,
+            "bistatic": np.abs(self._amplitude(field, grazing_angle, scattering_angle)) ** 2,
+            **self.case_results(field, grazing_angle, None),
+        }
+        variables = {**FAR_FIELD_VARIABLES, "surface_field": Variable((*ANGLE, "x"), *self.formulation.unknown)}
+        axes = {"grazing_angle": grazing_angle, "scattering_angle": scattering_angle, **self.coordinates}
+        return labelled(values, variables, axes)
+
+    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
+        return beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+
+    def _amplitude(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Block:
+        """Scaled so that its squared modulus is the share of the incident power scattered per radian."""
+        wavenumber, power = self.settings.wavenumber, self._beam(grazing_angle).power(self.surface.length)
+        integral = far_field(self.nodes, wavenumber, *self.formulation.traces(field), scattering_angle)
+        return integral * (8 * math.pi * wavenumber * power[:, None]) ** -0.5
+
+    def _beam(self, grazing_angle: Reals) -> Beam:
+        return Beam(grazing_angle, self.settings.wavenumber, self._beam_width)

@@ -1,0 +1,110 @@
+"""Gathers case records into a Zarr store, one chunk at a time, so that memory stays bounded."""
+
+import json
+import math
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import zarr
+
+from lrsweep.labels import Variable, labelled
+from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, regions
+from lrsweep.store.journal import Journal
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
+from lrsweep.sweep import cross_sections, statistics
+from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
+from lrsweep.sweep.plan import Case, Plan
+
+_CHUNK_BYTES = 48e6  # of all variables together
+_PACKAGES = ("lrsweep", "numpy", "scipy", "numba", "finufft", "dask", "distributed", "xarray", "zarr", "snakemake")
+_BOOKKEEPING = {
+    "status": Variable((), "done, failed or pending", missing=np.array("pending")),
+    "requested": Variable((), "false where an adaptive sweep had no need of the case", missing=False),
+    "failure": Variable((), "why the case failed", missing=np.array("", dtype="U200")),
+}
+
+
+def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _CHUNK_BYTES) -> None:
+    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **statistics.COORDINATES})
+    coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
+    group = zarr.open_group(path, mode="r+", use_consolidated=False)
+    sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
+    variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
+    case_bytes = sum(_blank((), variable, sizes).nbytes for variable in variables.values())
+    shape = [sizes[dim] for dim in plan.axes]
+    chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
+
+    arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
+    for region in regions(shape, list(chunks.values())):
+        for name, values in _gather(plan, results, region, variables, sizes).items():
+            arrays[name][region] = values
+    _write_statistics(plan, group, path, chunks, sizes)
+    group.attrs.update(_provenance(plan, group))
+    zarr.consolidate_metadata(path)
+
+
+def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int]) -> np.ndarray:
+    return np.full((*shape, *(sizes[dim] for dim in variable.dims)), variable.missing)
+
+
+def _gather(
+    plan: Plan, results: Journal, region: tuple[slice, ...], variables: Mapping[str, Variable], sizes: Mapping[str, int]
+) -> dict[str, np.ndarray]:
+    axes = {name: values[span] for (name, values), span in zip(plan.axes.items(), region, strict=True)}
+    shape = tuple(map(len, axes.values()))
+    realizations = axes.pop("realization")
+    block = {name: _blank((math.prod(shape),), variable, sizes) for name, variable in variables.items()}
+    for index, cell in enumerate(plan.cells(axes)):
+        wanted = realizations_wanted(plan, cell, results)
+        for row, realization in enumerate(realizations, index * len(realizations)):
+            if realization < wanted:
+                key = plan.key(Case(cell, realization))
+                record = {} if results.status(key) == "pending" else results.read(key)
+                for name, value in {**record, "status": results.status(key), "requested": True}.items():
+                    if name in block:
+                        block[name][row] = value
+    return {name: values.reshape(*shape, *values.shape[1:]) for name, values in block.items()}
+
+
+def _write_statistics(
+    plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
+) -> None:
+    cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
+    variables = statistics.CELL_VARIABLES | (cross_sections.VARIABLES if plan.options.scattering_angle else {})
+    chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
+    arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
+    # A cell too large for one chunk is read an angle at a time.
+    whole_cells = case_chunks["realization"] == sizes["realization"]
+    steps = {**chunks, "grazing_angle": sizes["grazing_angle"] if whole_cells else 1}
+    for region in regions([sizes[dim] for dim in steps], list(steps.values())):
+        spans = dict(zip(steps, region, strict=True))
+        found = statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan))
+        if plan.options.scattering_angle:
+            found |= cross_sections.cross_section_statistics(plan, cases.isel(spans))
+        for name, values in found.items():
+            dims = (*chunks, *variables[name].dims)
+            arrays[name][tuple(spans.get(dim, slice(None)) for dim in dims)] = values.transpose(*dims).values
+
+
+def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
+    """No times, hosts or paths: equal sweeps give equal stores."""
+    return {
+        "title": "Convergence of the Left-Right splitting series (arXiv:2508.12342)",
+        "format_version": FORMAT_VERSION,
+        "numerics_version": plan.numerics_version,
+        "config": plan.config.model_dump_json(exclude={"cluster", "plots"}),
+        "physics": json.dumps(plan.physics),
+        "fingerprint": plan.fingerprint,
+        "versions": json.dumps({name: version(name) for name in _PACKAGES}),
+        **({} if "wavelength" in plan.cell_axes else {"wavelength": plan.config.wavelength}),
+        **({"width": plan.config.surface.width} if plan.config.surface.width else {}),
+        "tolerance": plan.options.tolerance,
+        **{
+            f"cases_{status}": int(group[f"realizations_{status}"][...].sum())
+            for status in ("done", "failed", "pending")
+        },
+    }

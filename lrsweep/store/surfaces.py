@@ -1,0 +1,101 @@
+"""The stored surfaces of a sweep."""
+
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lrsweep.errors import InputError, suggest
+from lrsweep.store.folder import Folder
+from lrsweep.store.journal import Journal, pack, unpack
+from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
+from lrsweep.sweep.plan import Plan
+
+
+def pack_surface(surface: Surface | Surface3D) -> bytes:
+    if isinstance(surface, Surface3D):
+        return pack({"x": surface.x, "y": surface.y, "height": surface.height})
+    x = surface.x
+    evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
+    return pack({"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic})
+
+
+def unpack_surface(payload: bytes) -> Surface | Surface3D:
+    record = unpack(payload)
+    x, height = record["x"], record["height"]
+    if "y" in record:
+        return Surface3D.from_samples(x, record["y"], height)
+    surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
+    return replace(surface, is_synthetic=bool(record["synthetic"]))
+
+
+def generate_surfaces(plan: Plan, folder: Folder) -> int:
+    """Store the surfaces that are missing, and return how many those were."""
+    made = 0
+    with Journal(folder.surfaces) as journal:
+        for place in plan.recipe.grid():
+            for realization in range(plan.realizations):
+                key = plan.surface_key(place, realization)
+                if journal.status(key) != "done":
+                    journal.append(key, pack_surface(plan.recipe.make(place, realization)))
+                    made += 1
+    return made
+
+
+def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, partly: bool = False) -> dict[str, Any]:
+    """The grid's own value on each axis. An axis with one value may be left out, and six digits suffice."""
+    for name in wanted:
+        if name not in axes:
+            raise InputError(f"the sweep has no axis {name!r}: {suggest(name, axes)}")
+    return {
+        name: _value_on(name, values, wanted.get(name)) for name, values in axes.items() if name in wanted or not partly
+    }
+
+
+def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
+    if wanted is None and len(values) == 1:
+        return values[0]
+    if wanted in values:
+        return values[values.index(wanted)]
+    if isinstance(wanted, float | np.floating) and isinstance(values[0], float):
+        nearest = min(values, key=lambda value: abs(value - wanted))
+        if math.isclose(nearest, wanted, rel_tol=1e-5):
+            return nearest
+    shown = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
+    listing = ", ".join(shown if len(shown) <= 12 else [*shown[:10], "…", shown[-1]])
+    problem = f"{name} is needed" if wanted is None else f"the sweep has no {name} {wanted}"
+    raise InputError(f"{problem}: choose from {listing}")
+
+
+def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> Surface | Surface3D:
+    """The stored surface at these coordinates of a sweep. Axes with one value may be left out."""
+    folder = Folder(out_dir)
+    plan = folder.plan()
+    axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
+    for name in ("boundary", "wavelength"):  # axes of the sweep, but not of its surfaces
+        coordinates.pop(name, None)
+    place = locate(axes, {**coordinates, "realization": realization})
+    realization = place.pop("realization")
+    return stored_surface(folder, plan, place, realization)
+
+
+def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> Surface | Surface3D:
+    journal, key = Journal(folder.surfaces), plan.surface_key(place, realization)
+    if journal.status(key) != "done":
+        raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")
+    return unpack_surface(journal.payload(key))
+
+
+def height_source(folder: Folder, plan: Plan) -> Callable[[Mapping[str, Any]], Any] | None:
+    """Gives the labelled heights of a case. None if the surfaces have not been kept."""
+    import xarray as xr
+
+    def heights_at(place: Mapping[str, Any]) -> xr.DataArray:
+        surface = stored_surface(folder, plan, plan.cell(place).surface, place["realization"])
+        return xr.DataArray(surface.height, [(name, getattr(surface, name)) for name in "xy"[: surface.height.ndim]])
+
+    return heights_at if Journal.files(folder.surfaces) else None

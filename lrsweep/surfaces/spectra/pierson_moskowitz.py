@@ -1,0 +1,28 @@
+"""The Pierson-Moskowitz spectrum."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.surfaces.spectra.spectrum import Parameter
+
+WIND_SPEED = Parameter("wind_speed", "wind speed", 5, "m/s")
+
+
+@dataclass(frozen=True)
+class PiersonMoskowitz:
+    """A fully developed sea, in metres: W = α/(4K³) exp(-β g²/(K² U⁴)), with U in m/s at a height of 19.5 m."""
+
+    wind_speed: float
+    cutoff_length: float
+
+    @property
+    def highest_wavenumber(self) -> float:
+        return 2 * math.pi / self.cutoff_length
+
+    def density(self, wavenumber: Reals) -> Reals:
+        alpha, beta, gravity, k = 8.1e-3, 0.74, 9.81, np.maximum(wavenumber, 1e-12)
+        sea = alpha / (4 * k**3) * np.exp(-beta * gravity**2 / (k**2 * self.wind_speed**4))
+        return np.where(wavenumber <= self.highest_wavenumber, sea, 0)

@@ -1,0 +1,37 @@
+"""What a spectrum gives, and the parameters that several of them share."""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+
+LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
+
+
+class Parameter(NamedTuple):
+    name: str
+    long_name: str
+    default: float | tuple[float, ...] | None
+    units: str = LENGTH_UNIT
+    may_be_zero: bool = False
+
+
+RMS_HEIGHT = Parameter("rms_height", "rms height", (0.125, 0.25, 0.5, 0.625, 0.75, 1), may_be_zero=True)
+CORRELATION_LENGTH = Parameter("correlation_length", "correlation length", (1, 1.25, 1.5, 2))
+CUTOFF_LENGTH = Parameter("cutoff_length", "cut-off length", None)  # its default follows the wavelength
+
+
+class Spectrum(Protocol):
+    @property
+    def highest_wavenumber(self) -> float:
+        """W is zero, or negligible, above this."""
+
+    def density(self, wavenumber: Reals) -> Reals: ...
+
+
+def rms_derivative(spectrum: Spectrum, order: int) -> float:
+    """The rms height (order 0), slope (1) or second derivative (2) of the ensemble."""
+    wavenumber = spectrum.highest_wavenumber * np.geomspace(1e-7, 1, 4000)
+    return math.sqrt(2 * np.trapezoid(wavenumber ** (2 * order) * spectrum.density(wavenumber), wavenumber))

@@ -1,0 +1,32 @@
+"""A user's own spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """Pairs (K, W) joined by straight lines, and zero outside them; scaled if an rms height is given."""
+
+    table: tuple[tuple[float, float], ...]
+    rms_height: float | None = None
+
+    def __post_init__(self) -> None:
+        pairs = np.array(self.table)
+        if len(pairs) < 2 or not (np.isfinite(pairs) & (pairs >= 0)).all() or not pairs[:, 1].any():
+            raise InputError("table needs two or more pairs of wavenumber and density, none negative or missing")
+        if (np.diff(pairs[:, 0]) <= 0).any():
+            raise InputError("the wavenumbers in table must increase")
+
+    @property
+    def highest_wavenumber(self) -> float:
+        return self.table[-1][0]
+
+    def density(self, wavenumber: Reals) -> Reals:
+        k, w = np.array(self.table).T
+        scale = 1 if self.rms_height is None else self.rms_height**2 / (2 * np.trapezoid(w, k))
+        return scale * np.interp(wavenumber, k, w, left=0, right=0)

@@ -1,0 +1,36 @@
+"""Which cases are wanted, and which of them are done."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lrsweep.sweep.adaptive import Results, realizations_wanted
+from lrsweep.sweep.costs import CaseCost, estimate
+from lrsweep.sweep.plan import Case, Plan
+
+
+class Shard(NamedTuple):
+    number: int = 0
+    of: int = 1
+
+
+class Job(NamedTuple):
+    case: Case
+    cost: CaseCost
+    status: str
+
+
+def survey(plan: Plan, results: Results, shard: Shard | None = None) -> Iterator[Job]:
+    """Every case that is wanted so far. An adaptive cell stays in one shard, which decides its size."""
+    number, shards = shard or Shard()
+    stride = 0 if len(plan.looks) > 1 else 1
+    for index, cell in enumerate(plan.cells()):
+        cost = None
+        for realization in range(realizations_wanted(plan, cell, results)):
+            if (index + stride * realization) % shards == number:
+                cost, case = cost or estimate(plan, cell), Case(cell, realization)
+                yield Job(case, cost, results.status(plan.key(case)))
+
+
+def describe_case(case: Case) -> str:
+    surface = ", ".join(f"{name} {value:g}" for name, value in case.cell.surface.items())
+    return f"{case.cell.settings.boundary}, {surface}, realization {case.realization}"
