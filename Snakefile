@@ -1,14 +1,12 @@
-import sys
-
+from lrsweep.commands import workflow_steps as steps
+from lrsweep.execution.slurm_resources import job_resources
 from lrsweep.report import output_files
 from lrsweep.sweep.costs import shard_count
 from lrsweep.sweep.plan import NUMERICS_VERSION
-from lrsweep.execution.workflow import job_resources, open_run, start_run
+from lrsweep.execution.workflow import open_run, start_run
 
 # lrsweep reads the config files again itself: Snakemake's YAML takes 1e-6 for text and merges ranges.
 RUN = open_run(workflow.overwrite_configfiles, workflow.config_settings.config, is_main=workflow.is_main_process)
-LRSWEEP = [sys.executable, "-P", "-m", "lrsweep"]
-STEP = [sys.executable, "-P", "-m", "lrsweep.commands.workflow_steps"]
 OUTPUTS = output_files(RUN.plan.config.plots.formats, bool(RUN.plan.options.scattering_angle))
 
 

@@ -62,9 +62,13 @@ def main() -> None:
     target("its energy imbalance", abs(grazing["energy_ratio"] - 1), most=0.02)
     for short in (2_500, 10_000):
         for name in ("seconds", "added GB"):
-            target(f"{name}, ten times {short} wavelengths", runs[10 * short][name] / runs[short][name], most=16)
+            target(
+                f"{name}, ten times {short} wavelengths",
+                runs[10 * short][name] / runs[short][name],
+                most=13 if name == "seconds" else 16,
+            )
     target("millions of unknowns", million["unknowns"] / 1e6, least=1)
-    target("their peak GB", million["peak GB"], most=12)
+    target("their peak GB", million["peak GB"], most=4)
     target("their residual, by direct summation", million["direct residual"], most=1e-6)
     finish()
 

@@ -14,7 +14,6 @@ import psutil
 
 from benchmarks.measure import finish, target
 
-STEPS = ("sweep", "collect", "plot")
 SMALL = {
     "boundary": "neumann",
     "surface": {
@@ -31,7 +30,7 @@ SMALL = {
 class Measured(NamedTuple):
     seconds: float
     numerics: float
-    peak_gigabytes: dict[str, float]
+    peak_gigabytes: float  # of the process that drives, collects and plots
     files: int
     disk_bytes: int
 
@@ -40,21 +39,19 @@ def run(config: dict[str, Any], cores: int, watch_memory: bool = False) -> Measu
     with tempfile.TemporaryDirectory() as scratch:
         out, path = Path(scratch, "out"), Path(scratch, "sweep.yaml")
         path.write_text(json.dumps(config))
-        peaks, start = dict.fromkeys(STEPS, 0.0), time.perf_counter()
+        peak, start = 0.0, time.perf_counter()
         command = [sys.executable, "-m", "lrsweep", "run", path, "--out", out, "--cores", str(cores)]
         process = psutil.Popen(command, stderr=subprocess.DEVNULL)
         while watch_memory and process.poll() is None:  # watching takes time from the workers
             with suppress(psutil.Error):
-                for child in process.children(recursive=True):
-                    for step in set(STEPS) & set(child.cmdline()):
-                        peaks[step] = max(peaks[step], child.memory_info().rss / 1e9)
+                peak = max([peak, *(child.memory_info().rss / 1e9 for child in process.children())])
             time.sleep(0.2)
         process.wait()
         seconds = time.perf_counter() - start
         assert process.returncode == 0
         (numerics,) = re.findall(r"Seconds in the numerics: (\S+)", (out / "work/logs/sweep.log").read_text())
         files = sum(path.is_file() for path in (out / "sweep.zarr").rglob("*"))
-        measured = Measured(seconds, float(numerics), peaks, files, sum(path.stat().st_size for path in out.rglob("*")))
+        measured = Measured(seconds, float(numerics), peak, files, sum(path.stat().st_size for path in out.rglob("*")))
     print(f"{config.get('realizations')} realizations on {cores} cores: {measured}", flush=True)
     return measured
 
@@ -63,14 +60,13 @@ def second_worker() -> None:
     one, two = (run({"realizations": 20}, cores) for cores in (1, 2))
     print(f"the machine's own limit, from the time in the numerics alone: {2 * one.numerics / two.numerics:.3g}")
     target("two workers over one", one.seconds / two.seconds, least=1.8)
-    target("share of the time outside the numerics", 1 - two.numerics / (2 * two.seconds), most=0.1)
+    target("share of the time outside the numerics", 1 - two.numerics / (2 * two.seconds), most=0.05)
 
 
 def many_cases() -> None:
     few, many = (run({**SMALL, "realizations": cases // 40}, 2, watch_memory=True) for cases in (2_000, 20_000))
     target("time for 20,000 cases over 2,000", many.seconds / few.seconds, most=11)
-    for step, peak in many.peak_gigabytes.items():
-        target(f"peak GB of the {step} step", peak, most=1)
+    target("peak GB outside the workers", many.peak_gigabytes, most=1)
     target("files in the store", many.files, most=1999)
 
 

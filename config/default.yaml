@@ -57,6 +57,8 @@ cluster:
   workers: null                   # null is one for each core
   memory: null                    # for each job, such as 4GB; null is an estimate for the largest case
   walltime: "01:00:00"
+  max_wait: "24:00:00"            # give up after this long without any worker
+  memory_resource: m_mem_free     # what an SGE site calls memory, such as h_vmem
   queue: null
   account: null
   interface: null                 # such as ib0

@@ -1,8 +1,10 @@
 """The one way in which hot loops are compiled."""
 
 import hashlib
+import pickle
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import numba
 import numba.extending
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 intrinsic: Any = numba.extending.intrinsic  # its stubs count the typing context as an argument
@@ -33,6 +36,19 @@ def _cache_folder() -> str:
     return str(root / f"{socket.gethostname()}-{digest.hexdigest()[:12]}")
 
 
+class _OptionalCache(FunctionCache):
+    """A cache that is full, read-only or damaged costs only the time to compile again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(sig, data)
+
+
 def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool = False) -> Callable[..., Any]:
     """Decorator: @compiled() makes cached machine code that releases the GIL."""
     options: dict[str, Any] = {
@@ -45,14 +61,12 @@ def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool
 
     def decorate(function: Callable[..., Any]) -> Any:
         settings: Any = numba.config
-        folder, usual = _cache_folder(), settings.CACHE_DIR
-        settings.CACHE_DIR = folder
-        try:
-            return numba.njit(cache=True, **options)(function)
-        except RuntimeError:  # no writable folder anywhere
-            return numba.njit(**options)(function)
-        finally:
-            settings.CACHE_DIR = usual
+        dispatcher: Any = numba.njit(**options)(function)
+        usual, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder()
+        with suppress(RuntimeError):  # no writable folder anywhere
+            dispatcher._cache = _OptionalCache(function)
+        settings.CACHE_DIR = usual
+        return dispatcher
 
     return decorate
 

@@ -1,28 +1,57 @@
 """How many cores and how much memory there is, and the refusal of work that would not fit."""
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
 from lrsweep.errors import InputError
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_PROCESS = Path("/proc/self")
+
+
+def _control_groups() -> Iterator[Path]:
+    """The folders of this process's control groups and of all above them, in either version: any may set a limit."""
+    try:
+        memberships, mounts = ((_PROCESS / name).read_text().splitlines() for name in ("cgroup", "mountinfo"))
+    except OSError:
+        return
+    groups = {
+        controller: path
+        for _, names, path in (line.split(":", 2) for line in memberships)
+        for controller in names.split(",")
+    }
+    for mount in mounts:
+        fields, (kind, *_, options) = (half.split() for half in mount.split(" - ", 1))
+        controllers = {"cgroup2": [""], "cgroup": options.split(",")}.get(kind, [])
+        for group in {Path(groups[name]) for name in controllers if name in groups}:
+            root, top = Path(fields[3]), Path(fields[4])  # a container sees only a part of the tree
+            below = group.relative_to(root) if group.is_relative_to(root) else Path()
+            yield from (top / level for level in (below, *below.parents))
+
+
+def _limits(*names: str) -> Iterator[list[int]]:
+    """The positive numbers that these files hold together, in each group that sets them."""
+    for folder in _control_groups():
+        with suppress(OSError, ValueError):  # no such file, or the word "max"
+            numbers = [int(word) for name in names for word in (folder / name).read_text().split()]
+            if min(numbers) > 0:
+                yield numbers
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    quotas = [*_limits("cpu.max"), *_limits("cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return min([cores, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
 def usable_memory() -> float:
-    """Bytes that a run may plan on: most of the machine's, or of its container's."""
-    limits = [psutil.virtual_memory().total]
-    for name in _CONTAINER_LIMITS:
-        try:
-            limits.append(int(Path(name).read_text()))
-        except (OSError, ValueError):  # no such limit, or the word "max"
-            continue
-    return 0.85 * min(limits)
+    """Bytes that a run may plan on: most of the machine's, or of what its container or batch job allows."""
+    limits = [limit for name in ("memory.max", "memory.high", "memory.limit_in_bytes") for (limit,) in _limits(name)]
+    return 0.85 * min([psutil.virtual_memory().total, *limits])
 
 
 def in_bytes(count: float) -> str:

@@ -1,5 +1,6 @@
 """Real runs to disturb, and faults planted in their workers."""
 
+import fcntl
 import json
 import os
 import signal
@@ -46,12 +47,26 @@ def records(out):
     return sum(path.read_bytes().count(b"energy_ratio") for path in Journal.files(out / "work/cases"))
 
 
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def is_unlocked(out):
+    with (out / "work/lock").open() as file, suppress(BlockingIOError):
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
 class Run:
     """`lrsweep run` in a process group of its own, which is ended on the way out."""
 
-    def __init__(self, folder, config, environment=None):
+    def __init__(self, folder, config, environment=None, flags=()):
         self.out = folder / "out"
-        self.arguments = ["run", write_config(folder / "sweep.yaml", config), "--out", self.out, "--cores", "2"]
+        self.arguments = ["run", write_config(folder / "sweep.yaml", config), "--out", self.out, "--cores", "2", *flags]
         self._before, self._log = records(self.out), folder / "screen.txt"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
@@ -79,6 +94,16 @@ class Run:
     def interrupt(self):
         os.killpg(self.process.pid, signal.SIGINT)
         self.process.wait(60)
+
+    def stops_with(self, number, whole_group, seconds=15):
+        """Sends the signal. Every process of the run must then end, and none may write once the lock is free."""
+        processes = self.descendants()
+        (os.killpg if whole_group else os.kill)(self.process.pid, number)
+        self.process.wait(seconds)
+        wait_for(lambda: is_unlocked(self.out), seconds)
+        written = records(self.out)
+        wait_for(lambda: not any(map(is_alive, processes)), seconds)
+        assert records(self.out) == written
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)

@@ -1,10 +1,17 @@
 """`lrsweep run`."""
 
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
 from lrsweep.commands.options import cores_option
+from lrsweep.execution.launch import Launch
+from lrsweep.execution.stopping import heeded_signals
 
 
 @click.command()
@@ -30,18 +37,38 @@ def run(
 
     Only missing cases are computed, so the same command resumes or extends a sweep.
     """
-    from lrsweep.commands.progress_reports import dry_run_report
-    from lrsweep.execution.launch import request_for, run_snakemake
-    from lrsweep.execution.workflow import checked_run
-
     flags = {"cluster": {key: value for key, value in (("scheduler", cluster), ("workers", workers)) if value}}
-    plan, folder = asked = checked_run([config] if config else [], out, flags)
     if dry_run:
+        from lrsweep.commands.progress_reports import dry_run_report
+
+        plan, folder = _checked(config, out, flags)
         if not overwrite:
             folder.check_physics(plan)
         click.echo(dry_run_report(plan, folder, plan.config.cluster.workers or cores))
         return
-    request = request_for(asked, cores, overwrite)
-    if folder.is_finished(plan):
-        click.echo(f"All cases are already in {folder.store}")
-    run_snakemake(request)
+    with _exit_on_signals(), Launch() as launch:
+        from lrsweep.execution.workflow import request_for
+
+        plan, folder = asked = _checked(config, out, flags)
+        request = request_for(asked, cores, overwrite)
+        if folder.is_finished(plan):
+            click.echo(f"All cases are already in {folder.store}")
+        sys.exit(launch.run(request))
+
+
+def _checked(config: Path | None, out: Path | None, flags: dict[str, Any]) -> Any:
+    from lrsweep.execution.workflow import checked_run
+
+    return checked_run([config] if config else [], out, flags)
+
+
+@contextmanager
+def _exit_on_signals() -> Iterator[None]:
+    """So that the command returns only once everything has stopped."""
+    numbers = heeded_signals()
+    before = [signal.signal(number, lambda number, _: sys.exit(128 + number)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

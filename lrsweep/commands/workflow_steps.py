@@ -1,13 +1,14 @@
-"""The commands behind the workflow's rules. Each runs in the output folder, and imports only its own needs."""
+"""The steps behind the workflow's rules. They run in Snakemake's own process, and import their needs late."""
 
-import argparse
 import errno
 import logging
-import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from lrsweep.errors import InputError
+from lrsweep.execution.stopping import StepFailed
+from lrsweep.execution.workflow import Run, janitor_of
 from lrsweep.store.folder import Folder, write_atomically
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.plan import Plan
@@ -15,20 +16,20 @@ from lrsweep.sweep.plan import Plan
 log = logging.getLogger("lrsweep")
 
 
-def generate(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def generate(plan: Plan, folder: Folder) -> None:
     from lrsweep.store.surfaces import generate_surfaces
 
     log.info("Generated %d surfaces", generate_surfaces(plan, folder))
 
 
-def sweep(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def sweep(plan: Plan, folder: Folder, cores: int, *shard: str) -> None:
     from lrsweep.execution.driver import compute_cases
     from lrsweep.sweep.survey import Shard
 
-    compute_cases(plan, folder, arguments.cores, arguments.shard and Shard(*arguments.shard))
+    compute_cases(plan, folder, cores, janitor_of(folder.root), Shard(*map(int, shard)) if shard else None)
 
 
-def collect(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def collect(plan: Plan, folder: Folder) -> None:
     from lrsweep.store.collect import write_store
 
     write_store(plan, Journal(folder.cases), folder.draft_store)
@@ -48,7 +49,7 @@ def _draw(plan: Plan, folder: Folder, where: Path) -> Any:
     return sweep
 
 
-def plot(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def plot(plan: Plan, folder: Folder) -> None:
     sweep = _draw(plan, folder, folder.root)
     log.info("Wrote report.html, summary.csv and figures/ beside it")
     if flagged := int(sweep["flagged"].sum()):
@@ -65,46 +66,44 @@ def draw_partial(folder: Folder) -> Path:
     return partial
 
 
-def check(plan: Plan, folder: Folder, arguments: argparse.Namespace) -> None:
+def check(plan: Plan, folder: Folder) -> None:
     attributes = folder.store_attributes()
     if unfinished := attributes["cases_failed"] + attributes["cases_pending"]:
         raise InputError(
             f"{unfinished} of {unfinished + attributes['cases_done']} cases failed, and the statistics leave "
-            "them out. `lrsweep status` gives the reasons. The same command retries just those"
+            "them out. `lrsweep status` gives the reasons, and work/logs/sweep*.log the tracebacks. "
+            "The same command retries just those"
         )
 
 
-STEPS = {step.__name__: step for step in (generate, sweep, collect, plot, check)}
+def paper(plan: Plan, folder: Folder, cores: int) -> None:
+    from lrsweep.paper.reproduce import reproduce
+
+    reproduce(folder.root / "paper", cores)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("step", choices=STEPS)
-    parser.add_argument("--log", type=Path, required=True)
-    parser.add_argument("--cores", type=int, default=1)
-    parser.add_argument("--shard", type=int, nargs=2)
-    arguments, folder = parser.parse_args(), Folder(".")
+def _explanation(error: Exception, name: str, folder: Folder) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"cannot write to {folder.root}: {error.strerror}. Make room, and the same command carries on"
+    log.debug("The traceback:", exc_info=error)
+    return f"the {name} step failed with {type(error).__name__}: {error}"
+
+
+def run_step(step: Callable[..., None], run: Run, log_file: str, *arguments: Any) -> None:
+    """Its messages go to the screen and to its log. A failure names its cause and that log."""
     logging.raiseExceptions = False  # a full disk is reported once, below
-    screen = logging.StreamHandler()
-    screen.setLevel(logging.INFO)
+    handlers: list[logging.Handler] = [logging.StreamHandler(), logging.FileHandler(log_file, delay=True)]
+    handlers[0].setLevel(logging.INFO)
     log.setLevel(logging.DEBUG)
-    log.addHandler(screen)
+    log.handlers, log.propagate = handlers, False
     try:
-        log.addHandler(logging.FileHandler(arguments.log))
-        STEPS[arguments.step](folder.plan(), folder, arguments)
-        return
-    except InputError as error:
-        log.error("Error: %s", error)
-    except KeyboardInterrupt:
-        log.error("Interrupted. The same command carries on from here")
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise
-        log.error(
-            "Error: cannot write to %s: %s. Make room, and the same command carries on", folder.root, error.strerror
-        )
-    sys.exit(1)
-
-
-if __name__ == "__main__":
-    main()
+        log.debug("Starting the %s step", step.__name__)
+        step(*run, *arguments)
+    except Exception as error:
+        cause = _explanation(error, step.__name__, run.folder)
+        log.error("Error: %s\nThe log is %s", cause, Path(log_file).absolute())
+        raise StepFailed from None
+    finally:
+        handlers[1].close()

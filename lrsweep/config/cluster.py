@@ -1,9 +1,11 @@
 """The cluster section of a config: where a sweep runs. Nothing here changes a number."""
 
 import re
+import shlex
+from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, StrictBool
+from pydantic import AfterValidator, BeforeValidator, StrictBool
 
 from lrsweep.config.section import Section
 from lrsweep.config.values import Count
@@ -23,12 +25,17 @@ def _scheduler(value: Any) -> str:
     raise InputError(f"unknown scheduler {value!r}: {suggest(word, known)}, or give an address such as tcp://host:8786")
 
 
-def _walltime(value: Any) -> str:
-    match = re.fullmatch(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)", str(value))
-    hours, minutes = (24 * int(match[1] or 0) + int(match[2]), int(match[3])) if match else (0, 0)
-    if not match or hours == minutes == 0:
-        raise InputError(f"write a walltime of a minute or more as HH:MM:SS or D-HH:MM:SS, not {value!r}")
-    return f"{hours:02d}:{minutes:02d}:{match[4]}"
+def _seconds(duration: str) -> int:
+    hours, minutes, seconds = map(int, duration.split(":"))
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def _duration(value: Any, least: int) -> str:
+    match = re.fullmatch(r"(?:(\d+)-)?(\d+):([0-5]\d:[0-5]\d)", str(value))
+    duration = f"{24 * int(match[1] or 0) + int(match[2]):02d}:{match[3]}" if match else "0:0:0"
+    if _seconds(duration) < least:
+        raise InputError(f"write a time of {least} s or more as HH:MM:SS or D-HH:MM:SS, not {value!r}")
+    return duration
 
 
 def _memory(value: Any) -> float:
@@ -46,6 +53,17 @@ def _word(value: Any) -> str:
     return str(value)
 
 
+def _single_lines(directives: tuple[str, ...]) -> tuple[str, ...]:
+    for directive in directives:
+        if not directive.isprintable():
+            raise InputError(f"write each directive on one line, not as {directive!r}")
+        try:
+            shlex.split(directive)
+        except ValueError:
+            raise InputError(f"a quotation mark is not closed in {directive!r}") from None
+    return directives
+
+
 Word = Annotated[str, BeforeValidator(_word)]
 Lines = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
@@ -54,15 +72,20 @@ class ClusterConfig(Section):
     scheduler: Annotated[str, BeforeValidator(_scheduler)] = "local"
     workers: Count | None = None
     memory: Annotated[float, BeforeValidator(_memory)] | None = None
-    walltime: Annotated[str, BeforeValidator(_walltime)] = "01:00:00"
+    walltime: Annotated[str, BeforeValidator(partial(_duration, least=60))] = "01:00:00"
+    max_wait: Annotated[str, BeforeValidator(partial(_duration, least=1))] = "24:00:00"
+    memory_resource: Word = "m_mem_free"
     queue: Word | None = None
     account: Word | None = None
     interface: Word | None = None
     tls: StrictBool = True
     prologue: Lines = ()
-    directives: Lines = ()
+    directives: Annotated[Lines, AfterValidator(_single_lines)] = ()
 
     @property
     def walltime_seconds(self) -> int:
-        hours, minutes, seconds = map(int, self.walltime.split(":"))
-        return 3600 * hours + 60 * minutes + seconds
+        return _seconds(self.walltime)
+
+    @property
+    def max_wait_seconds(self) -> int:
+        return _seconds(self.max_wait)

@@ -14,12 +14,25 @@ from lrsweep.errors import InputError
 from lrsweep.text import decode
 
 _RANGE_ENDS = {"start", "stop"}
+_NAMES = {
+    "account",
+    "queue",
+    "interface",
+    "memory_resource",
+    "prologue",
+    "directives",
+    "files",
+    "sheet",
+    "column",
+    "x_column",
+}
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """YAML 1.2, in which 1e-6 is a number and `no`, 010 and 1:30:00 keep their plain meanings."""
     try:
-        content = YAML(typ="safe", pure=True).load(decode(path.read_bytes()).replace("\u00a0", " "))
+        text = decode(path.read_bytes()).replace("\u00a0", " ")
+        content, as_written = (YAML(typ=kind, pure=True).load(text) for kind in ("safe", "base"))
     except OSError as error:
         raise InputError(f"cannot read the config {path}: {error.strerror}") from None
     except MarkedYAMLError as error:
@@ -28,7 +41,19 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not YAML text: {str(error).splitlines()[0]}") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold lines of `key: value`; `lrsweep init` writes an example")
-    return _lowered(content or {})
+    return _lowered(_with_names_as_written(content, as_written) or {})
+
+
+def _with_names_as_written(content: Any, as_written: Any, is_name: bool = False) -> Any:
+    """The account 0123 and the queue 2024.10 are not numbers."""
+    if isinstance(content, dict) and isinstance(as_written, dict):
+        return {
+            key: _with_names_as_written(value, as_written.get(key), str(key).strip().lower() in _NAMES)
+            for key, value in content.items()
+        }
+    if isinstance(content, list) and isinstance(as_written, list):
+        return [_with_names_as_written(*pair, is_name) for pair in zip(content, as_written, strict=True)]
+    return as_written if is_name and content is not None and isinstance(as_written, str) else content
 
 
 def plain_values(content: Any) -> Any:

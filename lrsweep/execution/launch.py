@@ -1,20 +1,22 @@
-"""Handing over to Snakemake, from a checkout or an installed package."""
+"""Starting the workflow in a process of its own, and saying how that process ended.
+
+Its standard input is a lifeline: when this process closes it, or dies in any way, the workflow stops.
+"""
 
 import json
-import logging
-import os
+import signal
+import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from lrsweep.config.cluster import SNAKEMAKE_SLURM
-from lrsweep.config.files import read_yaml
-from lrsweep.execution.lock import lock
-from lrsweep.execution.workflow import REQUEST, Run
+from lrsweep.errors import InputError
+from lrsweep.execution.lock import wait_until_free
 
-_ECHOES = ("lrsweep.commands.workflow_steps", "job execution failed", "job did not complete")
+_SECONDS_TO_STOP = 10
 
 
 def bundled(name: str) -> Path:
@@ -23,39 +25,55 @@ def bundled(name: str) -> Path:
     return (package / "bundled" if (package / "bundled").exists() else package.parent) / name
 
 
-def request_for(run: Run, cores: int, overwrite: bool) -> dict[str, Any]:
-    """Refuses a run that cannot start. The request goes round Snakemake's YAML and the shell, so text stays text."""
-    if not overwrite:
-        run.folder.check_physics(run.plan)
-    lock(run.folder).close()
-    config = run.plan.config.model_dump_json()
-    return {"config": config, "out": str(run.folder.root), "overwrite": overwrite, "cores": cores}
+class Launch:
+    """The process starts at once, and loads Snakemake while the caller checks the config.
+
+    With `relay`, its messages go through sys.stderr, where a notebook shows them, and are kept in `messages`.
+    """
+
+    def __init__(self, relay: bool = False) -> None:
+        command = [sys.executable, "-P", "-m", "lrsweep.execution.engine"]
+        screen = subprocess.PIPE if relay else None
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=screen, text=True, errors="replace")
+        self._root: Path | None = None
+        self.messages: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        assert self._process.stdin
+        if self._root is None:
+            self._process.kill()  # it has touched nothing
+        with suppress(BrokenPipeError):
+            self._process.stdin.close()
+        try:
+            self._process.wait(_SECONDS_TO_STOP)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+        if self._root:
+            wait_until_free(self._root)  # batch jobs may still be being cancelled
+
+    def run(self, request: Mapping[str, Any]) -> int:
+        """Returns the workflow's exit code. The request goes round Snakemake's YAML, so text stays text."""
+        assert self._process.stdin
+        self._root = Path(request["out"])
+        with suppress(BrokenPipeError):
+            print(json.dumps(request), file=self._process.stdin, flush=True)
+        for line in self._process.stderr or ():
+            self.messages.append(line)
+            sys.stderr.write(line)
+        if (code := self._process.wait()) < 0:
+            raise InputError(_describe_kill(signal.Signals(-code), self._root))
+        return code
 
 
-def run_snakemake(request: Mapping[str, Any]) -> None:
-    """Run the workflow in this process, so that signals and the exit code are Snakemake's own."""
-    from snakemake.cli import main
-    from snakemake.logging import logger
-
-    REQUEST.update(request)
-    os.chdir(request["out"])  # or Snakemake leaves a .snakemake folder where the user stands
-    profiles, extra = ["default"], ["--cores", str(request["cores"])]
-    if json.loads(request["config"])["cluster"]["scheduler"] == SNAKEMAKE_SLURM:
-        print("Submitting jobs through Snakemake. `lrsweep status` shows their progress", file=sys.stderr)
-        profiles, extra = ["default", "slurm"], []
-    logging.raiseExceptions = False  # on a full disk, Snakemake cannot write its own log either
-    logger.addFilter(_is_news)
-    arguments = ["--snakefile", str(bundled("Snakefile")), "--workflow-profile", "none"]
-    for name in profiles:  # given as flags, or Snakemake would announce them at every run
-        for key, value in read_yaml(bundled(f"profiles/{name}/config.yaml")).items():
-            arguments += [f"--{key}"] if value is True else [f"--{key}", str(value)]
-    main([*arguments, *extra, "--quiet", "rules"])
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """The steps report their own progress and errors, so only Snakemake's own faults get through."""
-    return record.levelno >= logging.ERROR and not any(echo in record.getMessage() for echo in _ECHOES)
-
-
-if __name__ == "__main__":
-    run_snakemake(json.load(sys.stdin))
+def _describe_kill(cause: signal.Signals, root: Path) -> str:
+    hint = ", most likely for lack of memory" if cause == signal.SIGKILL else ""
+    logs = sorted((root / "work" / "logs").glob("*.log"), key=lambda path: path.stat().st_mtime_ns)
+    if not logs:
+        return f"the workflow was killed by {cause.name} as it started{hint}"
+    message = f"the {logs[-1].stem} step was killed by {cause.name}{hint}. The same command carries on from here"
+    with suppress(OSError), logs[-1].open("a") as log:
+        print(f"Error: {message}", file=log)
+    return f"{message}. See {logs[-1]}"

@@ -15,6 +15,8 @@ from distributed import Client, LocalCluster
 
 from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM, ClusterConfig
 from lrsweep.errors import InputError
+from lrsweep.execution.janitor import Janitor
+from lrsweep.execution.watch import Watch
 from lrsweep.machine import usable_memory
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
@@ -26,6 +28,7 @@ _WORKER_ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
 }
 _LOOPBACK = "127.0.0.1"
+_MOST_LOCAL_WAIT = 300  # seconds without a worker
 _DASK_SETTINGS = {
     "distributed.scheduler.allowed-failures": 1,
     # Dask's self-monitoring wakes every process many times a second, and takes the GIL from the numerics.
@@ -40,12 +43,15 @@ log = logging.getLogger(__name__)
 class Pool(NamedTuple):
     client: Client
     workers: int
+    watch: Watch
     shared_memory: float = math.inf  # what the cases that run at once may take together
 
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
     """Threads started meanwhile, and the workers that they spawn, never see Ctrl-C. The driver stops them."""
+    # It would complain of the semaphores that it removes after a run that stopped at once.
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]))
     resource_tracker.ensure_running()  # its first start would unblock the signal
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
@@ -68,26 +74,38 @@ def _local_cluster(workers: int, scratch: str) -> LocalCluster:
     )
 
 
+def _join(address: str) -> Client:
+    has_credentials = all(dask.config.get(f"distributed.comm.tls.{key}") for key in ("ca-file", "client.cert"))
+    if address.startswith("tls://") and not has_credentials:
+        raise InputError(
+            f"{address} needs credentials: set ca-file, client.cert and client.key under distributed.comm.tls in "
+            "your Dask configuration"
+        )
+    try:
+        return Client(address, timeout=15)
+    except OSError as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}): check cluster.scheduler") from None
+
+
 @contextmanager
-def open_pool(config: ClusterConfig, workers: int, worker_memory: float) -> Iterator[Pool]:
-    os.environ.update(_WORKER_ENVIRONMENT)  # Snakemake exports the rule's thread count, which workers would inherit
+def open_pool(config: ClusterConfig, workers: int, worker_memory: float, janitor: Janitor) -> Iterator[Pool]:
+    os.environ.update(_WORKER_ENVIRONMENT)
     with dask.config.set(_DASK_SETTINGS), ExitStack() as stack:
         if config.scheduler in ("local", SNAKEMAKE_SLURM):
-            scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="lrsweep-"))
+            janitor.remove_later(scratch := tempfile.mkdtemp(prefix="lrsweep-"))
             with _interrupts_held():
                 client = stack.enter_context(Client(stack.enter_context(_local_cluster(workers, scratch))))
-            yield Pool(client, workers, usable_memory())
+            watch = Watch(client, _MOST_LOCAL_WAIT, lambda _: "the local workers have not restarted")
+            yield Pool(client, workers, watch, usable_memory())
         elif config.scheduler in JOB_QUEUES:
-            from lrsweep.execution import job_queue
+            from lrsweep.execution.job_queue import JOB_LOGS, job_queue_cluster
 
-            security = stack.enter_context(job_queue.temporary_credentials()) if config.tls else None
-            jobs = job_queue.job_queue_cluster(config, workers, worker_memory, _WORKER_ENVIRONMENT, security)
-            client = stack.enter_context(Client(stack.enter_context(jobs)))
-            log.info("Jobs submitted; they report to %s and log to %s", client.scheduler.address, job_queue.JOB_LOGS)
-            yield Pool(client, workers)
+            queue = job_queue_cluster(config, workers, worker_memory, _WORKER_ENVIRONMENT, janitor)
+            cluster, jobs = stack.enter_context(queue)
+            client = stack.enter_context(Client(cluster))
+            log.info("Jobs submitted; they report to %s and log to %s", client.scheduler.address, JOB_LOGS)
+            yield Pool(client, workers, Watch(client, config.max_wait_seconds, jobs.tend))
         else:
-            try:
-                client = stack.enter_context(Client(config.scheduler, timeout=15))
-            except OSError:
-                raise InputError(f"no Dask scheduler answers at {config.scheduler}: check cluster.scheduler") from None
-            yield Pool(client, config.workers or max(workers, sum(client.nthreads().values())))
+            client = stack.enter_context(_join(config.scheduler))
+            watch = Watch(client, config.max_wait_seconds, lambda _: f"the scheduler at {config.scheduler} has none")
+            yield Pool(client, config.workers or max(workers, sum(client.nthreads().values())), watch)

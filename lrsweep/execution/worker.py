@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lrsweep.physics.settings import Settings
-from lrsweep.store.journal import pack
+from lrsweep.store.journal import Journal, pack
 from lrsweep.store.surfaces import unpack_surface
 from lrsweep.study.options import Options
-from lrsweep.sweep.plan import NUMERICS_VERSION
+from lrsweep.sweep.plan import NUMERICS_VERSION, Case, Plan
 
 
 class Outcome(NamedTuple):
@@ -20,6 +20,10 @@ class Outcome(NamedTuple):
 
 def failure(reason: str, details: str = "") -> Outcome:
     return Outcome(pack({"failure": reason, "details": details}), failed=True)
+
+
+def case_input(plan: Plan, surfaces: Journal, case: Case) -> tuple[bytes, Settings]:
+    return surfaces.payload(plan.surface_key(case.cell.surface, case.realization)), case.cell.settings
 
 
 def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options, numerics_version: int) -> list[Outcome]:

@@ -5,18 +5,22 @@ work/steps instead. Whether those receipts still hold is decided here, from the 
 """
 
 import json
-import math
+import logging
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from lrsweep.config.files import load_config, parse_config
 from lrsweep.errors import InputError
-from lrsweep.execution.lock import lock
+from lrsweep.execution.janitor import Janitor
+from lrsweep.execution.lock import join_writers, lock, prepare
+from lrsweep.execution.stopping import stop_on_signals
 from lrsweep.store.folder import Folder
-from lrsweep.sweep.costs import refuse_if_impossible, worker_memory
+from lrsweep.sweep.costs import refuse_if_impossible
 from lrsweep.sweep.plan import Plan
 
 _locks: dict[Path, IO[str]] = {}
@@ -34,6 +38,28 @@ def checked_run(config_files: Sequence[Path], out: Any, overrides: Mapping[str, 
     return Run(plan, _output_folder(config_files, out))
 
 
+def request_for(run: Run, cores: int, overwrite: bool) -> dict[str, Any]:
+    """What the launcher hands over. A run that cannot start is refused here."""
+    if not overwrite:
+        run.folder.check_physics(run.plan)
+    prepare(run.folder.root)
+    config = run.plan.config.model_dump_json()
+    return {"config": config, "out": str(run.folder.root), "overwrite": overwrite, "cores": cores}
+
+
+@cache
+def janitor_of(root: Path) -> Janitor:
+    """It lasts as long as this process."""
+    return Janitor(root, _locks[root])
+
+
+def _note_slurm_jobs(root: Path, record: logging.LogRecord) -> bool:
+    """The Slurm plugin announces the name that it gives to all of its jobs, and cancels them only at Ctrl-C."""
+    if found := re.match(r"SLURM run ID: (\S+)", record.getMessage()):
+        janitor_of(root).cancel_later("slurm", found[1])
+    return True
+
+
 def _output_folder(config_files: Sequence[Path], out: Any) -> Folder:
     name = config_files[-1].stem if config_files else "default"
     return Folder(Path("results", name) if out is None else str(out))
@@ -45,6 +71,7 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
     try:
         if not is_main:  # a cluster job follows the run that submitted it, even if the config is edited meanwhile
             folder = _output_folder(config_files, os.environ.get("LRSWEEP_FOLDER", overrides.get("out")))
+            _locks[folder.root] = join_writers(folder.root)
             return Run(folder.plan(), folder)
         if REQUEST:
             run = Run(Plan(parse_config(json.loads(REQUEST["config"]))), Folder(REQUEST["out"]))
@@ -54,30 +81,20 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
         plan, folder = run
         os.environ["LRSWEEP_FOLDER"] = str(folder.root)  # for jobs, which start in various folders
         if folder.root not in _locks:
-            _locks[folder.root] = lock(folder)
+            _locks[folder.root] = lock(folder.root)
         folder.tidy()
         if str(overrides.get("overwrite")).lower() != "true":
             folder.check_physics(plan)
         _check_receipts(run)
+        logging.getLogger("snakemake.logging").filters.insert(0, partial(_note_slurm_jobs, folder.root))
         return run
     except InputError as error:
         sys.exit(f"Error: {error}")
 
 
-def job_resources(plan: Plan) -> dict[str, Any]:
-    cluster = plan.config.cluster
-    resources = {
-        "mem_mb": math.ceil(worker_memory(plan) / 1e6),
-        "runtime": math.ceil(cluster.walltime_seconds / 60),
-        "slurm_partition": cluster.queue,
-        "slurm_account": cluster.account,
-        "slurm_extra": " ".join(cluster.directives),
-    }
-    return {name: value for name, value in resources.items() if value}
-
-
 def start_run(run: Run) -> None:
     """Called once Snakemake has work to do, and never in a dry run."""
+    stop_on_signals()
     if run.folder.physics_conflict(run.plan):  # open_run lets this through only with overwrite
         run.folder.delete_results()
     run.folder.record_run(run.plan)

@@ -18,6 +18,8 @@ _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096
 _ATTEMPTS = 4
 _USUAL_RANK = 80
+_FINEST_SINGLE = 9e-8
+_SMALLEST_SINGLE = 20_000  # unknowns. Below it, what is saved would not repay compiling a second march
 _BELOW_DIAGONAL = np.triu(np.ones((TILE, TILE)), 1)  # as [column, row]
 
 
@@ -147,10 +149,11 @@ def _rows_to_check(source: Source, rng: np.random.Generator) -> Indices:
     return np.unique([rng.choice(size, half), rng.choice(size, half, p=change / change.sum())])
 
 
-def compress(source: Source, accuracy: float) -> CompressedOperator:
+def compress(source: Source, accuracy: float, may_round: bool = False) -> CompressedOperator:
     """Sample more rows and keep more sources until the check meets `accuracy`, or stops improving.
 
     The accuracy recorded is the measured rms of (A - compressed) x over that of D x, for the worst probe.
+    With `may_round`, a long operator is held in single precision if that passes the check.
     """
     rng = np.random.Generator(np.random.PCG64(0))
     size, scale = source.diagonal.size, np.abs(source.diagonal).mean()
@@ -161,14 +164,18 @@ def compress(source: Source, accuracy: float) -> CompressedOperator:
     # What each cut drops can add up in phase, so a longer chain must drop less.
     threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
     samples, measured = source.samples, np.inf
+    is_single = may_round and accuracy >= _FINEST_SINGLE and size >= _SMALLEST_SINGLE
     for attempts_left in reversed(range(_ATTEMPTS)):
         sampler = RowSampler(source.features, samples)
-        lower, upper = (_chain(source, sampler, threshold, np.complex128, is_lower) for is_lower in (True, False))
+        lower, upper = (
+            _chain(source, sampler, threshold, np.complex64 if is_single else np.complex128, is_lower)
+            for is_lower in (True, False)
+        )
         operator = CompressedOperator(source.diagonal, lower, upper, partial(compress, source))
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:
             return replace(operator, accuracy=measured)
         del operator, lower, upper  # two at once could exhaust the memory
-        threshold, samples = threshold / 3, 2 * samples
+        threshold, samples, is_single = threshold / 3, 2 * samples, False
     raise AssertionError("the last attempt always returns")

@@ -7,6 +7,7 @@ import xarray as xr
 
 from lrsweep.config.files import parse_config
 from lrsweep.execution.driver import compute_cases
+from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import lock
 from lrsweep.store.collect import write_store
 from lrsweep.store.folder import Folder
@@ -63,12 +64,12 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
 def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:
     """An ordinary sweep, which resumes if it was cut short. Results of other numerics are replaced."""
     plan, folder = Plan(parse_config(config)), Folder(root)
-    with lock(folder):
+    with lock(folder.root) as held, Janitor(folder.root, held) as janitor:
         folder.tidy()
         if not folder.is_finished(plan):
             folder.record_run(plan)
             generate_surfaces(plan, folder)
-            compute_cases(plan, folder, cores)
+            compute_cases(plan, folder, cores, janitor)
             write_store(plan, Journal(folder.cases), folder.draft_store)
             folder.publish_store()
     return open_store(folder.store)

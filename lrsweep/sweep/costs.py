@@ -40,7 +40,7 @@ def largest_case(plan: Plan) -> tuple[Cell, CaseCost]:
 
 
 def worker_memory(plan: Plan) -> float:
-    """What to ask a batch system for. Dask pauses a worker at 80% of it, and a job also holds a supervisor."""
+    """What to ask a batch system for. The estimate is rough, and a job also holds a supervisor."""
     return plan.config.cluster.memory or 1.3 * largest_case(plan)[1].memory + _WORKER_BYTES
 
 

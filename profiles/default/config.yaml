@@ -4,5 +4,5 @@ nolock: true
 rerun-incomplete: true
 # The greedy scheduler needs no solver, and these few jobs need no better.
 scheduler: greedy
-# Rules only start a command, which is not worth a second copy of Snakemake each.
+# The steps run in Snakemake's own process, which holds the lock, and so they end with it.
 force-use-threads: true

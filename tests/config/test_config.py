@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from lrsweep import InputError
 from lrsweep.commands.main import main
 from lrsweep.config.files import load_config, merged, parse_config, read_yaml
 from lrsweep.config.schema import Config
@@ -93,3 +94,17 @@ def test_auto_length_is_the_shortest_with_a_valid_beam(angles, length):
     config = parse_config({"surface": {"length": "auto"}, "incident": {"grazing_angle": angles}})
     assert config.surface.length == (length,)
     assert length - 1 < 5 * narrowest_beam(np.array(angles), 1).max() <= length
+
+
+def test_names_that_look_like_numbers_stay_as_written(tmp_path):
+    path = tmp_path / "a.yaml"
+    path.write_text("seed: 010\nCluster: {account: 0123, queue: 2024.10, directives: [1e3], interface: null}")
+    config = load_config([path])
+    assert (config.cluster.account, config.cluster.queue, config.cluster.directives) == ("0123", "2024.10", ("1e3",))
+    assert (config.seed, config.cluster.interface) == (10, None)
+
+
+@pytest.mark.parametrize("directive", ["--mail-type=END\nrm x", "--mail-user='me"])
+def test_a_directive_is_one_whole_line(directive):
+    with pytest.raises(InputError, match=r"cluster\.directives: .*(one line|not closed)"):
+        parse_config({"cluster": {"directives": [directive]}})

@@ -1,8 +1,11 @@
 import json
+import os
 import random
 import resource
 import shutil
+import signal
 import time
+from itertools import product
 
 import numpy as np
 import psutil
@@ -24,34 +27,54 @@ def finish(run):
     return result
 
 
-def test_a_sweep_killed_at_ten_random_moments_ends_identical(tiny_sweep, tmp_path):
+def test_a_sweep_stopped_in_every_way_and_at_every_stage_ends_identical(tiny_sweep, tmp_path):
     rng, slow, work = random.Random(7), with_fault(tmp_path, "time.sleep(0.3)"), tmp_path / "out/work"
-    stages = [
-        "start",
-        "start",
-        "surfaces",
-        "case",
-        "case",
-        "case",
-        "case",
-        "draft.zarr",
-        "draft.zarr",
-        "steps/collected",
-    ]
-    for stage in stages:
+    for pause in (rng.uniform(0, 1), rng.uniform(1, 2.5)):
+        with Run(tmp_path, TINY, slow):
+            time.sleep(pause)
+    with Run(tmp_path, TINY, slow) as run:
+        run.until(lambda: Journal.files(work.parent / "surfaces"))
+    for number, whole_group in product((signal.SIGTERM, signal.SIGKILL), (False, True)):
         with Run(tmp_path, TINY, slow) as run:
-            if stage == "case":
-                run.wait_for_a_result()
-            elif stage == "surfaces":
-                run.until(lambda: Journal.files(work.parent / "surfaces"))
-            elif stage != "start":
-                run.until(lambda: "Wrote" in run.screen or (work / "logs/collect.log").exists())
-                run.until((work / stage).exists)
-            time.sleep(rng.uniform(0, 2.5 if stage == "start" else 0.3))
+            run.wait_for_a_result()
+            time.sleep(rng.uniform(0, 0.3))
+            run.stops_with(number, whole_group)
+            assert run.process.returncode == (-9 if number == signal.SIGKILL else 128 + number)
+            assert "Traceback" not in run.screen, run.screen
+    assert records(run.out) < CASES
+    for stage in ("draft.zarr", "draft.zarr", "logs/plot.log"):
         (work / "logs/collect.log").unlink(missing_ok=True)
+        with Run(tmp_path, TINY, slow) as run:
+            run.until(lambda: "Wrote" in run.screen or "already" in run.screen or (work / "logs/collect.log").exists())
+            run.until(lambda: "already" in run.screen or "Wrote" in run.screen or (work / stage).exists())  # noqa: B023
+            time.sleep(rng.uniform(0, 0.3))
     finish(run)
     assert store_bytes(run.out) == store_bytes(tiny_sweep)
     assert records(run.out) == CASES
+
+
+def test_a_step_that_is_killed_says_so_on_screen_and_in_its_log(tmp_path):
+    with Run(tmp_path, {**TINY, "cluster": {"workers": 1}}, with_fault(tmp_path, "time.sleep(1)")) as run:
+        run.until(lambda: "Computing" in run.screen)
+        (engine,) = psutil.Process(run.process.pid).children()
+        engine.kill()
+        assert run.process.wait(20) == 1
+    log = run.out / "work/logs/sweep.log"
+    assert "the sweep step was killed by SIGKILL, most likely for lack of memory" in log.read_text()
+    assert f"lack of memory. The same command carries on from here. See {log}" in run.screen
+
+
+def test_a_step_that_raises_names_its_cause_and_its_log_whatever_profile_the_environment_names(tmp_path):
+    (tmp_path / "config.yaml").write_text("executor: none_such\n")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/surfaces").touch()
+    environment = {**os.environ, "SNAKEMAKE_PROFILE": str(tmp_path)}
+    result = run_command("run", write_config(tmp_path / "a.yaml", TINY), "--out", tmp_path / "out", env=environment)
+    log = tmp_path / "out/work/logs/generate.log"
+    assert result.returncode == 1
+    assert result.stderr.startswith("Error: the generate step failed with FileExistsError")
+    assert result.stderr.endswith(f"The log is {log}\n")
+    assert "Traceback" in log.read_text()
 
 
 def test_a_run_in_progress(tiny_sweep, tmp_path):

@@ -16,7 +16,7 @@ from lrsweep.store.collect import write_store
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.statistics import ensemble_statistics
-from tests.helpers import ROOT, TINY, read_store, store_bytes, write_config
+from tests.helpers import ROOT, TINY, read_store, run_command, store_bytes, write_config
 
 CASE = ("boundary", "length", "rms_height", "correlation_length", "realization")
 
@@ -105,3 +105,12 @@ def test_cases_whose_error_straddles_one_widen_the_interval(tiny_sweep):
     assert (found["realizations_undecided"], found["divergence_probability"]) == (2, 2 / 3)
     assert found["divergence_probability_low"] == pytest.approx(binomtest(1, 3).proportion_ci().low)
     assert found["divergence_probability_high"] == 1
+
+
+def test_a_few_short_cases_need_no_workers_and_give_the_same_numbers(tiny_sweep, tmp_path):
+    few = {**TINY, "realizations": 1, "boundary": "dirichlet"}
+    result = run_command("run", write_config(tmp_path / "a.yaml", few), "--out", tmp_path, "--cores", 2)
+    assert "Computing 4 cases; workers: 1" in result.stderr
+    xr.testing.assert_equal(
+        read_store(tmp_path).error, read_store(tiny_sweep).error.isel(boundary=[1], realization=[0])
+    )

@@ -11,8 +11,8 @@ from scipy.stats import binom
 
 from lrsweep.commands.main import main
 from lrsweep.config.files import merged, parse_config
-from lrsweep.execution.driver import batches, may_be_in_flight
 from lrsweep.execution.pool import Pool
+from lrsweep.execution.tasks import batches, may_be_in_flight
 from lrsweep.intervals import proportion_interval
 from lrsweep.store.journal import Journal, pack
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled
@@ -98,7 +98,7 @@ def test_long_cases_go_first_and_only_as_many_as_fit():
     jobs = [Job(None, CaseCost(0, memory, memory), "pending") for memory in (2, 9, 5, 3)]
     tasks = list(batches(jobs, 2))
     assert [task[0].cost.seconds for task in tasks] == [9, 5, 3, 2]
-    pool = Pool(None, 2, shared_memory=8)
+    pool = Pool(None, 2, None, shared_memory=8)
     assert may_be_in_flight(tasks[:1], pool)
     assert not may_be_in_flight(tasks[:2], pool)
     assert may_be_in_flight(tasks[1:], pool)

@@ -9,4 +9,4 @@ rule collect_results:
     params:
         fingerprint=RUN.plan.fingerprint,
     run:
-        shell("{STEP:q} collect --log {log}")
+        steps.run_step(steps.collect, RUN, log[0])

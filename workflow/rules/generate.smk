@@ -5,4 +5,4 @@ rule generate_surfaces:
         "work/logs/generate.log",
     localrule: True
     run:
-        shell("{STEP:q} generate --log {log}")
+        steps.run_step(steps.generate, RUN, log[0])

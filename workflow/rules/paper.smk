@@ -7,4 +7,4 @@ rule paper:
     params:
         numerics=NUMERICS_VERSION,
     run:
-        shell("{LRSWEEP:q} paper --out paper --cores {threads} 2>&1 | tee {log}")
+        steps.run_step(steps.paper, RUN, log[0], threads)

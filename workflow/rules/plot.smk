@@ -9,7 +9,7 @@ rule plot_maps:
     params:
         dpi=RUN.plan.config.plots.dpi,
     run:
-        shell("{STEP:q} plot --log {log}")
+        steps.run_step(steps.plot, RUN, log[0])
 
 
 # Last, so that failed cases still leave a store and maps before they fail the run.
@@ -22,4 +22,4 @@ rule check_cases:
         "work/logs/check.log",
     localrule: True
     run:
-        shell("{STEP:q} check --log {log}")
+        steps.run_step(steps.check, RUN, log[0])

@@ -8,7 +8,7 @@ rule sweep_cases:
     localrule: True
     threads: workflow.cores
     run:
-        shell("{STEP:q} sweep --cores {threads} --log {log}")
+        steps.run_step(steps.sweep, RUN, log[0], threads)
 
 
 # Under a cluster executor the sweep is dealt out to jobs, each with a journal of its own.
@@ -23,4 +23,4 @@ rule sweep_shard:
     resources:
         **job_resources(RUN.plan),
     run:
-        shell("{STEP:q} sweep --cores {threads} --shard {wildcards.number} {wildcards.shards} --log {log}")
+        steps.run_step(steps.sweep, RUN, log[0], threads, wildcards.number, wildcards.shards)

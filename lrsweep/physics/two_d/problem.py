@@ -40,9 +40,10 @@ class Problem2D:
 
     @cached_property
     def operator(self) -> SplitOperator:
-        return assemble(
-            self.formulation.kernel(), is_compressed(self.cost.unknowns, self.settings), self.settings.accuracy
-        )
+        settings = self.settings
+        compressed = is_compressed(self.cost.unknowns, settings)
+        # Eigenvalues are too sensitive for single precision, and a solve is not.
+        return assemble(self.formulation.kernel(), compressed, settings.accuracy, may_round=settings.single_solve)
 
     @property
     def coordinates(self) -> dict[str, Reals]:

@@ -1,0 +1,81 @@
+"""A small process that outlives a run, however it ends, to cancel its batch jobs and remove its scratch folders.
+
+It is told of each before that comes to exist, and acts when its standard input closes. It has a session of its
+own, so a signal to the run's process group misses it, and it keeps the run's lock until the jobs are gone.
+"""
+
+import fcntl
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Self
+
+from lrsweep.execution.batch_commands import cancel, living_jobs
+
+_SECONDS_TO_CANCEL = 300
+
+
+class Janitor:
+    def __init__(self, root: Path, lock: IO[str]) -> None:
+        with (root / "work" / "janitor").open("a") as busy:
+            with suppress(OSError):
+                fcntl.flock(busy, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                text=True,
+                start_new_session=True,
+                pass_fds=(lock.fileno(), busy.fileno()),
+            )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.communicate()
+
+    def remove_later(self, folder: str) -> None:
+        self._tell(folder=str(Path(folder).absolute()))
+
+    def cancel_later(self, system: str, name: str, number: str | None = None) -> None:
+        """All jobs of this name. Their numbers serve if the batch system will not list them."""
+        self._tell(system=system, name=name, number=number)
+
+    def _tell(self, **task: str | None) -> None:
+        print(json.dumps(task), file=self._process.stdin, flush=True)
+
+
+def _cancel_all(system: str, name: str, numbers: list[str]) -> None:
+    cancel(system, numbers)
+    deadline, empty_listings = time.monotonic() + _SECONDS_TO_CANCEL, 0
+    while empty_listings < 2:  # a submission may have been under way at the first
+        jobs = living_jobs(system, name) or {}
+        cancel(system, jobs)
+        empty_listings = 0 if jobs else empty_listings + 1
+        if jobs and time.monotonic() > deadline:
+            sys.exit(f"Error: {system} has not ended the jobs {', '.join(jobs)}, which were cancelled")
+        time.sleep(0.5)
+
+
+def main() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    tasks = [json.loads(line) for line in sys.stdin if line.endswith("\n")]
+    jobs: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for task in tasks:
+        if "folder" in task:
+            shutil.rmtree(task["folder"], ignore_errors=True)
+        else:
+            jobs[task["system"], task["name"]].extend(filter(None, [task["number"]]))
+    for (system, name), numbers in jobs.items():
+        _cancel_all(system, name, numbers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""Stopping at once. Every step is safe against a kill at any moment, so none needs to be wound down.
+
+Dask's workers end with their parent. What must outlast the process is left to the janitor.
+"""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+_SHOW_CURSOR = "\x1b[?25h"  # which a progress bar hides
+
+
+class StepFailed(Exception):
+    """The step has already said why."""
+
+
+def stop(code: int, message: str = "Interrupted. The same command carries on from here") -> NoReturn:
+    with suppress(OSError, RuntimeError):  # the terminal may be gone, or a signal may have cut into a write
+        os.write(2, (_SHOW_CURSOR * os.isatty(2) + (message and f"{message}\n")).encode(errors="replace"))
+        sys.stdout.flush()
+    os._exit(code)
+
+
+def heeded_signals() -> list[signal.Signals]:
+    """A hang-up is left alone under nohup."""
+    return [signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)]
+
+
+def stop_on_signals() -> None:
+    """In place of Snakemake's way, which is to wait for the jobs that are running."""
+    for number in heeded_signals():
+        signal.signal(number, lambda number, _: stop(128 + number))

@@ -1,0 +1,81 @@
+import fcntl
+import os
+import subprocess
+import sys
+
+import pytest
+
+from lrsweep import InputError, machine
+from lrsweep.execution.lock import join_writers, lock
+
+GIGABYTE = 10**9
+
+
+def pretend(tmp_path, monkeypatch, memberships, mounts, files):
+    """A /proc/self and control groups, as the kernel writes them."""
+    (tmp_path / "cgroup").write_text(memberships)
+    lines = (
+        f"30 25 0:26 {root} {tmp_path / top} rw shared:4 - {kind} cgroup {options}"
+        for root, top, kind, options in mounts
+    )
+    (tmp_path / "mountinfo").write_text("22 1 8:1 / / rw - ext4 /dev/sda rw\n" + "\n".join(lines))
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{content}\n")
+    monkeypatch.setattr(machine, "_PROCESS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+
+
+def test_limits_above_a_nested_group_count(tmp_path, monkeypatch):
+    files = {
+        "all/slurm/job_7/memory.max": GIGABYTE,
+        "all/slurm/job_7/step_0/memory.max": "max",
+        "all/slurm/job_8/memory.max": 1,
+        "all/slurm/cpu.max": "250000 100000",
+        "all/slurm/job_7/step_0/cpu.max": "max 100000",
+    }
+    pretend(tmp_path, monkeypatch, "0::/slurm/job_7/step_0\n", [("/", "all", "cgroup2", "rw")], files)
+    assert (machine.usable_memory(), machine.usable_cores()) == (0.85 * GIGABYTE, 3)
+
+
+def test_limits_of_version_1_in_a_container_that_sees_only_its_own_group(tmp_path, monkeypatch):
+    mounts = [("/docker/a", "memory", "cgroup", "rw,memory"), ("/docker/a", "cpu", "cgroup", "rw,cpu,cpuacct")]
+    files = {
+        "memory/memory.limit_in_bytes": 2 * GIGABYTE,
+        "cpu/cpu.cfs_quota_us": 200000,
+        "cpu/cpu.cfs_period_us": 100000,
+        "cpu/inner/cpu.cfs_quota_us": -1,
+        "cpu/inner/cpu.cfs_period_us": 100000,
+    }
+    pretend(tmp_path, monkeypatch, "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a/inner\n", mounts, files)
+    assert (machine.usable_memory(), machine.usable_cores()) == (0.85 * 2 * GIGABYTE, 2)
+
+
+@pytest.mark.parametrize("fault", ["full", "damaged"])
+def test_a_cache_that_cannot_be_used_costs_no_result(tmp_path, fault):
+    script = "from lrsweep.physics.trigonometry import polar; print(round(polar(2.0, 0.0, 0.0)[0], 9))"
+    command, environment = [sys.executable, "-B", "-c"], {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    if fault == "full":
+        script = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); {script}"
+    else:
+        subprocess.run([*command, script], env=environment, check=True)
+        for path in (indexes := list(tmp_path.rglob("*.nbi"))):
+            path.write_bytes(path.read_bytes()[:30])
+        assert indexes
+    assert subprocess.check_output([*command, script], env=environment, text=True) == "2.0\n"
+
+
+def test_a_file_system_without_locks_is_not_taken_for_another_run(tmp_path, monkeypatch, caplog):
+    def unsupported(*_):
+        raise OSError(524, "Unknown error 524")
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    lock(tmp_path).close()
+    assert "cannot be locked (Unknown error 524)" in caplog.text
+
+
+def test_a_batch_job_keeps_other_runs_out_though_its_own_run_is_gone(tmp_path, monkeypatch):
+    monkeypatch.setattr("lrsweep.execution.lock._SECONDS_FOR_A_DYING_RUN", 0)
+    with join_writers(tmp_path), join_writers(tmp_path), pytest.raises(InputError, match="by its batch jobs"):
+        lock(tmp_path)
+    lock(tmp_path).close()
