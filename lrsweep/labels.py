@@ -1,13 +1,15 @@
 """Names, dimensions and units, and the datasets that carry them."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 from lrsweep.surfaces.spectra.table import PARAMETERS
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Variable(NamedTuple):
@@ -56,8 +58,10 @@ COORDINATES = {
 
 def labelled(
     values: Mapping[str, Any], variables: Mapping[str, Variable], coordinates: Mapping[str, Any]
-) -> xr.Dataset:
+) -> "xr.Dataset":
     """A dataset in which everything has its long name and units."""
+    import xarray as xr  # here, as a sweep's workers never need it
+
     return xr.Dataset(
         {name: (variables[name].dims, value, variables[name].attrs) for name, value in values.items()},
         {
@@ -67,6 +71,6 @@ def labelled(
     )
 
 
-def with_algorithm(dataset: xr.Dataset) -> xr.Dataset:
+def with_algorithm(dataset: "xr.Dataset") -> "xr.Dataset":
     """A second index of the methods, because xarray takes sel(method=...) for an option of its own."""
     return dataset.assign_coords(algorithm=dataset["method"].variable.to_base_variable()).set_xindex("algorithm")

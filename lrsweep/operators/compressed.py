@@ -108,7 +108,7 @@ class CompressedOperator:
     diagonal: Complexes
     lower: Chain
     upper: Chain
-    compress: Callable[[float], "CompressedOperator"]  # the same matrix again, to a given accuracy
+    compress: Callable[[float], "CompressedOperator"]  # the same matrix to a given accuracy; the latest is kept
     accuracy: float = np.nan
     is_transposed: bool = False
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -171,7 +171,7 @@ def compress(source: Source, accuracy: float, may_round: bool = False) -> Compre
             _chain(source, sampler, threshold, np.complex64 if is_single else np.complex128, is_lower)
             for is_lower in (True, False)
         )
-        operator = CompressedOperator(source.diagonal, lower, upper, partial(compress, source))
+        operator = CompressedOperator(source.diagonal, lower, upper, lru_cache(1)(partial(compress, source)))
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:

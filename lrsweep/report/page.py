@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import math
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
@@ -28,11 +29,9 @@ _NAMED_OPTIONS = ("boundary", "length", "rms_height", "correlation_length", "gra
 
 def _table(values: xr.DataArray, digits: int = 3) -> dict[str, Any]:
     """Flat, in C order. JSON has no NaN or infinity, so both become null."""
-    flat = values.values.ravel().tolist()
-    return {
-        "dims": values.dims,
-        "values": [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in flat],
-    }
+    distinct, places = np.unique(values.values, return_inverse=True)  # shares and floors repeat many times
+    rounded = [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in distinct.tolist()]
+    return {"dims": values.dims, "values": np.array(rounded, dtype=object)[places.ravel()].tolist()}
 
 
 def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:

@@ -1,10 +1,9 @@
 """The dilating modes of one case: numbers for the store, and fields for a closer look."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from lrsweep.arrays import Block, Reals
 from lrsweep.labels import ANGLE, Variable, labelled
@@ -15,6 +14,9 @@ from lrsweep.methods.series import left_right_step
 from lrsweep.physics.protocol import Problem
 from lrsweep.study.options import Options
 from lrsweep.study.variables import CASE_VARIABLES
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _HIGHEST_DIRECTION_COSINE = 2
 
@@ -72,7 +74,7 @@ def _angular_spectra(problem: Problem, modes: Modes, rhs: Block) -> tuple[Reals,
 
 def mode_fields(
     problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
-) -> xr.Dataset:
+) -> "xr.Dataset":
     """The variables that are too large to keep for every case of a sweep."""
     positions, count = problem.coordinates, len(spectrum.values)
     nodes = tuple(positions)

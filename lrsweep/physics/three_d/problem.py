@@ -3,10 +3,9 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, Variable, labelled
@@ -21,6 +20,9 @@ from lrsweep.physics.three_d.kernel import couple, square_block
 from lrsweep.physics.three_d.nodes import Grid, grid_lines, measure_shapes, place_grid
 from lrsweep.physics.three_d.waves import Beam3D, directions_of
 from lrsweep.surfaces.surface3d import Surface3D
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _HEMISPHERE = Variable((*BISTATIC, "transverse_angle"), "bistatic cross-section", "1/steradian")
 
@@ -67,7 +69,7 @@ class Problem3D:
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         return {"energy_ratio": self.solution_results(field, grazing_angle, None)["energy_ratio"].values}
 
-    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> xr.Dataset:
+    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         fine = self._fine_angles
         across = np.cos(np.radians(fine - 90)) * math.pi / fine.size  # weights, to integrate over the transverse angle
         whole = self._hemisphere(field, grazing_angle, fine)

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, Variable, labelled
@@ -22,6 +21,9 @@ from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.nodes import Nodes, place_nodes
 from lrsweep.physics.two_d.smoothing import resolve
 from lrsweep.surfaces.surface import Surface
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Problem2D:
@@ -72,7 +74,7 @@ class Problem2D:
             results |= {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
         return results
 
-    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> xr.Dataset:
+    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
             per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)
             scattering_angle = np.arange(1, 180 * per_degree) / per_degree
