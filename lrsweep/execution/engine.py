@@ -11,6 +11,8 @@ from typing import Any
 from lrsweep.execution.launch import bundled
 from lrsweep.execution.stopping import StepFailed, stop, stop_on_signals
 
+_SLURM_LOG = "work/logs/slurm.log"
+
 
 def _arguments(request: Mapping[str, Any]) -> list[str]:
     from lrsweep.config.cluster import SNAKEMAKE_SLURM
@@ -40,8 +42,8 @@ def _is_news(record: logging.LogRecord) -> bool:
     if details := record.__dict__["rule_msg"]:
         cause = details.split("sbatch call:")[0].split("For further error details")[0].strip()
         logs = [os.path.abspath(path.split(" (")[0]) for path in record.__dict__["log"]]
-        where = " and ".join(filter(os.path.exists, logs)) or "work/logs/slurm.log"
-        with open("work/logs/slurm.log", "a") as log:
+        where = " and ".join(filter(os.path.exists, logs)) or os.path.abspath(_SLURM_LOG)
+        with open(_SLURM_LOG, "a") as log:
             print(details, file=log)
         print(f"Error: {cause} See {where}", file=sys.stderr)
         if "sbatch failed" in cause:  # trying again would only be refused again

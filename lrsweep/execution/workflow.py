@@ -8,12 +8,15 @@ import json
 import logging
 import os
 import re
+import signal
 import sys
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from lrsweep.config.cluster import JOB_QUEUES
 from lrsweep.config.files import load_config, parse_config
 from lrsweep.errors import InputError
 from lrsweep.execution.janitor import Janitor
@@ -72,7 +75,7 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
         if not is_main:  # a cluster job follows the run that submitted it, even if the config is edited meanwhile
             folder = _output_folder(config_files, os.environ.get("LRSWEEP_FOLDER", overrides.get("out")))
             _locks[folder.root] = join_writers(folder.root)
-            return Run(folder.plan(), folder)
+            return _prepared(Run(folder.plan(), folder))
         if REQUEST:
             run = Run(Plan(parse_config(json.loads(REQUEST["config"]))), Folder(REQUEST["out"]))
         else:
@@ -87,9 +90,18 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
             folder.check_physics(plan)
         _check_receipts(run)
         logging.getLogger("snakemake.logging").filters.insert(0, partial(_note_slurm_jobs, folder.root))
-        return run
+        return _prepared(run)
     except InputError as error:
         sys.exit(f"Error: {error}")
+
+
+def _prepared(run: Run) -> Run:
+    """dask-jobqueue sets a signal handler as it loads, which it cannot do in the thread of a step."""
+    if run.plan.config.cluster.scheduler in JOB_QUEUES:
+        handler = signal.getsignal(signal.SIGINT)
+        import_module("dask_jobqueue")
+        signal.signal(signal.SIGINT, handler)
+    return run
 
 
 def start_run(run: Run) -> None:

@@ -16,7 +16,7 @@ rule sweep_shard:
     input:
         surfaces=rules.generate_surfaces.output.receipt,
     output:
-        receipt=touch("work/steps/swept-{number}-of-{shards}"),
+        receipt="work/steps/swept-{number}-of-{shards}",
     log:
         "work/logs/sweep-{number}-of-{shards}.log",
     threads: 1
@@ -24,3 +24,5 @@ rule sweep_shard:
         **job_resources(RUN.plan),
     run:
         steps.run_step(steps.sweep, RUN, log[0], threads, wildcards.number, wildcards.shards)
+        # By the job itself, so that one which never got here is not taken for a success.
+        Path(output.receipt).touch()
