@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,6 @@ _ATTEMPTS = 4
 _USUAL_RANK = 80
 _FINEST_SINGLE = 9e-8
 _SMALLEST_SINGLE = 20_000  # unknowns. Below it, what is saved would not repay compiling a second march
-_BELOW_DIAGONAL = np.triu(np.ones((TILE, TILE)), 1)  # as [column, row]
 
 
 class Source(NamedTuple):
@@ -71,16 +70,28 @@ def _in_tiles(matrix: Complexes, columns: int) -> Complexes:
     return whole.reshape(columns, tiles, TILE).swapaxes(0, 1)
 
 
-def _write_leaf(factors: _Tape, acting: Complexes, side: int, own_tiles: Complexes) -> None:
-    """`acting` is array[state and leaf, leaf]. The tiles on the diagonal also go to `own_tiles`."""
+@cache
+def _below_diagonal(side: int) -> Reals:
+    return np.triu(np.ones((side, side)), 1)  # as [column, row]
+
+
+@lru_cache(256)
+def _tile_order(before: int, side: int) -> tuple[Indices, Indices]:
+    """For an array[column and tile, row of the tile]: the lines that a march reads, and those on the diagonal."""
+    tiles = side // TILE
+    lines = [np.arange(before + TILE * (tile + 1)) * tiles + tile for tile in range(tiles)]
+    return np.concatenate(lines), np.array([part[-TILE:] for part in lines])
+
+
+def _write_leaf(factors: _Tape, acting: Complexes, side: int) -> Complexes:
+    """`acting` is array[state and leaf, leaf]. Returns the tiles on the diagonal, as they are held."""
     before = len(acting) - acting.shape[1]
     if acting.shape[1] < side:
         acting = np.pad(acting, (0, side - acting.shape[1]))
-    for tile, start in enumerate(range(0, side, TILE)):
-        columns = acting[: before + start + TILE, start : start + TILE]
-        columns[-TILE:] *= _BELOW_DIAGONAL
-        factors.append(columns)
-        own_tiles[tile] = factors.written[-TILE * TILE :].reshape(TILE, TILE)
+    acting[before:] *= _below_diagonal(side)
+    lines, (in_order, on_diagonal) = acting.reshape(-1, TILE), _tile_order(before, side)
+    factors.append(lines.take(in_order, axis=0))
+    return lines.take(on_diagonal, axis=0).astype(factors.written.dtype, copy=False)
 
 
 def _invert_tiles(tiles: Complexes, diagonal: Complexes) -> Complexes:
@@ -114,7 +125,7 @@ def _chain(source: Source, sampler: RowSampler, threshold: float, precision: typ
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
     for step, leaf in enumerate(leaves):
         nodes[step, : leaf.size], candidates = leaf, np.concatenate([skeleton, leaf])
-        _write_leaf(factors, source.entries(leaf, candidates), side, own_tiles[step])
+        own_tiles[step] = _write_leaf(factors, source.entries(leaf, candidates), side)
         whole_order = np.arange(skeleton.size + side, dtype=np.uint16)
         orders.append(whole_order)
         if leaf is leaves[-1]:

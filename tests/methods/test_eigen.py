@@ -156,3 +156,12 @@ def test_a_radius_that_cannot_be_had_is_flagged_by_every_function(monkeypatch):
     for function in (lrsweep.eigenvalues, lambda surface: lrsweep.modes(surface, 30)):
         with pytest.warns(lrsweep.AccuracyWarning, match="given as NaN"):
             function(surface)
+
+
+def test_a_tight_cluster_of_eigenvalues_does_not_cost_the_basis_its_orthogonality():
+    """Forward-Backward on the first kind has one. Each step then cancels heavily, and rounding builds up."""
+    operator = Problem2D(Surface.random(128, 0.75, 2), Settings("dirichlet_first_kind", accuracy=1e-6)).operator
+    spectrum = leading_spectrum(forward_backward_step, operator, 1, tolerance=1e-3)
+    assert spectrum.radius_is_accurate
+    growth = long_run_growth(iteration_matrix(forward_backward_step, operator), operator.size, 800)
+    assert spectrum.radius == pytest.approx(growth, rel=0.005)

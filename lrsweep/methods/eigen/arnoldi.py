@@ -49,7 +49,7 @@ def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
         vector -= overlap @ basis
         overlaps += overlap
         before, norm = norm, np.linalg.norm(vector)
-        if norm > 0.3 * before:
+        if norm > 0.7 * before:
             break
     return overlaps, float(norm)
 
