@@ -2,7 +2,8 @@
 
 import re
 import subprocess
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 _SECONDS_FOR_AN_ANSWER = 120
@@ -45,6 +46,13 @@ def living_jobs(system: str, name: str) -> dict[str, str] | None:
     return {
         number: state.strip() for number, state in re.findall(SYSTEMS[system].listed_job, answer.stdout, re.MULTILINE)
     }
+
+
+def describe_jobs(name: str, jobs: Mapping[str, str] | None) -> str:
+    states = Counter(state or "queued or starting" for state in (jobs or {}).values())
+    return (
+        f"the jobs named {name} are: {', '.join(f'{count} {state}' for state, count in states.items()) or 'not listed'}"
+    )
 
 
 def cancel(system: str, numbers: Iterable[str]) -> None:

@@ -4,7 +4,6 @@ It is told of each before that comes to exist, and acts when its standard input 
 own, so a signal to the run's process group misses it, and it keeps the run's lock until the jobs are gone.
 """
 
-import fcntl
 import json
 import shutil
 import signal
@@ -12,7 +11,6 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 from typing import IO, Self
 
@@ -22,17 +20,11 @@ _SECONDS_TO_CANCEL = 300
 
 
 class Janitor:
-    def __init__(self, root: Path, lock: IO[str]) -> None:
-        with (root / "work" / "janitor").open("a") as busy:
-            with suppress(OSError):
-                fcntl.flock(busy, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.PIPE,
-                text=True,
-                start_new_session=True,
-                pass_fds=(lock.fileno(), busy.fileno()),
-            )
+    def __init__(self, lock: IO[str]) -> None:
+        command = [sys.executable, "-P", "-m", __name__]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, text=True, start_new_session=True, pass_fds=[lock.fileno()]
+        )
 
     def __enter__(self) -> Self:
         return self

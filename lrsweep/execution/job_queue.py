@@ -9,7 +9,6 @@ import shutil
 import sys
 import time
 import uuid
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -21,7 +20,7 @@ from distributed import Security
 
 from lrsweep.config.cluster import ClusterConfig
 from lrsweep.errors import InputError
-from lrsweep.execution.batch_commands import SYSTEMS, call, living_jobs
+from lrsweep.execution.batch_commands import SYSTEMS, call, cancel, describe_jobs, living_jobs
 from lrsweep.execution.janitor import Janitor
 
 _KINDS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster"}
@@ -94,11 +93,12 @@ class BatchJobs:
             self._fill()
         return self._states
 
+    def cancel(self) -> None:
+        cancel(self._system, self._numbers.values())
+
     def _forget_ended(self, connected: set[str]) -> None:
         living = living_jobs(self._system, self._name)
-        states = Counter(state or "queued or starting" for state in (living or {}).values())
-        listing = ", ".join(f"{count} {state}" for state, count in states.items())
-        self._states = f"the jobs named {self._name} are: {listing or 'not listed'}"
+        self._states = describe_jobs(self._name, living)
         for worker, number in list(self._numbers.items()):
             has_ended = worker in self._ever_connected if living is None else number not in living
             if worker in connected or not has_ended:
@@ -166,4 +166,5 @@ def job_queue_cluster(
         raise InputError(f"cluster: {error}") from None
     with cluster:
         make_job = partial(kind.job_cls, cluster.scheduler_address, **options)
-        yield cluster, BatchJobs(config.scheduler, name, make_job, workers, janitor)
+        yield cluster, (jobs := BatchJobs(config.scheduler, name, make_job, workers, janitor))
+    jobs.cancel()  # those still in the queue. After an error, the janitor does it

@@ -1,22 +1,22 @@
 """Starting the workflow in a process of its own, and saying how that process ended.
 
-Its standard input is a lifeline: when this process closes it, or dies in any way, the workflow stops.
+Its standard input is a lifeline: when this process closes it, or dies in any way, the workflow stops. Its
+workers and its janitor share its standard output, so that closes only when they have all ended.
 """
 
 import json
 import signal
-import subprocess
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
+from subprocess import PIPE, STDOUT, Popen, TimeoutExpired
 from typing import Any, Self
 
 from lrsweep.errors import InputError
-from lrsweep.execution.lock import wait_until_free
 
-_SECONDS_TO_STOP = 10
+_SECONDS_TO_STOP = 30
 
 
 def bundled(name: str) -> Path:
@@ -33,38 +33,33 @@ class Launch:
 
     def __init__(self, relay: bool = False) -> None:
         command = [sys.executable, "-P", "-m", "lrsweep.execution.engine"]
-        screen = subprocess.PIPE if relay else None
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=screen, text=True, errors="replace")
-        self._root: Path | None = None
+        pipes: dict[str, Any] = {"stdin": PIPE, "stdout": PIPE, "stderr": STDOUT if relay else None}
+        self._process = Popen(command, text=True, errors="replace", **pipes)
+        self._has_request = False
         self.messages: list[str] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        assert self._process.stdin
-        if self._root is None:
+        if not self._has_request:
             self._process.kill()  # it has touched nothing
-        with suppress(BrokenPipeError):
-            self._process.stdin.close()
         try:
-            self._process.wait(_SECONDS_TO_STOP)
-        except subprocess.TimeoutExpired:
+            self._process.communicate(timeout=_SECONDS_TO_STOP)
+        except TimeoutExpired:
             self._process.kill()
-        if self._root:
-            wait_until_free(self._root)  # batch jobs may still be being cancelled
 
     def run(self, request: Mapping[str, Any]) -> int:
         """Returns the workflow's exit code. The request goes round Snakemake's YAML, so text stays text."""
-        assert self._process.stdin
-        self._root = Path(request["out"])
+        assert self._process.stdout
+        self._has_request = True
         with suppress(BrokenPipeError):
             print(json.dumps(request), file=self._process.stdin, flush=True)
-        for line in self._process.stderr or ():
+        for line in self._process.stdout:
             self.messages.append(line)
             sys.stderr.write(line)
         if (code := self._process.wait()) < 0:
-            raise InputError(_describe_kill(signal.Signals(-code), self._root))
+            raise InputError(_describe_kill(signal.Signals(-code), Path(request["out"])))
         return code
 
 

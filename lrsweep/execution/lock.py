@@ -66,9 +66,3 @@ def join_writers(root: Path) -> IO[str]:
     with suppress(OSError):  # the run itself has warned of it
         _take(file, fcntl.LOCK_SH, _SECONDS_FOR_A_DYING_RUN)
     return file
-
-
-def wait_until_free(root: Path) -> None:
-    """For the janitor of a run that has just ended. It holds work/janitor, which no new run takes at its start."""
-    with suppress(OSError), (root / "work" / "janitor").open("r+") as file:  # there may be neither it nor locks
-        _take(file, fcntl.LOCK_EX, _SECONDS_FOR_THE_JANITOR)

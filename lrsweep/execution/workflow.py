@@ -10,6 +10,7 @@ import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from importlib import import_module
@@ -22,6 +23,7 @@ from lrsweep.errors import InputError
 from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import join_writers, lock, prepare
 from lrsweep.execution.stopping import stop_on_signals
+from lrsweep.execution.watch import watch_slurm_jobs
 from lrsweep.store.folder import Folder
 from lrsweep.sweep.costs import refuse_if_impossible
 from lrsweep.sweep.plan import Plan
@@ -53,13 +55,15 @@ def request_for(run: Run, cores: int, overwrite: bool) -> dict[str, Any]:
 @cache
 def janitor_of(root: Path) -> Janitor:
     """It lasts as long as this process."""
-    return Janitor(root, _locks[root])
+    return Janitor(_locks[root])
 
 
-def _note_slurm_jobs(root: Path, record: logging.LogRecord) -> bool:
+def _note_slurm_jobs(run: Run, record: logging.LogRecord) -> bool:
     """The Slurm plugin announces the name that it gives to all of its jobs, and cancels them only at Ctrl-C."""
     if found := re.match(r"SLURM run ID: (\S+)", record.getMessage()):
-        janitor_of(root).cancel_later("slurm", found[1])
+        janitor_of(run.folder.root).cancel_later("slurm", found[1])
+        most_wait = run.plan.config.cluster.max_wait_seconds
+        threading.Thread(target=watch_slurm_jobs, args=(found[1], most_wait), daemon=True).start()
     return True
 
 
@@ -89,7 +93,7 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
         if str(overrides.get("overwrite")).lower() != "true":
             folder.check_physics(plan)
         _check_receipts(run)
-        logging.getLogger("snakemake.logging").filters.insert(0, partial(_note_slurm_jobs, folder.root))
+        logging.getLogger("snakemake.logging").filters.insert(0, partial(_note_slurm_jobs, run))
         return _prepared(run)
     except InputError as error:
         sys.exit(f"Error: {error}")

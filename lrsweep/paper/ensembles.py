@@ -64,7 +64,7 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
 def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:
     """An ordinary sweep, which resumes if it was cut short. Results of other numerics are replaced."""
     plan, folder = Plan(parse_config(config)), Folder(root)
-    with lock(folder.root) as held, Janitor(folder.root, held) as janitor:
+    with lock(folder.root) as held, Janitor(held) as janitor:
         folder.tidy()
         if not folder.is_finished(plan):
             folder.record_run(plan)

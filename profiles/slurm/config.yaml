@@ -6,8 +6,6 @@ jobs: unlimited
 cores: 1000000
 local-cores: 1
 latency-wait: 60
-# A job that meets its walltime has kept what it finished, so a retry carries on from there.
-retries: 5
 keep-going: true
 # Otherwise the command goes through a second shell, which would expand the names of folders.
 slurm-pass-command-as-script: true

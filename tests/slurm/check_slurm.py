@@ -74,8 +74,9 @@ def test_jobs_that_die_before_they_connect_are_replaced_and_then_given_up(tiny_s
     assert store_bytes(tmp_path / "out") == store_bytes(tiny_sweep)
 
 
-def test_a_wait_in_the_queue_is_explained_and_has_an_end(tmp_path):
-    cluster = {"scheduler": "slurm", "workers": 1, "interface": "lo", "directives": "--hold", "max_wait": "00:00:15"}
+@pytest.mark.parametrize("scheduler", ["slurm", "snakemake_slurm"])
+def test_a_wait_in_the_queue_is_explained_and_has_an_end(tmp_path, scheduler):
+    cluster = {"scheduler": scheduler, "workers": 1, "interface": "lo", "directives": "--hold", "max_wait": "00:00:15"}
     result = run_command(
         "run", write_config(tmp_path / "a.yaml", {**TINY, "cluster": cluster}), "--out", tmp_path / "out"
     )

@@ -19,6 +19,8 @@ rule sweep_shard:
         receipt="work/steps/swept-{number}-of-{shards}",
     log:
         "work/logs/sweep-{number}-of-{shards}.log",
+    # A job that meets its walltime has kept what it finished, so a retry carries on from there.
+    retries: 5
     threads: 1
     resources:
         **job_resources(RUN.plan),
