@@ -15,6 +15,7 @@ def paper(out: Path, cores: int) -> None:
     """Redraw the figures of arXiv:2508.12342, and test its claims on ensembles. Takes some minutes."""
     from lrsweep.paper.reproduce import reproduce
 
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("lrsweep").setLevel(logging.INFO)
+    log = logging.getLogger("lrsweep")  # not the root logger, where Dask would chatter too
+    log.setLevel(logging.INFO)
+    log.handlers = [logging.StreamHandler()]
     reproduce(out, cores)
