@@ -17,6 +17,7 @@ from lrsweep.arrays import Block, Complexes, Indices, Reals
 LinearMap: TypeAlias = Callable[[Block], Block]
 
 _NEGLIGIBLE = 1e-14
+_ROUNDING = 1e-13  # of a dense eigensolver, relative to the largest eigenvalue
 
 
 class RitzPairs(NamedTuple):
@@ -38,7 +39,8 @@ def dense_pairs(matrix: Complexes, count: int, limit: int) -> tuple[RitzPairs, B
     leading = wanted_indices(values, count, limit)
     left, right = left.T[leading], right.T[leading]
     overlaps = np.maximum(np.abs(np.vecdot(left, right)), 1e-100)
-    return RitzPairs(values[leading], right, 1 / overlaps, np.zeros(leading.size)), left
+    rounding = np.full(leading.size, _ROUNDING * np.abs(values).max())
+    return RitzPairs(values[leading], right, 1 / overlaps, rounding), left
 
 
 def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
@@ -60,7 +62,7 @@ def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> Rit
     # The basis holds only a part of y. Its first vector is random, and so sees about ‖y‖/√size.
     conditions = pairs.conditions * np.maximum(1, math.sqrt(size) * np.abs(left[:, 0]))
     residuals = np.abs(hessenberg[-1, -1] * pairs.vectors[:, -1])
-    errors, moduli = conditions * residuals, np.abs(pairs.values)
+    errors, moduli = conditions * residuals + pairs.errors, np.abs(pairs.values)
     # The estimate is of first order, so a large one says only that the value is unknown.
     errors = np.where(errors > 0.1 * moduli, np.maximum(errors, moduli), errors)
     return pairs._replace(conditions=conditions, errors=errors)

@@ -109,6 +109,13 @@ class _Trial(NamedTuple):
         return np.minimum(self.error_bounds, self.pairs.errors + share * moves)
 
 
+def _another_form(operator: SplitOperator, accuracy: float) -> SplitOperator:
+    """One that is clearly finer than `accuracy`, or failing that clearly coarser."""
+    if accuracy > _FINE_ACCURACY and (finer := operator.rebuilt(accuracy / 100)).accuracy < accuracy / 3:
+        return finer
+    return operator.rebuilt(1000 * accuracy)
+
+
 def leading_spectrum(
     step: Step, operator: SplitOperator, count: int, limit: int = 0, tolerance: float = 1e-5
 ) -> Spectrum:
@@ -128,10 +135,8 @@ def leading_spectrum(
         arnoldi_gave_up = best.pairs.errors[0] > spectrum.allowed_error
         if is_settled or arnoldi_gave_up:
             break
-        can_be_finer = best.accuracy > _FINE_ACCURACY
-        rebuilt = operator.rebuilt(best.accuracy * (1e-2 if can_be_finer else 1e3))
         # One more value, since the last two may change places.
-        other = trial(rebuilt, best.pairs.values.size + 1, seed)
+        other = trial(_another_form(operator, best.accuracy), best.pairs.values.size + 1, seed)
         got_finer = other.accuracy < best.accuracy
         wanted = slice(best.pairs.values.size)
         if got_finer:
