@@ -3,11 +3,13 @@ CONFIG ?= config/default.yaml
 BENCHMARKS ?= radius_error kills against_release fill whole_case long_surface fast_multipole limits scaling three_dimensions
 BIN := .venv/bin
 READY := .venv/ready
+READY_TO_SWEEP := .venv/ready-to-sweep
 
 .PHONY: sweep test test-slurm lint benchmark setup pins
 
-sweep: $(READY)
-	$(BIN)/lrsweep run "$(CONFIG)" $(if $(CORES),--cores $(CORES))
+# Bytecode is written for the modules that a sweep loads, which is far quicker than compiling every package.
+sweep: $(READY_TO_SWEEP)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/lrsweep run "$(CONFIG)" $(if $(CORES),--cores $(CORES))
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -37,6 +39,10 @@ $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lrsweep needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
+
+$(READY_TO_SWEEP): requirements.txt pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt -e .
+	touch $@
 
 $(READY): requirements.txt pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .

@@ -27,6 +27,7 @@ class Chain(NamedTuple):
     direction: int  # 1 or -1
     leaves: Indices  # each one's first node and length. Zeros pad a short one to the full side
     side: int
+    widest: int  # the greatest length of w
     ranks: Indices  # of the state before each step, and a final 0
     orders: np.ndarray  # every step's order, end to end
     factors: Complexes  # every step's tiles, for the leaf and then for the merge, in single or double precision
@@ -137,8 +138,8 @@ class CompressedOperator:
 
     def _sweep(self, triangle: Triangle, block: Block, solve: bool) -> Block:
         chain = self.lower if (triangle == "lower") != self.is_transposed else self.upper
-        block = np.require(block, np.complex128, ["C", "W"])
-        out, width = np.empty_like(block), chain.ranks.max() + chain.side + TILE
+        block = np.ascontiguousarray(block, dtype=np.complex128)
+        out, width = np.empty_like(block), chain.widest + TILE
         if self.is_transposed:
             for given, result in zip(block, out, strict=True):
                 _march_back(chain, solve, given, result, *np.zeros((3, width), dtype=np.complex128))

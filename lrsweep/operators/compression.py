@@ -143,7 +143,16 @@ def _chain(source: Source, sampler: RowSampler, threshold: float, precision: typ
     diagonal = np.where(nodes >= 0, source.diagonal[nodes], 1)
     inverses = _invert_tiles(own_tiles.reshape(-1, TILE, TILE), diagonal)
     spans = np.array([(leaf[0], leaf.size) for leaf in leaves])
-    return Chain(travel.step, spans, side, np.array([*ranks, 0]), np.concatenate(orders), factors.written, inverses)
+    return Chain(
+        travel.step,
+        spans,
+        side,
+        max(ranks) + side,
+        np.array([*ranks, 0]),
+        np.concatenate(orders),
+        factors.written,
+        inverses,
+    )
 
 
 def exact_rows(source: Source, rows: Indices, block: Block) -> Block:

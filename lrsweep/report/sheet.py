@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
-from lrsweep.report.style import BLUE, FLAG_MARK, GREY, describe_place, panel_grid
+from lrsweep.report.style import BLUE, FLAG_MARK, GREY, NOTE_STYLE, describe_place, panel_grid
 
 _MOST_PANELS = 12
 _MOST_ROWS = 8
@@ -82,7 +82,7 @@ def _maps(
     has_contour = any(layer.radius is not None for layer in layers)
     note = " ".join(filter(None, [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]))
     figure, grid = panel_grid(
-        rows, columns, captions.title, note, (1.8 + 1.6 / columns, 1.6) if is_table else (3.8, 3.1)
+        rows, columns, captions.title, note, (1.6 + 2.5 / columns, 1.6) if is_table else (3.8, 3.1)
     )
     up, across = (Axis.of(sweep, dim) for dim in shown)
     drawn = _keep(grid, count)
@@ -103,8 +103,25 @@ def _maps(
         axes.set_title(layer.name if number < columns else "", fontsize=10, y=1)
         if (number + 1) % columns == 0:
             axes.text(1.04, 0.5, describe_place(place, 1), transform=axes.transAxes, va="center", fontsize=9)
-    _colour_bars(figure, drawn, layers, aspect=18 * min(rows, 2), shrink=min(1, 3 / rows))
+    if is_table and all(layer.scale is layers[0].scale for layer in layers):
+        _colour_bars(figure, drawn, layers, cax=_lay_out_table(figure, grid))
+    else:
+        _colour_bars(figure, drawn, layers, aspect=18 * min(rows, 2), shrink=min(1, 3 / rows))
     return figure
+
+
+def _lay_out_table(figure: Figure, grid: np.ndarray) -> Axes:
+    """By fixed margins in inches, as measuring the labels of so many panels takes seconds. Returns the bar's axes."""
+    figure.set_layout_engine(None)
+    (width, height), note_lines = figure.get_size_inches(), figure.get_supxlabel().count("\n") + 1
+    left, right, bottom, top = 0.85 / width, 1 - 2.6 / width, (0.7 + 0.16 * note_lines) / height, 1 - 0.7 / height
+    grid[0, 0].get_gridspec().update(left=left, right=right, bottom=bottom, top=top, wspace=0.08, hspace=0.08)
+    for axes in grid.flat:
+        axes.set_position(axes.get_subplotspec().get_position(figure))
+    figure.suptitle(figure.get_suptitle(), y=1 - 0.1 / height, parse_math=False)
+    figure.supxlabel(figure.get_supxlabel(), y=0.05 / height, **NOTE_STYLE)
+    length = min(top - bottom, 4 / height)
+    return figure.add_axes((1 - 0.95 / width, (top + bottom - length) / 2, 0.15 / width, length))
 
 
 def _colour_bars(figure: Figure, drawn: list[Axes], layers: Sequence[Layer], **shape: Any) -> None:

@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#777777"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
 REGIME_COLOURS = dict(zip(REGIMES, (BLUE, ORANGE, VERMILION), strict=True))
+NOTE_STYLE: dict[str, Any] = {"fontsize": 8.5, "color": "#333333", "parse_math": False}
 FLAG_MARK: dict[str, Any] = {
     "s": 20,
     "marker": "^",
@@ -75,7 +76,7 @@ def panel_grid(
     figure = Figure(figsize=(width, size[1] * rows + 0.6 + 0.16 * len(lines)), layout="constrained")
     figure.suptitle(textwrap.fill(title, int(width * 10)), parse_math=False)
     if lines:
-        figure.supxlabel("\n".join(lines), fontsize=8.5, color="#333333", parse_math=False)
+        figure.supxlabel("\n".join(lines), **NOTE_STYLE)
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
