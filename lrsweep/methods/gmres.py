@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals, row_norms
+from lrsweep.arrays import Block, Complexes, Reals, orthogonalise, row_norms
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.iterate import Iterate, Run, Step
 from lrsweep.methods.series import left_right_step
@@ -38,6 +38,7 @@ class Krylov:
         self.hessenberg = np.zeros((count, room + 1, room), dtype=np.complex128)
         self._rotation = np.zeros((count, room + 1, room + 1), dtype=np.complex128)
         self._triangle = np.zeros_like(self._rotation)
+        self._basis_sum = np.zeros_like(rhs)
         self.basis[:, 0], self._rotation[:, 0, 0] = _unit(rhs, self._norms), 1
 
     def advance(self) -> None:
@@ -47,13 +48,10 @@ class Krylov:
         self.corrections[:, n], vectors = self._step(self._operator, self.basis[:, n].copy())
         # A M⁻¹v = v - vector. Orthogonalising `vector` alone avoids a cancellation.
         overlaps = self.hessenberg[:, : n + 1, n]
+        self._basis_sum += self.basis[:, n]
         is_short = self.basis[:, : n + 1].nbytes < _CACHE_BYTES
         for rows in [slice(None)] if is_short else map(slice, range(len(vectors)), range(1, len(vectors) + 1)):
-            basis = self.basis[rows, : n + 1]
-            for _ in range(2):
-                overlap = (basis @ vectors[rows].conj()[:, :, None])[:, :, 0].conj()
-                vectors[rows] -= _combine(overlap, basis)
-                overlaps[rows] += overlap
+            overlaps[rows] = orthogonalise(vectors[rows], self.basis[rows, : n + 1], self._basis_sum[rows])
         below = row_norms(vectors)
         below[below < 1e-15] = 0  # the space is invariant: the solution is exact
         self.basis[:, n + 1], self.hessenberg[:, n + 1, n] = _unit(-vectors, below), -below

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.linalg import eig
 
-from lrsweep.arrays import Block, Complexes, Indices, Reals
+from lrsweep.arrays import Block, Complexes, Indices, Reals, orthogonalise
 
 LinearMap: TypeAlias = Callable[[Block], Block]
 
@@ -43,19 +43,6 @@ def dense_pairs(matrix: Complexes, count: int, limit: int) -> tuple[RitzPairs, B
     return RitzPairs(values[leading], right, 1 / overlaps, rounding), left
 
 
-def _orthogonalise(vector: Complexes, basis: Block) -> tuple[Complexes, float]:
-    """Gram-Schmidt in place, repeated if it cancelled heavily. Returns the overlaps and the norm left."""
-    overlaps, norm = np.zeros(len(basis), dtype=np.complex128), np.linalg.norm(vector)
-    for _ in range(2):
-        overlap = (basis @ vector.conj()).conj()
-        vector -= overlap @ basis
-        overlaps += overlap
-        before, norm = norm, np.linalg.norm(vector)
-        if norm > 0.7 * before:
-            break
-    return overlaps, float(norm)
-
-
 def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> RitzPairs:
     """With vectors as weights on the basis."""
     pairs, left = dense_pairs(hessenberg[:-1], count, limit)
@@ -80,16 +67,20 @@ def arnoldi(
     rng, most_steps = np.random.Generator(np.random.PCG64(seed)), min(most_steps, size - 1)
     basis = np.empty((most_steps + 1, size), dtype=np.complex128)  # rows that are never reached take no memory
     hessenberg = np.zeros((most_steps + 1, most_steps), dtype=np.complex128)
+    basis_sum = np.zeros(size, dtype=np.complex128)
 
     def start_afresh(at: int) -> None:
         basis[at] = rng.standard_normal(2 * size).view(np.complex128)
-        basis[at] /= _orthogonalise(basis[at], basis[:at])[1]
+        orthogonalise(basis[at], basis[:at], basis_sum)
+        basis[at] /= np.linalg.norm(basis[at])
 
     start_afresh(0)
     steps, next_look = 0, _steps_for(count)
     while True:
         vector = apply(basis[steps : steps + 1])[0]
-        overlaps, norm = _orthogonalise(vector, basis[: steps + 1])
+        basis_sum += basis[steps]
+        overlaps = orthogonalise(vector, basis[: steps + 1], basis_sum)
+        norm = np.linalg.norm(vector)
         hessenberg[: steps + 1, steps] = overlaps
         if norm > _NEGLIGIBLE * np.linalg.norm(overlaps):
             hessenberg[steps + 1, steps] = norm
