@@ -30,7 +30,7 @@ class Chain(NamedTuple):
     widest: int  # the greatest length of w
     ranks: Indices  # of the state before each step, and a final 0
     orders: np.ndarray  # every step's order, end to end
-    factors: Complexes  # every step's tiles, for the leaf and then for the merge, in single or double precision
+    factors: Complexes  # every step's tiles, for the leaf and then for the merge
     inverses: Complexes  # of each tile's own triangle, with the diagonal
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,6 @@ _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096
 _ATTEMPTS = 4
 _USUAL_RANK = 80
-_FINEST_SINGLE = 9e-8
-_SMALLEST_SINGLE = 20_000  # unknowns. Below it, what is saved would not repay compiling a second march
 
 
 class Source(NamedTuple):
@@ -36,12 +34,12 @@ class Source(NamedTuple):
 class _Tape:
     """Matrices laid end to end in one array. Room that is never written takes no memory."""
 
-    def __init__(self, room: int, precision: type) -> None:
-        self._numbers, self._used = self._aligned(room, precision), 0
+    def __init__(self, room: int) -> None:
+        self._numbers, self._used = self._aligned(room), 0
 
     @staticmethod
-    def _aligned(room: int, precision: Any) -> Complexes:
-        memory = np.empty(room + TILE, dtype=precision)
+    def _aligned(room: int) -> Complexes:
+        memory = np.empty(room + TILE, dtype=np.complex128)
         return memory[-memory.ctypes.data % 64 // memory.itemsize :]
 
     @property
@@ -51,7 +49,7 @@ class _Tape:
     def append(self, matrix: Complexes) -> None:
         end = self._used + matrix.size
         if end > self._numbers.size:
-            written, self._numbers = self.written, self._aligned(2 * end, self._numbers.dtype)
+            written, self._numbers = self.written, self._aligned(2 * end)
             self._numbers[: self._used] = written
         self._numbers[self._used : end].reshape(matrix.shape)[...] = matrix
         self._used = end
@@ -84,14 +82,14 @@ def _tile_order(before: int, side: int) -> tuple[Indices, Indices]:
 
 
 def _write_leaf(factors: _Tape, acting: Complexes, side: int) -> Complexes:
-    """`acting` is array[state and leaf, leaf]. Returns the tiles on the diagonal, as they are held."""
+    """`acting` is array[state and leaf, leaf]. Returns the tiles on the diagonal."""
     before = len(acting) - acting.shape[1]
     if acting.shape[1] < side:
         acting = np.pad(acting, (0, side - acting.shape[1]))
     acting[before:] *= _below_diagonal(side)
     lines, (in_order, on_diagonal) = acting.reshape(-1, TILE), _tile_order(before, side)
     factors.append(lines.take(in_order, axis=0))
-    return lines.take(on_diagonal, axis=0).astype(factors.written.dtype, copy=False)
+    return lines.take(on_diagonal, axis=0)
 
 
 def _invert_tiles(tiles: Complexes, diagonal: Complexes) -> Complexes:
@@ -114,13 +112,13 @@ def _next_gram(gram: Complexes, order: Indices, merge: Complexes) -> Complexes:
     return step.T @ conjugate
 
 
-def _chain(source: Source, sampler: RowSampler, threshold: float, precision: type, is_lower: bool) -> Chain:
+def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool) -> Chain:
     size, side = source.diagonal.size, _leaf_side(source.diagonal.size)
     travel = slice(None, None, 1 if is_lower else -1)
     leaves = [np.arange(start, min(start + side, size))[travel].copy() for start in range(0, size, side)][travel]
     nodes = np.full((len(leaves), side), -1)
     own_tiles = np.empty((len(leaves), side // TILE, TILE, TILE), dtype=np.complex128)
-    factors, orders, ranks = _Tape((side + 2 * _USUAL_RANK) * nodes.size, precision), [], [0]
+    factors, orders, ranks = _Tape((side + 2 * _USUAL_RANK) * nodes.size), [], [0]
     skeleton = np.empty(0, dtype=np.intp)
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
     for step, leaf in enumerate(leaves):
@@ -169,11 +167,10 @@ def _rows_to_check(source: Source, rng: np.random.Generator) -> Indices:
     return np.unique([rng.choice(size, half), rng.choice(size, half, p=change / change.sum())])
 
 
-def compress(source: Source, accuracy: float, may_round: bool = False) -> CompressedOperator:
+def compress(source: Source, accuracy: float) -> CompressedOperator:
     """Sample more rows and keep more sources until the check meets `accuracy`, or stops improving.
 
     The accuracy recorded is the measured rms of (A - compressed) x over that of D x, for the worst probe.
-    With `may_round`, a long operator is held in single precision if that passes the check.
     """
     rng = np.random.Generator(np.random.PCG64(0))
     size, scale = source.diagonal.size, np.abs(source.diagonal).mean()
@@ -184,18 +181,14 @@ def compress(source: Source, accuracy: float, may_round: bool = False) -> Compre
     # What each cut drops can add up in phase, so a longer chain must drop less.
     threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
     samples, measured = source.samples, np.inf
-    is_single = may_round and accuracy >= _FINEST_SINGLE and size >= _SMALLEST_SINGLE
     for attempts_left in reversed(range(_ATTEMPTS)):
         sampler = RowSampler(source.features, samples)
-        lower, upper = (
-            _chain(source, sampler, threshold, np.complex64 if is_single else np.complex128, is_lower)
-            for is_lower in (True, False)
-        )
+        lower, upper = (_chain(source, sampler, threshold, is_lower) for is_lower in (True, False))
         operator = CompressedOperator(source.diagonal, lower, upper, lru_cache(1)(partial(compress, source)))
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:
             return replace(operator, accuracy=measured)
         del operator, lower, upper  # two at once could exhaust the memory
-        threshold, samples, is_single = threshold / 3, 2 * samples, False
+        threshold, samples = threshold / 3, 2 * samples
     raise AssertionError("the last attempt always returns")

@@ -50,21 +50,19 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, *index: Any) -> 
 
 
 def _half(builder: Any, start: Any, half: int) -> Any:
-    """The address of the first or second four of eight complex numbers, in their own precision."""
-    lanes = ir.VectorType(start.type.pointee.elements[0], TILE)
-    return builder.gep(builder.bitcast(start, lanes.as_pointer()), [_INDEX(half)])
+    """The address of the first or second four of eight complex numbers."""
+    return builder.gep(builder.bitcast(start, _LANES.as_pointer()), [_INDEX(half)])
 
 
 def _load_column(builder: Any, tile: Any, column: Any) -> list[Any]:
-    """Two halves in double precision. The factors lie in order, but a processor's prefetching stops at every page."""
+    """Its two halves. The factors lie in order, but a processor's prefetching stops at every page."""
     start, halves = builder.gep(tile, [builder.mul(column, column.type(TILE))]), []
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
     prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
     for address in (_half(builder, start, 0), _half(builder, start, 1)):
         ahead = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [_INDEX(_PREFETCH_BYTES)])
         builder.call(prefetch, [ahead, _INDEX(0), _INDEX(2), _INDEX(1)])
-        entries = builder.load(address, align=4)
-        halves.append(entries if entries.type == _LANES else builder.fpext(entries, _LANES))
+        halves.append(builder.load(address, align=8))
     return halves
 
 

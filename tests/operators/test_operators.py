@@ -87,15 +87,3 @@ def test_errors_below_the_floor_are_not_presented():
     case = lrsweep.convergence(reference_surface("convergent"), 30, "series", operator="compressed", accuracy=1e-6)
     assert case.error.min() == case.residual.min() == case.error_floor
     assert 1e-9 < case.error_floor <= 1e-5
-
-
-@pytest.mark.parametrize("accuracy", [1e-5, 1e-7, 1e-8])
-def test_single_precision_is_used_only_where_it_meets_the_accuracy(accuracy, monkeypatch):
-    monkeypatch.setattr("lrsweep.operators.compression._SMALLEST_SINGLE", 0)
-    kernel = make_kernel(Problem2D(Surface.random(80, 0.3, 1.5), Settings()).nodes, "neumann", 2 * np.pi)
-    operator, matrix = assemble(kernel, True, accuracy, may_round=True), fill_matrix(kernel)
-    assert operator.lower.factors.dtype == (np.complex64 if accuracy >= 1e-7 else np.complex128)
-    block = random_block(7, operator.size)
-    assert distance(operator.multiply("whole", block), block @ matrix.T) <= accuracy
-    solved = operator.solve("lower", block)
-    assert distance(operator.multiply("lower", solved) + operator.multiply("diagonal", solved), block) < 1e-14

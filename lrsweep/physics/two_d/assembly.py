@@ -22,5 +22,5 @@ def kernel_source(kernel: Kernel) -> Source:
     )
 
 
-def assemble(kernel: Kernel, compressed: bool, accuracy: float, may_round: bool = False) -> SplitOperator:
-    return compress(kernel_source(kernel), accuracy, may_round) if compressed else DenseOperator(fill_matrix(kernel))
+def assemble(kernel: Kernel, compressed: bool, accuracy: float) -> SplitOperator:
+    return compress(kernel_source(kernel), accuracy) if compressed else DenseOperator(fill_matrix(kernel))

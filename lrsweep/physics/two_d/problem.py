@@ -44,8 +44,7 @@ class Problem2D:
     def operator(self) -> SplitOperator:
         settings = self.settings
         compressed = is_compressed(self.cost.unknowns, settings)
-        # Eigenvalues are too sensitive for single precision, and a solve is not.
-        return assemble(self.formulation.kernel(), compressed, settings.accuracy, may_round=settings.single_solve)
+        return assemble(self.formulation.kernel(), compressed, settings.accuracy)
 
     @property
     def coordinates(self) -> dict[str, Reals]:
