@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from lrsweep.commands import workflow_steps as steps
-from lrsweep.execution.slurm_resources import job_resources
+from lrsweep.execution.clusters.slurm_resources import job_resources
 from lrsweep.execution.snakemake_fixes import mend_snakemake
 from lrsweep.report import output_files
 from lrsweep.sweep.costs import shard_count

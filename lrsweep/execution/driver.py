@@ -42,8 +42,8 @@ def _computer(
     if not shard and _is_quick(plan, jobs):
         yield partial(_compute_here, plan, surfaces), 1
         return
-    from lrsweep.execution.pool import open_pool
-    from lrsweep.execution.tasks import outcomes
+    from lrsweep.execution.clusters.pool import open_pool
+    from lrsweep.execution.clusters.tasks import outcomes
 
     cluster = plan.config.cluster
     if shard:  # this is already a job of a batch system

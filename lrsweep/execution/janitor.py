@@ -14,7 +14,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import IO, Self
 
-from lrsweep.execution.batch_commands import cancel, living_jobs
+from lrsweep.execution.clusters.batch_commands import cancel, living_jobs
 
 _SECONDS_TO_CANCEL = 300
 

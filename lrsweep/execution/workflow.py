@@ -20,10 +20,10 @@ from typing import IO, Any, NamedTuple
 from lrsweep.config.cluster import JOB_QUEUES
 from lrsweep.config.files import load_config, parse_config
 from lrsweep.errors import InputError
+from lrsweep.execution.clusters.watch import watch_slurm_jobs
 from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import join_writers, lock, prepare
 from lrsweep.execution.stopping import stop_on_signals
-from lrsweep.execution.watch import watch_slurm_jobs
 from lrsweep.store.folder import Folder
 from lrsweep.sweep.costs import refuse_if_impossible
 from lrsweep.sweep.plan import Plan

@@ -162,7 +162,7 @@ def test_other_batch_systems_get_a_script_with_our_settings(tmp_path, monkeypatc
     from dask_jobqueue.sge import SGEJob
 
     from lrsweep.config.cluster import ClusterConfig
-    from lrsweep.execution.job_queue import job_options
+    from lrsweep.execution.clusters.job_queue import job_options
 
     monkeypatch.chdir(tmp_path)
     options = job_options(

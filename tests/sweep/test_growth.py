@@ -11,8 +11,8 @@ from scipy.stats import binom
 
 from lrsweep.commands.main import main
 from lrsweep.config.files import merged, parse_config
-from lrsweep.execution.pool import Pool
-from lrsweep.execution.tasks import batches, may_be_in_flight
+from lrsweep.execution.clusters.pool import Pool
+from lrsweep.execution.clusters.tasks import batches, may_be_in_flight
 from lrsweep.intervals import proportion_interval
 from lrsweep.store.journal import Journal, pack
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled

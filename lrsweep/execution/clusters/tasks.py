@@ -7,8 +7,8 @@ from queue import Empty, Queue
 from distributed import Future, KilledWorker
 
 from lrsweep.errors import InputError
-from lrsweep.execution.pool import Pool
-from lrsweep.execution.watch import SECONDS_BETWEEN_LOOKS
+from lrsweep.execution.clusters.pool import Pool
+from lrsweep.execution.clusters.watch import SECONDS_BETWEEN_LOOKS
 from lrsweep.execution.worker import Outcome, case_input, failure, run_cases
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan

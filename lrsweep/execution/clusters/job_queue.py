@@ -20,7 +20,7 @@ from distributed import Security
 
 from lrsweep.config.cluster import ClusterConfig
 from lrsweep.errors import InputError
-from lrsweep.execution.batch_commands import SYSTEMS, call, cancel, describe_jobs, living_jobs
+from lrsweep.execution.clusters.batch_commands import SYSTEMS, call, cancel, describe_jobs, living_jobs
 from lrsweep.execution.janitor import Janitor
 
 _KINDS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster"}

@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from lrsweep.errors import InputError
-from lrsweep.execution.batch_commands import describe_jobs, living_jobs
+from lrsweep.execution.clusters.batch_commands import describe_jobs, living_jobs
 from lrsweep.execution.stopping import stop
 
 SECONDS_BETWEEN_LOOKS = 2

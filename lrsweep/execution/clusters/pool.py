@@ -15,8 +15,8 @@ from distributed import Client, LocalCluster
 
 from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM, ClusterConfig
 from lrsweep.errors import InputError
+from lrsweep.execution.clusters.watch import Watch
 from lrsweep.execution.janitor import Janitor
-from lrsweep.execution.watch import Watch
 from lrsweep.machine import usable_memory
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
@@ -98,7 +98,7 @@ def open_pool(config: ClusterConfig, workers: int, worker_memory: float, janitor
             watch = Watch(client, _MOST_LOCAL_WAIT, lambda _: "the local workers have not restarted")
             yield Pool(client, workers, watch, usable_memory())
         elif config.scheduler in JOB_QUEUES:
-            from lrsweep.execution.job_queue import JOB_LOGS, job_queue_cluster
+            from lrsweep.execution.clusters.job_queue import JOB_LOGS, job_queue_cluster
 
             queue = job_queue_cluster(config, workers, worker_memory, _WORKER_ENVIRONMENT, janitor)
             cluster, jobs = stack.enter_context(queue)
