@@ -15,7 +15,6 @@ from lrsweep.errors import InputError
 
 _CONTENTION = (errno.EAGAIN, errno.EACCES)
 _SECONDS_FOR_A_DYING_RUN = 3
-_SECONDS_FOR_THE_JANITOR = 30
 log = logging.getLogger(__name__)
 
 
