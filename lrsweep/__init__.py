@@ -38,25 +38,24 @@ __all__ = [
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
-    "Surface": ("surfaces", "surface"),
-    "Surface3D": ("surfaces", "surface3d"),
-    "convergence": ("study", "convergence"),
-    "eigenvalues": ("study", "convergence"),
-    "load_surface": ("store", "surfaces"),
-    "matrix_convergence": ("study", "matrix"),
-    "modes": ("study", "convergence"),
-    "open_sweep": ("store", "format"),
-    "read_profile": ("readers", "reader"),
-    "run_sweep": ("execution", "api"),
-    "solve": ("study", "solution"),
+    "Surface": "surfaces.surface",
+    "Surface3D": "surfaces.surface3d",
+    "convergence": "study.convergence",
+    "eigenvalues": "study.convergence",
+    "load_surface": "store.surfaces",
+    "matrix_convergence": "study.matrix",
+    "modes": "study.convergence",
+    "open_sweep": "store.format",
+    "read_profile": "readers.reader",
+    "run_sweep": "execution.api",
+    "solve": "study.solution",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'lrsweep' has no attribute {name!r}")
-    folder, module = _HOMES[name]
-    return load(folder, f"{module}:{name}")
+    return load(f"{_HOMES[name]}:{name}")
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 
-def load(folder: str, code: str) -> Any:
-    """`code` is module:name, for a module in that folder of the package."""
+def load(code: str) -> Any:
+    """`code` is folder.module:name, within the package."""
     module, name = code.split(":")
-    return getattr(import_module(f"lrsweep.{folder}.{module}"), name)
+    return getattr(import_module(f"lrsweep.{module}"), name)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from lrsweep.errors import InputError
 from lrsweep.physics.build import make_problem
+from lrsweep.report.layout import place_of
 from lrsweep.report.story import story_figure, verdict
 from lrsweep.report.style import describe, save_as
 from lrsweep.store.folder import Folder, recorded_plan
@@ -24,8 +25,7 @@ def worst_case(sweep: xr.Dataset, wanted: Mapping[str, Any]) -> dict[str, Any]:
     radius = sweep.sel({dim: [value] for dim, value in place.items()})["spectral_radius"].compute()
     if radius.isnull().all():
         raise InputError("no case at these coordinates is done: `lrsweep run` retries those that failed")
-    index = np.unravel_index(np.nanargmax(radius.values), radius.shape)
-    case = {str(dim): radius[dim].values[at].item() for dim, at in zip(radius.dims, index, strict=True)}
+    case = place_of(radius, np.nanargmax)
     least_error = sweep["error"].sel({**case, "method": "series"}).min("term")
     return {**case, "grazing_angle": place.get("grazing_angle", axes["grazing_angle"][np.argmax(least_error.values)])}
 

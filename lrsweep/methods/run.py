@@ -48,7 +48,7 @@ class SharedRun:
     def _latest(self, name: str) -> Iterate | Block | None:
         if name not in self._running:
             family, order = family_and_order(name)
-            self._running[name] = load("methods", family.code)(self, order)
+            self._running[name] = load(f"methods.{family.code}")(self, order)
         if name not in self._this_term:
             self._this_term[name] = next(self._running[name])
         return self._this_term[name]

@@ -24,9 +24,5 @@ def stationary(step: Step, operator: SplitOperator, rhs: Block) -> Iterator[Iter
         solution = np.add(correction, solution, out=correction)
 
 
-def series(operator: SplitOperator, rhs: Block) -> Iterator[Iterate]:
-    return stationary(left_right_step, operator, rhs)
-
-
-def series_method(run: Run, order: int) -> Iterator[Iterate]:
+def series(run: Run, order: int) -> Iterator[Iterate]:
     return stationary(run.step, run.operator, run.rhs)

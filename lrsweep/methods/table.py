@@ -21,7 +21,7 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "series": Family("series:series_method", combines_terms=True),
+    "series": Family("series:series", combines_terms=True),
     "scalar_shanks": Family("shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
     "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2, combines_terms=True),
     "scalar_epsilon": Family("epsilon:scalar_epsilon", "needed", terms_per_order=2),

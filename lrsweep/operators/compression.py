@@ -116,13 +116,12 @@ def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool
     size, side = source.diagonal.size, _leaf_side(source.diagonal.size)
     travel = slice(None, None, 1 if is_lower else -1)
     leaves = [np.arange(start, min(start + side, size))[travel].copy() for start in range(0, size, side)][travel]
-    nodes = np.full((len(leaves), side), -1)
     own_tiles = np.empty((len(leaves), side // TILE, TILE, TILE), dtype=np.complex128)
-    factors, orders, ranks = _Tape((side + 2 * _USUAL_RANK) * nodes.size), [], [0]
+    factors, orders, ranks = _Tape((side + 2 * _USUAL_RANK) * side * len(leaves)), [], [0]
     skeleton = np.empty(0, dtype=np.intp)
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
     for step, leaf in enumerate(leaves):
-        nodes[step, : leaf.size], candidates = leaf, np.concatenate([skeleton, leaf])
+        candidates = np.concatenate([skeleton, leaf])
         own_tiles[step] = _write_leaf(factors, source.entries(leaf, candidates), side)
         whole_order = np.arange(skeleton.size + side, dtype=np.uint16)
         orders.append(whole_order)
@@ -138,7 +137,7 @@ def _chain(source: Source, sampler: RowSampler, threshold: float, is_lower: bool
         whole_order[: order.size] = order
         factors.append(_in_tiles(merge.T, whole_order.size - len(merge)))
         ranks.append(len(merge))
-    diagonal = np.where(nodes >= 0, source.diagonal[nodes], 1)
+    diagonal = np.concatenate([np.append(source.diagonal[leaf], np.ones(side - leaf.size)) for leaf in leaves])
     inverses = _invert_tiles(own_tiles.reshape(-1, TILE, TILE), diagonal)
     spans = np.array([(leaf[0], leaf.size) for leaf in leaves])
     return Chain(

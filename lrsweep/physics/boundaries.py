@@ -28,4 +28,4 @@ def boundary_name(name: object) -> str:
 
 
 def formulation_class(boundary: str, folder: str) -> Any:
-    return load(f"physics.{folder}.formulations", getattr(BOUNDARIES[boundary], folder))
+    return load(f"physics.{folder}.formulations.{getattr(BOUNDARIES[boundary], folder)}")

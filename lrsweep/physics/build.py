@@ -26,7 +26,7 @@ def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) ->
     if surface.length < settings.wavelength:
         message = f"the surface is {surface.length:.3g} long, less than the wavelength {settings.wavelength:g}"
         warnings.warn(f"{message}: check that they are in the same unit", AccuracyWarning, stacklevel=4)
-    problem: Problem = load("physics", code)(surface, settings)
+    problem: Problem = load(f"physics.{code}")(surface, settings)
     require_memory(
         problem.cost.memory(vectors),
         f"a surface {surface.length / settings.wavelength:,.0f} wavelengths long ({problem.cost.unknowns:,} unknowns)",

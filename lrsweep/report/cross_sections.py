@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from lrsweep.flags import flag_names
 from lrsweep.intervals import variance_interval
 from lrsweep.report.layout import cell_dims, ensemble_note, panels
-from lrsweep.report.style import BLUE, GREEN, GREY, VERMILION, describe_place, panel_grid, warn_on
+from lrsweep.report.style import BLUE, GREEN, GREY, VERMILION, describe_place, first_panels, panel_grid, warn_on
 
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "coherent", "color": GREY, "linewidth": 0.8},
@@ -58,14 +58,12 @@ def cross_section_figure(sweep: xr.Dataset) -> Figure:
     note = f"Bars are 95% intervals, and any theory is for the incoherent part. {layout.note} {ensemble_note(sweep)}"
     figure, grid = panel_grid(layout.rows, layout.columns, "Mean bistatic cross-section", note, size=(4.4, 3.3))
     legend: Mapping[str, Any] = {}
-    for axes, place in zip(grid.flat, layout.places, strict=False):
+    for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
         cell = sweep.sel(place)
         _draw_curves(axes, cell)
         warn_on(axes, _flag_warning(cell))
         axes.set_title(describe_place(place), fontsize=9)
         legend = {**legend, **{line.get_label(): line for line in axes.lines}}
-    for spare in grid.flat[len(layout.places) :]:
-        spare.remove()
     if legend:
         figure.legend(legend.values(), legend, loc="outside right center", frameon=False, fontsize=9)
     return figure

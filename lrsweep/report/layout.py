@@ -3,7 +3,7 @@
 import itertools
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,9 +67,13 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     return Panels(places, columns, " ".join(notes))
 
 
+def realization_range(sweep: xr.Dataset) -> str:
+    done = sweep["realizations_done"].values
+    return f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
+
+
 def ensemble_note(sweep: xr.Dataset) -> str:
-    done, surface = sweep["realizations_done"].values, json.loads(sweep.attrs["config"])["surface"]
-    count = f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
+    surface, count = json.loads(sweep.attrs["config"])["surface"], realization_range(sweep)
     notes = [f"Spectrum: {surface['spectrum'].replace('_', ' ')}.", f"Realizations per cell: {count}."]
     if surface["patch_length"]:
         notes.append(f"Rough on a patch of length {surface['patch_length']:g}.")
@@ -85,3 +89,9 @@ def ensemble_note(sweep: xr.Dataset) -> str:
         if sweep.attrs[f"cases_{why}"]
     ]
     return " ".join(notes)
+
+
+def place_of(values: xr.DataArray, pick: Callable[[np.ndarray], Any]) -> dict[str, Any]:
+    """The coordinates of the entry that `pick`, such as np.nanargmax, chooses."""
+    index = np.unravel_index(pick(values.values), values.shape)
+    return {str(dim): values[dim].values[at].item() for dim, at in zip(values.dims, index, strict=True)}

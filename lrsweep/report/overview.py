@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from lrsweep.report.layout import cell_dims
+from lrsweep.report.layout import cell_dims, place_of, realization_range
 from lrsweep.report.style import axis_label, describe, describe_place, panel_grid
 
 # From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
@@ -25,7 +25,7 @@ def _listing(values: np.ndarray) -> str:
 
 
 def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
-    config, done = json.loads(sweep.attrs["config"]), sweep["realizations_done"].values
+    config = json.loads(sweep.attrs["config"])
     surface, beam_width = config["surface"], config["incident"]["beam_width"]
     facts = {
         "wavelength": f"{_listing(np.atleast_1d(config['wavelength']))}, in the same unit as every length",
@@ -42,25 +42,14 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         facts["width"] += ", in three dimensions"
     return facts | {
         "beam width": "a fifth of the length" if beam_width is None else f"{float(beam_width):g}",
-        "realizations in a cell": f"{done.min()}" + f" to {done.max()}" * bool(done.min() < done.max()),
+        "realizations in a cell": realization_range(sweep),
         "tolerance": f"{sweep.attrs['tolerance']:g}",
     }
 
 
-def _extreme_places(sweep: xr.Dataset) -> list[dict[str, Any]]:
-    """The cases of least and greatest spectral radius."""
-    radius = sweep["spectral_radius"].compute()
-    indices = dict.fromkeys(
-        np.unravel_index(pick(radius.values), radius.shape) for pick in (np.nanargmin, np.nanargmax)
-    )
-    return [
-        {str(dim): radius[dim].values[at].item() for dim, at in zip(radius.dims, index, strict=True)}
-        for index in indices
-    ]
-
-
 def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
-    places = _extreme_places(sweep)
+    least, greatest = (place_of(sweep["spectral_radius"], pick) for pick in (np.nanargmin, np.nanargmax))
+    places = [least] if least == greatest else [least, greatest]
     samples = [heights_at(place) for place in places]
     is_map = samples[0].ndim == 2
     shape, size = ((1, len(places)), (5.0, 3.0)) if is_map else ((len(places), 1), (10.0, 1.6))

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
-from lrsweep.report.style import BLUE, FLAG_MARK, GREY, NOTE_STYLE, describe_place, panel_grid
+from lrsweep.report.style import BLUE, FLAG_MARK, GREY, NOTE_STYLE, describe_place, first_panels, panel_grid
 
 _MOST_PANELS = 12
 _MOST_ROWS = 8
@@ -57,12 +57,6 @@ def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int, named: bool 
     axes.set(**{f"{side}label": axis.label if named else "", f"{side}lim": axis.edges[[0, -1]]})
 
 
-def _keep(grid: np.ndarray, count: int) -> list[Axes]:
-    for spare in grid.flat[count:]:
-        spare.remove()
-    return list(grid.flat[:count])
-
-
 def _layout(sweep: xr.Dataset, shown: Sequence[str], most: int, layers: Sequence[Layer]) -> Panels:
     """A single angle is named in the note, if the values depend on it."""
     has_one_angle = sweep.sizes["grazing_angle"] == 1 and "grazing_angle" in layers[0].values.dims
@@ -85,29 +79,39 @@ def _maps(
         rows, columns, captions.title, note, (1.6 + 2.5 / columns, 1.6) if is_table else (3.8, 3.1)
     )
     up, across = (Axis.of(sweep, dim) for dim in shown)
-    drawn = _keep(grid, count)
+    drawn = first_panels(grid, count)
     for number, axes in enumerate(drawn):
         place, layer = layout.places[number // len(layers)], layers[number % len(layers)]
         _paint(axes, up, across, _slice(layer.values, place, shown), layer.scale, with_values=not is_table)
         if layer.radius is not None:
             _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
-        is_left, is_bottom = number % columns == 0, number + columns >= count
-        if not is_table:
-            _label_axis(axes, "y", up, 12, named=is_left)
-            _label_axis(axes, "x", across, 11, named=is_bottom)
-            axes.set_title("\n".join(filter(None, [layer.name, describe_place(place)])), fontsize=10)
-            continue
+    cells = [(place, layer.name) for place in layout.places for layer in layers]
+    (_label_table if is_table else _label_panels)(drawn, cells, columns, up, across)
+    scales = list({id(layer.scale): layer.scale for layer in layers}.values())
+    if is_table and len(scales) == 1:
+        _colour_bars(figure, drawn, scales, cax=_lay_out_table(figure, grid))
+    else:
+        _colour_bars(figure, drawn, scales, aspect=18 * min(rows, 2), shrink=min(1, 3 / rows))
+    return figure
+
+
+def _label_panels(drawn: list[Axes], cells: Sequence[Any], columns: int, up: Axis, across: Axis) -> None:
+    for number, (axes, (place, name)) in enumerate(zip(drawn, cells, strict=True)):
+        _label_axis(axes, "y", up, 12, named=number % columns == 0)
+        _label_axis(axes, "x", across, 11, named=number + columns >= len(drawn))
+        axes.set_title("\n".join(filter(None, [name, describe_place(place)])), fontsize=10)
+
+
+def _label_table(drawn: list[Axes], cells: Sequence[Any], columns: int, up: Axis, across: Axis) -> None:
+    """Along the outer edges only."""
+    for number, (axes, (place, name)) in enumerate(zip(drawn, cells, strict=True)):
+        is_left, is_bottom = number % columns == 0, number + columns >= len(drawn)
         _label_axis(axes, "y", up, 7 * is_left, named=is_left)
         _label_axis(axes, "x", across, 5 * is_bottom, named=is_bottom and number % columns == columns // 2)
-        axes.set_title(layer.name if number < columns else "", fontsize=10, y=1)
+        axes.set_title(name if number < columns else "", fontsize=10, y=1)
         if (number + 1) % columns == 0:
             axes.text(1.04, 0.5, describe_place(place, 1), transform=axes.transAxes, va="center", fontsize=9)
-    if is_table and all(layer.scale is layers[0].scale for layer in layers):
-        _colour_bars(figure, drawn, layers, cax=_lay_out_table(figure, grid))
-    else:
-        _colour_bars(figure, drawn, layers, aspect=18 * min(rows, 2), shrink=min(1, 3 / rows))
-    return figure
 
 
 def _lay_out_table(figure: Figure, grid: np.ndarray) -> Axes:
@@ -124,13 +128,10 @@ def _lay_out_table(figure: Figure, grid: np.ndarray) -> Axes:
     return figure.add_axes((1 - 0.95 / width, (top + bottom - length) / 2, 0.15 / width, length))
 
 
-def _colour_bars(figure: Figure, drawn: list[Axes], layers: Sequence[Layer], **shape: Any) -> None:
-    """One for all panels, or one for each layer if their scales differ."""
-    if all(layer.scale is layers[0].scale for layer in layers):
-        layers = layers[:1]
-    for number, (_, scale, *_) in enumerate(layers):
+def _colour_bars(figure: Figure, drawn: list[Axes], scales: Sequence[Scale], **shape: Any) -> None:
+    for number, scale in enumerate(scales):
         look = {"label": scale.label, "ticks": scale.ticks, "format": "%g", "extend": scale.extend, **shape}
-        figure.colorbar(scale.mappable, ax=drawn[number :: len(layers)], **look).minorticks_off()
+        figure.colorbar(scale.mappable, ax=drawn[number :: len(scales)], **look).minorticks_off()
 
 
 def _paint(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, scale: Scale, with_values: bool) -> None:
@@ -169,7 +170,7 @@ def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Capti
     note = " ".join(filter(None, [captions.on_lines, layout.note, ensemble_note(sweep)]))
     figure, grid = panel_grid(layout.rows, layout.columns, captions.title, note, (5.4, 3.4), sharey=True)
     axis, scale = Axis.of(sweep, dim), layers[0].scale
-    for axes, place in zip(_keep(grid, len(layout.places)), layout.places, strict=True):
+    for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
         marked = _slice(flagged, place, [dim])
         for above, layer in zip(reversed(range(len(layers))), layers, strict=True):
             # Shares often coincide, so each line is wider than those that are drawn over it.

@@ -80,6 +80,12 @@ def panel_grid(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def first_panels(grid: np.ndarray, count: int) -> list[Axes]:
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return list(grid.flat[:count])
+
+
 def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     engine = figure.get_layout_engine()

@@ -24,11 +24,9 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     for regime in sweep["regime_name"].values:
         columns[f"{regime}_fraction"] = sweep["regime_fraction"].sel(regime_name=regime, drop=True)
     terms = sweep["terms_to_tolerance_quantile"].sel(quantile=0.5, drop=True).compute()
-    for method in sweep["method"].values:
-        columns[f"median_terms_{method}"] = terms.sel({"method": method}, drop=True)
     reached = sweep["reach_probability"].isel(term=-1, drop=True).compute()
-    for method in sweep["method"].values:
-        columns[f"reach_probability_{method}"] = reached.sel({"method": method}, drop=True)
+    for name, values in (("median_terms", terms), ("reach_probability", reached)):
+        columns |= {f"{name}_{method}": values.sel({"method": method}, drop=True) for method in sweep["method"].values}
     columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
     columns["realizations_undecided"] = sweep["realizations_undecided"]
     return xr.Dataset(columns).to_dataframe([*cell_dims(sweep), "grazing_angle"]).reset_index()

@@ -16,7 +16,7 @@ from lrsweep.methods.eigen.spectrum import Spectrum, leading_spectrum
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.histories import Histories, histories
 from lrsweep.methods.iterate import Modes
-from lrsweep.methods.series import left_right_step, series
+from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.physics.protocol import Problem
 from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
@@ -75,7 +75,7 @@ class CaseStudy:
         """Whether or not any mode dilates, and without the other methods."""
         tail = SeriesTail(self.rhs)
         with np.errstate(over="ignore", invalid="ignore"):
-            for iterate in islice(series(self.problem.operator, self.rhs), self.options.terms):
+            for iterate in islice(stationary(left_right_step, self.problem.operator, self.rhs), self.options.terms):
                 tail.add(iterate)
         return tail
 
