@@ -88,3 +88,13 @@ def stream_line(typing_context: Any, source: Any, target: Any, index: Any) -> An
         store.set_metadata("nontemporal", builder.module.add_metadata([cgutils.int32_t(1)]))
 
     return numba.void(source, target, index), generate
+
+
+@intrinsic
+def use_widest_vectors(typing_context: Any) -> Any:
+    """In compiled code: lets this function's loops use 512-bit registers, which LLVM avoids on Intel's processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # llvmlite's own add knows no such name
+
+    return numba.void(), generate

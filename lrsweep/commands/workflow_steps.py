@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from lrsweep.errors import InputError
+from lrsweep.execution.assistant import Assistant
 from lrsweep.execution.stopping import StepFailed
 from lrsweep.execution.workflow import Run, janitor_of
 from lrsweep.store.folder import Folder, write_atomically
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.plan import Plan
 
+_assistants: list[Assistant] = []  # started for the plot step, which follows
 log = logging.getLogger("lrsweep")
 
 
@@ -29,7 +31,9 @@ def sweep(plan: Plan, folder: Folder, cores: int, *shard: str) -> None:
     compute_cases(plan, folder, cores, janitor_of(folder.root), Shard(*map(int, shard)) if shard else None)
 
 
-def collect(plan: Plan, folder: Folder) -> None:
+def collect(plan: Plan, folder: Folder, has_spare_core: bool) -> None:
+    if has_spare_core:
+        _assistants.append(Assistant())
     from lrsweep.store.collect import write_store
 
     write_store(plan, Journal(folder.cases), folder.draft_store)
@@ -38,19 +42,21 @@ def collect(plan: Plan, folder: Folder) -> None:
     log.info("Wrote %s", folder.store)
 
 
-def _draw(plan: Plan, folder: Folder, where: Path) -> Any:
+def _draw(plan: Plan, folder: Folder, where: Path, drawn_elsewhere: Callable[[], dict[str, bytes]] = dict) -> Any:
     """Everything that is made from the store in `where`. Returns that store."""
     from lrsweep.report.outputs import write_outputs
     from lrsweep.store.format import open_store
     from lrsweep.store.surfaces import height_source
 
     sweep, plots = open_store(where / "sweep.zarr"), plan.config.plots
-    write_outputs(sweep, where, plots.formats, plots.dpi, folder.root, height_source(folder, plan))
+    write_outputs(sweep, where, plots.formats, plots.dpi, folder.root, height_source(folder, plan), drawn_elsewhere)
     return sweep
 
 
 def plot(plan: Plan, folder: Folder) -> None:
-    sweep = _draw(plan, folder, folder.root)
+    if assistant := _assistants.pop() if _assistants else None:
+        assistant.ask(folder.store, plan.config.plots.formats, plan.config.plots.dpi)
+    sweep = _draw(plan, folder, folder.root, assistant.answer if assistant else dict)
     log.info("Wrote report.html, summary.csv and figures/ beside it")
     if flagged := int(sweep["flagged"].sum()):
         log.info("Warning: %d of %d results are flagged. The report says why", flagged, sweep["flagged"].size)

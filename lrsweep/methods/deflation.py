@@ -29,7 +29,7 @@ def dilating_modes(operator: SplitOperator, spectrum: Spectrum) -> Modes:
     def apply(block: Block) -> Block:
         return -mirror.solve("upper", mirror.multiply("lower", block))
 
-    candidates = leading_pairs(apply, operator.size, np.flatnonzero(dilating)[-1] + 2, 0, _LEFT_TOLERANCE)
+    candidates = leading_pairs(apply, operator.size, np.flatnonzero(dilating)[-1] + 1, 0, _LEFT_TOLERANCE)
     partner = np.abs(values[:, None] - candidates.values).argmin(axis=1)
     mutual = np.abs(candidates.values[partner, None] - values).argmin(axis=1) == np.arange(values.size)
     values, right, partner = values[mutual], right[mutual], partner[mutual]

@@ -16,5 +16,13 @@ def forward_backward_step(operator: SplitOperator, residual: Block) -> Iterate:
     return Iterate(correction, operator.multiply("lower", forward))
 
 
+def similar_step(operator: SplitOperator, vector: Block) -> Iterate:
+    """The same step on L⁻¹r, in two passes for three (Eisenstat, 1981): (I - L⁻¹D)(I - U⁻¹D), with U = D + R."""
+    correction = operator.solve("upper", operator.multiply("diagonal", vector))
+    rest = vector - correction
+    rest -= operator.solve("lower", operator.multiply("diagonal", rest))
+    return Iterate(correction, rest)
+
+
 def forward_backward(run: Run, order: int) -> Iterator[Iterate]:
     return stationary(forward_backward_step, run.operator, run.rhs)

@@ -31,10 +31,11 @@ def _record(
     """For each method, array[error or residual, right-hand side, term]."""
     found = {name: np.full((2, len(reference), terms), np.nan) for name in methods}
     rhs_norms, reference_norms, running = row_norms(run.rhs), row_norms(reference), list(methods)
+    miss = np.empty_like(reference)
     for term in range(terms):
         for name, iterate in run.next_term(running).items():
             error, residual = found[name]
-            error[:, term] = relative_norms(iterate.solution - reference, reference_norms)
+            error[:, term] = relative_norms(np.subtract(iterate.solution, reference, out=miss), reference_norms)
             residual[:, term] = relative_norms(iterate.residual, rhs_norms)
             if name in finished_at and (residual[:, term] <= finished_at[name]).all():
                 found[name][..., term:] = found[name][..., term, None]

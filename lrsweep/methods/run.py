@@ -56,7 +56,8 @@ class SharedRun:
     def _with_residual(self, result: Iterate | Block) -> Iterate:
         if isinstance(result, Iterate):
             return result
-        return Iterate(result, self.rhs - self.operator.multiply("whole", result))
+        product = self.operator.multiply("whole", result)
+        return Iterate(result, np.subtract(self.rhs, product, out=product))
 
 
 def run_methods(

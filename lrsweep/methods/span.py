@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from lrsweep.arrays import Block, Complexes, row_norms
 from lrsweep.methods.gmres import Krylov
@@ -17,13 +17,27 @@ from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.operators.protocol import SplitOperator
 
 _TERMS_AT_ONCE = 10
+_LEAST_RECIPROCAL_CONDITION = 1e-3
 
 
-def _triangle_of(vectors: Block) -> Complexes:
-    """T, of vectors = (Q T)ᵀ. The vectors are overwritten."""
-    count, size = vectors.shape
-    factors = lapack.zgeqrt(min(count, size, 16), vectors.T, overwrite_a=True)[0]
-    return np.pad(np.triu(factors[:count]), [(0, max(0, count - size)), (0, 0)])
+def _triangle_of(vectors: Block, last: Complexes) -> Complexes:
+    """T, of (vectors, last) = (Q T)ᵀ, from inner products if those keep enough digits.
+
+    The vectors are usually far from dependent. The last one nearly is, so what they leave of it is formed in full.
+    """
+    (count, size), triangle = vectors.shape, np.zeros(2 * [len(vectors) + 1], dtype=np.complex128)
+    factor, failed = lapack.zpotrf(blas.zherk(1, vectors.T, trans=2))
+    if failed or lapack.ztrcon(factor)[0] < _LEAST_RECIPROCAL_CONDITION:
+        factors = lapack.zgeqrt(min(count + 1, size, 16), np.vstack([vectors, last]).T, overwrite_a=True)[0]
+        triangle[:size] = np.triu(factors[: count + 1])
+        return triangle
+    triangle[:count, :count] = factor
+    for _ in range(2):
+        weights = lapack.zpotrs(factor, (vectors @ last.conj()).conj())[0]
+        last = last - weights @ vectors
+        triangle[:count, count] += factor @ weights
+    triangle[count, count] = np.linalg.norm(last)
+    return triangle
 
 
 def _each_row(matrices: Complexes, block: Block) -> Block:
@@ -40,7 +54,7 @@ class Span:
             self._space.advance()
         # The last vector of Q is the part of the reference that the terms cannot reach.
         pairs = zip(self._space.corrections, reference, strict=True)
-        triangles = np.array([_triangle_of(np.vstack(pair)) for pair in pairs])
+        triangles = np.array([_triangle_of(*pair) for pair in pairs])
         self._triangles, self.reference = triangles[:, :, :-1].copy(), triangles[:, :, -1].copy()
         self.rhs = np.zeros_like(self.reference)
         self.rhs[:, 0] = row_norms(rhs)

@@ -13,7 +13,7 @@ import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Indices
 from lrsweep.compiled import compiled
-from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.operators.protocol import Part, SplitOperator, Triangle
 from lrsweep.operators.tiles import ADD, SET, SUBTRACT, TILE, add_transposed_product, tile_product
 
 
@@ -109,7 +109,7 @@ class CompressedOperator:
     diagonal: Complexes
     lower: Chain
     upper: Chain
-    compress: Callable[[float], "CompressedOperator"]  # the same matrix to a given accuracy; the latest is kept
+    compress: Callable[[float], SplitOperator]  # the same matrix to a given accuracy; the latest is kept
     accuracy: float = np.nan
     is_transposed: bool = False
 
@@ -120,8 +120,8 @@ class CompressedOperator:
     def transposed(self) -> Self:
         return replace(self, is_transposed=not self.is_transposed)
 
-    def rebuilt(self, accuracy: float) -> "CompressedOperator":
-        return replace(self.compress(accuracy), is_transposed=self.is_transposed)
+    def rebuilt(self, accuracy: float) -> SplitOperator:
+        return self.compress(accuracy).transposed() if self.is_transposed else self.compress(accuracy)
 
     def solve(self, triangle: Triangle, block: Block) -> Block:
         return self._sweep(triangle, block, solve=True)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled
+from lrsweep.compiled import compiled, use_widest_vectors
 
 _PADDING = 32  # columns padded with zeros to whole vector registers need no remainder loops
 
@@ -17,6 +17,7 @@ _PADDING = 32  # columns padded with zeros to whole vector registers need no rem
 @compiled(allocates=False, reorder_sums=True)
 def _load(pairs: Reals, row_scale: Reals, work: Reals, squares: Reals) -> None:
     """Scale the rows, and fold them onto the length of `work` by adding them in turn."""
+    use_widest_vectors()
     length = work.shape[2]
     for j in range(squares.size):
         real, imaginary, total = work[j, 0], work[j, 1], 0.0
@@ -35,6 +36,7 @@ def _pivoted_gram_schmidt(
     work: Reals, squares: Reals, strength: Reals, threshold: float, order: Indices, upper: Complexes
 ) -> int:
     """Fill `order` and R (upper[column, row]) until strength × length² ≤ threshold² everywhere. Returns the rank."""
+    use_widest_vectors()
     columns, length = order.size, work.shape[2]
     for rank in range(upper.shape[1]):
         best, worst = rank, 0.0

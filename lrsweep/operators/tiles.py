@@ -54,13 +54,13 @@ def _half(builder: Any, start: Any, half: int) -> Any:
     return builder.gep(builder.bitcast(start, _LANES.as_pointer()), [_INDEX(half)])
 
 
-def _load_column(builder: Any, tile: Any, column: Any) -> list[Any]:
+def _load_column(builder: Any, tile: Any, column: Any, direction: int = 1) -> list[Any]:
     """Its two halves. The factors lie in order, but a processor's prefetching stops at every page."""
     start, halves = builder.gep(tile, [builder.mul(column, column.type(TILE))]), []
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
     prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
     for address in (_half(builder, start, 0), _half(builder, start, 1)):
-        ahead = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [_INDEX(_PREFETCH_BYTES)])
+        ahead = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [_INDEX(direction * _PREFETCH_BYTES)])
         builder.call(prefetch, [ahead, _INDEX(0), _INDEX(2), _INDEX(1)])
         halves.append(builder.load(address, align=8))
     return halves
@@ -133,7 +133,8 @@ def add_transposed_product(typing_context: Any, tiles: Any, x: Any, y: Any, numb
         conjugates = [builder.fneg(builder.fmul(half, _TIMES_I)) for half in halves]
         swaps = [_swapped(builder, half) for half in halves]
         with cgutils.for_range(builder, columns) as loop:
-            first, second = _load_column(builder, tile, loop.index)
+            column = builder.sub(builder.sub(columns, columns.type(1)), loop.index)  # this march reads backwards
+            first, second = _load_column(builder, tile, column, -1)
             parts = [_fused(builder, first, low, builder.fmul(second, high)) for low, high in (conjugates, swaps)]
             even = [lane + TILE * part for lane in range(0, TILE, 2) for part in (0, 1)]
             total = builder.fadd(
@@ -141,7 +142,7 @@ def add_transposed_product(typing_context: Any, tiles: Any, x: Any, y: Any, numb
             )
             for width in (4, 2):
                 total = builder.fadd(*(_shuffled(builder, total, total, range(at, at + width)) for at in (0, width)))
-            target = builder.bitcast(builder.gep(results, [loop.index]), total.type.as_pointer())
+            target = builder.bitcast(builder.gep(results, [column]), total.type.as_pointer())
             builder.store(builder.fadd(builder.load(target, align=8), total), target, align=8)
 
     return numba.void(tiles, x, y, numba.types.UniTuple(numba.intp, 4)), generate

@@ -23,6 +23,7 @@ def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relati
         history = np.minimum(curves[name], 1e30)
         axes.plot(np.arange(1, history.size + 1), history, markevery=max(1, history.size // 15), **style)
     axes.set(yscale="log", xlabel="terms used", ylabel=label)
+    axes.minorticks_off()  # they take longer to draw than all the rest
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
     axes.grid(alpha=0.25)
     values = np.concatenate(list(curves.values()))

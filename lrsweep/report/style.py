@@ -1,5 +1,6 @@
 """Colours, labels and saving, shared by all figures. The palette is Okabe and Ito's, safe for colour-blind readers."""
 
+import io
 import itertools
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -86,14 +87,26 @@ def first_panels(grid: np.ndarray, count: int) -> list[Axes]:
     return list(grid.flat[:count])
 
 
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    engine = figure.get_layout_engine()
+def rendered(figure: Figure, name: str, formats: Sequence[str], dpi: int) -> dict[str, bytes]:
+    """The content of a file in each format, by its name."""
+    engine, files = figure.get_layout_engine(), {}
     if engine is not None:  # laid out once here, where saving would draw it all an extra time for each format
         engine.execute(figure)
         figure.set_layout_engine(None)
     for kind in formats:
-        figure.savefig(stem.with_name(f"{stem.name}.{kind}"), dpi=dpi)
+        figure.savefig(content := io.BytesIO(), format=kind, dpi=dpi)
+        files[f"{name}.{kind}"] = content.getvalue()
+    return files
+
+
+def write_files(files: Mapping[str, bytes], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
+    write_files(rendered(figure, stem.name, formats, dpi), stem.parent)
 
 
 def save_as(figure: Figure, path: Path) -> None:

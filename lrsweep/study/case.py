@@ -13,7 +13,7 @@ from lrsweep.methods.deflation import dilating_modes
 from lrsweep.methods.driver import BEST_SOLVER, Solution, solve_system
 from lrsweep.methods.eigen.diagnosis import SeriesTail
 from lrsweep.methods.eigen.spectrum import Spectrum, leading_spectrum
-from lrsweep.methods.forward_backward import forward_backward_step
+from lrsweep.methods.forward_backward import similar_step
 from lrsweep.methods.histories import Histories, histories
 from lrsweep.methods.iterate import Modes
 from lrsweep.methods.series import left_right_step, stationary
@@ -48,7 +48,7 @@ class CaseStudy:
 
     @cached_property
     def two_way_spectrum(self) -> Spectrum:
-        return leading_spectrum(forward_backward_step, self.problem.operator, 1, tolerance=1e-3)
+        return leading_spectrum(similar_step, self.problem.operator, 1, tolerance=1e-3)
 
     @cached_property
     def modes(self) -> Modes:

@@ -87,3 +87,15 @@ def test_errors_below_the_floor_are_not_presented():
     case = lrsweep.convergence(reference_surface("convergent"), 30, "series", operator="compressed", accuracy=1e-6)
     assert case.error.min() == case.residual.min() == case.error_floor
     assert 1e-9 < case.error_floor <= 1e-5
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_the_lean_form_is_the_same_operator(boundary):
+    kernel = make_kernel(place_nodes(Surface.random(40, 0.3, 1), 413), boundary, 2 * np.pi)
+    whole, lean, block = assemble(kernel, True, 1e-6), assemble(kernel, True, 1e-6, lean=True), random_block(2, 413)
+    assert lean.accuracy == pytest.approx(whole.accuracy, rel=1e-3)
+    for part in ("lower", "upper", "diagonal", "whole"):
+        assert distance(lean.multiply(part, block), whole.multiply(part, block)) < 1e-12
+    for triangle in ("lower", "upper"):
+        assert distance(lean.solve(triangle, block), whole.solve(triangle, block)) < 1e-12
+        assert distance(lean.transposed().solve(triangle, block), whole.transposed().solve(triangle, block)) < 1e-5

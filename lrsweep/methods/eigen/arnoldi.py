@@ -57,7 +57,7 @@ def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> Rit
 
 def _steps_for(count: int) -> int:
     """Fewer seldom settle that many values."""
-    return 16 + 3 * count
+    return 18 + 4 * count
 
 
 def arnoldi(

@@ -22,5 +22,5 @@ def kernel_source(kernel: Kernel) -> Source:
     )
 
 
-def assemble(kernel: Kernel, compressed: bool, accuracy: float) -> SplitOperator:
-    return compress(kernel_source(kernel), accuracy) if compressed else DenseOperator(fill_matrix(kernel))
+def assemble(kernel: Kernel, compressed: bool, accuracy: float, lean: bool = False) -> SplitOperator:
+    return compress(kernel_source(kernel), accuracy, lean) if compressed else DenseOperator(fill_matrix(kernel))

@@ -11,12 +11,17 @@ from lrsweep.physics.two_d.nodes import Nodes
 
 
 def far_field(
-    nodes: Nodes, wavenumber: float, field: Block | None, derivative: Block | None, scattering_angle: Reals
+    nodes: Nodes,
+    wavenumber: float,
+    field: Block | None,
+    derivative: Block | None,
+    scattering_angle: Reals,
+    accuracy: float,
 ) -> Block:
     """I(θ) from the traces ψ and u, row by row, where ψ_scattered → I exp(i(kr + π/4))/√(8πkr)."""
     angle = np.radians(scattering_angle)
     along, up = wavenumber * np.cos(angle), wavenumber * np.sin(angle)
-    plan = finufft.Plan(3, 2, eps=1e-9, isign=-1, nthreads=1, upsampfac=1.25)
+    plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25)
     plan.setpts(nodes.x, nodes.height, s=along, t=up)
 
     def transform(block: Block) -> Block:

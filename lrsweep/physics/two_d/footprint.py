@@ -12,6 +12,7 @@ from lrsweep.physics.settings import Settings
 _COMPRESS_FOR_STUDY = 400
 _COMPRESS_FOR_SOLVE = 1300
 _FINEST_COMPRESSION = 1e-11
+_LEAN_ABOVE_BYTES = 2e9
 
 
 def is_compressed(unknowns: int, settings: Settings) -> bool:
@@ -24,13 +25,26 @@ def is_compressed(unknowns: int, settings: Settings) -> bool:
     return unknowns > _COMPRESS_FOR_STUDY
 
 
+def _rank(unknowns: int, settings: Settings) -> float:
+    return 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
+
+
+def _whole_form_bytes(unknowns: int, settings: Settings) -> float:
+    """It holds a leaf's width, and four times the rank, for each unknown."""
+    return 16.0 * unknowns * (64 + 4 * _rank(unknowns, settings))
+
+
+def is_lean(unknowns: int, settings: Settings) -> bool:
+    return settings.single_solve and _whole_form_bytes(unknowns, settings) > _LEAN_ABOVE_BYTES
+
+
 def operator_bytes(unknowns: int, settings: Settings) -> float:
-    """A compressed operator holds a leaf's width, and four times the rank, for each unknown."""
     if not is_compressed(unknowns, settings):
         return 16.0 * unknowns**2
-    rank = 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
+    if is_lean(unknowns, settings):
+        return 16.0 * unknowns * (10 + 2 * _rank(unknowns, settings))
     copies = 1 if settings.single_solve else 2  # a study may hold a second form, to check its eigenvalues with
-    return 16.0 * unknowns * (64 + 4 * rank) * copies
+    return copies * _whole_form_bytes(unknowns, settings)
 
 
 def cost_of(unknowns: int, settings: Settings) -> Cost:

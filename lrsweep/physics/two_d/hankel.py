@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import digamma, hankel1e
 
 from lrsweep.arrays import Reals
-from lrsweep.compiled import compiled
+from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.trigonometry import interpolant, polar, polynomial
 
 _SMALL = 6.0
@@ -40,6 +40,17 @@ _NEAR = (_near_polynomials(0), _near_polynomials(1))
 
 
 @compiled(inline=True)
+def roots(square: float) -> tuple[float, float, float]:
+    """r, 1/r and 1/√r. Dividing is slow in double precision, so it is done in single and then refined."""
+    guess = np.float64(np.sqrt(np.float32(1) / np.sqrt(np.float32(square))))
+    miss = 1 - square * (guess * guess) ** 2
+    inverse_root = guess + guess * miss * (1 / 4 + 5 / 32 * miss)
+    inverse = inverse_root * inverse_root
+    distance = square * inverse
+    return distance + 0.5 * inverse * (square - distance * distance), inverse, inverse_root
+
+
+@compiled(inline=True)
 def _large_arguments(
     fits: tuple[tuple[float, ...], ...], order: int, x: Reals, z: Reals, from_x: float, from_z: float, out: Reals
 ) -> int:
@@ -47,6 +58,7 @@ def _large_arguments(
 
     Two short loops outrun one long one, whose chain of dependent steps leaves the processor idle.
     """
+    use_widest_vectors()
     modulus, phase = fits
     lag = (2 * order + 1) * math.pi / 4
     real, imaginary, distance = out[0], out[1], out[2]
@@ -54,10 +66,9 @@ def _large_arguments(
     for i in range(x.size):
         square = (x[i] - from_x) ** 2 + (z[i] - from_z) ** 2
         small_count += square < _SMALL**2
-        distance[i] = math.sqrt(square)
-        inverse = 1 / distance[i]
+        distance[i], inverse, inverse_root = roots(square)
         u = _SMALL**2 * inverse * inverse
-        real[i] = polynomial(modulus, u) * math.sqrt(inverse) * (inverse if order else 1.0)
+        real[i] = polynomial(modulus, u) * inverse_root * (inverse if order else 1.0)
         imaginary[i] = polynomial(phase, u) * inverse - lag
     for i in range(x.size):
         real[i], imaginary[i] = polar(real[i], distance[i], imaginary[i])
@@ -67,6 +78,7 @@ def _large_arguments(
 @compiled(allocates=False)
 def radial_factors(order: int, x: Reals, z: Reals, from_x: float, from_z: float, out: Reals, least: float) -> None:
     """out[0] + i out[1] = H(r)/r^order, with r ≥ `least` the distance to each (x, z). out[2] is scratch."""
+    use_widest_vectors()
     if least >= DISTANT:
         _large_arguments(_DISTANT[order], order, x, z, from_x, from_z, out)
         return

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, stream_line
+from lrsweep.compiled import compiled, stream_line, use_widest_vectors
 from lrsweep.physics.two_d.hankel import radial_factors
 from lrsweep.physics.two_d.nodes import Nodes
 
@@ -56,6 +56,7 @@ def double_layer(nodes: Nodes, wavenumber: float) -> Kernel:
 @compiled(inline=True)
 def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radial: Reals, pairs: Reals) -> None:
     """Column j at the given rows, from its radial factors, as (real, imaginary) pairs."""
+    use_widest_vectors()
     x_j, z_j, slope_j = kernel.x[j], kernel.z[j], kernel.column_slope[j]
     scale, order = kernel.scale, kernel.order
     real, imaginary = radial[0], radial[1]
@@ -80,6 +81,7 @@ def _store(line: Reals, count: int, target: Reals) -> None:
 @compiled(allocates=False)
 def _fill(kernel: Kernel, columns: Reals, tile: Reals, line: Reals) -> None:
     """columns[j] is column j of A. The Hankel function of a pair of nodes serves both of their entries."""
+    use_widest_vectors()
     size = kernel.x.size
     for left in range(0, size, _TILE):
         right = min(left + _TILE, size)
@@ -115,6 +117,7 @@ def fill_matrix(kernel: Kernel, matrix: Complexes | None = None) -> Complexes:
 
 @compiled(allocates=False)
 def _gather(kernel: Kernel, rows: Indices, columns: Indices, out: Reals, scratch: Reals) -> None:
+    use_widest_vectors()
     x, z, slope, radial = scratch[0], scratch[1], scratch[2], scratch[3:]
     first, last = rows[0], rows[0]
     for i, row in enumerate(rows):

@@ -16,7 +16,7 @@ from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
 from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.far_field import energy_angles, far_field
-from lrsweep.physics.two_d.footprint import cost_of, is_compressed
+from lrsweep.physics.two_d.footprint import cost_of, is_compressed, is_lean
 from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.nodes import Nodes, place_nodes
 from lrsweep.physics.two_d.smoothing import resolve
@@ -24,6 +24,8 @@ from lrsweep.surfaces.surface import Surface
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_ROUGH = 1e-6  # of the far field's peak: enough for its integral
 
 
 class Problem2D:
@@ -44,7 +46,7 @@ class Problem2D:
     def operator(self) -> SplitOperator:
         settings = self.settings
         compressed = is_compressed(self.cost.unknowns, settings)
-        return assemble(self.formulation.kernel(), compressed, settings.accuracy)
+        return assemble(self.formulation.kernel(), compressed, settings.accuracy, is_lean(self.cost.unknowns, settings))
 
     @property
     def coordinates(self) -> dict[str, Reals]:
@@ -66,7 +68,7 @@ class Problem2D:
         return self.formulation.data(self._beam(grazing_angle))
 
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        all_round = self._amplitude(field, grazing_angle, energy_angles(self.nodes, self.settings.wavenumber))
+        all_round = self._amplitude(field, grazing_angle, energy_angles(self.nodes, self.settings.wavenumber), _ROUGH)
         results = {"energy_ratio": math.pi * (np.abs(all_round) ** 2).mean(axis=1)}
         if scattering_angle is not None:
             amplitude = self._amplitude(field, grazing_angle, scattering_angle)
@@ -89,10 +91,10 @@ class Problem2D:
     def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
         return beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
 
-    def _amplitude(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Block:
+    def _amplitude(self, field: Block, grazing_angle: Reals, scattering_angle: Reals, accuracy: float = 1e-9) -> Block:
         """Scaled so that its squared modulus is the share of the incident power scattered per radian."""
         wavenumber, power = self.settings.wavenumber, self._beam(grazing_angle).power(self.surface.length)
-        integral = far_field(self.nodes, wavenumber, *self.formulation.traces(field), scattering_angle)
+        integral = far_field(self.nodes, wavenumber, *self.formulation.traces(field), scattering_angle, accuracy)
         return integral * (8 * math.pi * wavenumber * power[:, None]) ** -0.5
 
     def _beam(self, grazing_angle: Reals) -> Beam:
