@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CONFIG ?= config/default.yaml
-BENCHMARKS ?= radius_error kills against_release fill whole_case long_surface fast_multipole limits scaling three_dimensions
+BENCHMARKS ?= radius_error kills against_release large_file fill whole_case long_surface fast_multipole limits scaling three_dimensions
 BIN := .venv/bin
 READY := .venv/ready
 READY_TO_SWEEP := .venv/ready-to-sweep
@@ -51,6 +51,6 @@ $(READY): requirements.txt pyproject.toml | $(BIN)/uv
 # Rewrites requirements.txt, keeping the pins that still satisfy pyproject.toml.
 pins: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--group dev pyproject.toml -o requirements.txt
+		--group dev --extra instruments pyproject.toml -o requirements.txt
 	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate \
 		--extra cluster -c requirements.txt pyproject.toml | grep -vxFf requirements.txt > requirements-cluster.txt

@@ -1,7 +1,5 @@
 """True low grazing: time, peak memory and checked accuracy, from 2,500 wavelengths to a million unknowns."""
 
-import resource
-import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -11,7 +9,7 @@ import numpy as np
 from scipy.special import j1, y1
 
 import lrsweep
-from benchmarks.measure import finish, target
+from benchmarks.measure import finish, peak_gigabytes, target
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.problem import Problem2D
 
@@ -30,10 +28,6 @@ def direct_residual(surface: lrsweep.Surface, field: np.ndarray) -> float:
         row[i] = 0.5 - nodes.step * nodes.second_derivative[i] / (4 * np.pi * (1 + nodes.slope[i] ** 2))
         misses.append(row @ field - rhs[i])
     return float(np.sqrt(np.mean(np.abs(misses) ** 2) / np.mean(np.abs(rhs) ** 2)))
-
-
-def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def solve_one(length: float) -> dict[str, float]:

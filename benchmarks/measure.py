@@ -1,5 +1,7 @@
 """Timing and reporting."""
 
+import resource
+import sys
 import time
 from collections.abc import Callable
 from typing import Any
@@ -28,3 +30,7 @@ def target(name: str, value: float, *, least: float = -float("inf"), most: float
 
 def finish() -> None:
     raise SystemExit(f"Missed: {'; '.join(_missed)}" if _missed else 0)
+
+
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9

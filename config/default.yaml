@@ -1,11 +1,15 @@
 # Every key is optional, and shown here with its default.
-# An axis is one value, a [list], or {start: 1, stop: 4, count: 5} with an optional `spacing: log`.
-# Lengths share one unit with the wavelength. Angles are in degrees.
+# An axis is one value, a [list], {start: 1, stop: 4, step: 0.5}, or {start: 1, stop: 4, count: 5} with an
+# optional `spacing: log`. Angles are in degrees. Lengths share one unit with the wavelength, and those below suit a
+# wavelength of 1. Any may have a unit, such as 3cm, and bare ones are then metres.
 
 seed: 1
 realizations: 8                   # random surfaces in each cell of the grid
-boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; tm and te are aliases
+boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; or tm, te, vv, hh, rigid, pressure_release
 wavelength: 1                     # an axis too, if given as a list or range
+frequency: null                   # such as 10GHz, in place of the wavelength
+wave_speed: null                  # in m/s, with a frequency; null is light's
+length_unit: null                 # m says that bare lengths are metres
 
 surface:
   # The other spectra, with their own axes:

@@ -10,7 +10,8 @@ from lrsweep.loading import load
 
 if TYPE_CHECKING:
     from lrsweep.execution.api import run_sweep
-    from lrsweep.readers.reader import read_profile
+    from lrsweep.readers.reader import read_profile, read_surface
+    from lrsweep.readers.spectrum import read_spectrum
     from lrsweep.store.format import open_sweep
     from lrsweep.store.surfaces import load_surface
     from lrsweep.study.convergence import convergence, eigenvalues, modes
@@ -32,6 +33,8 @@ __all__ = [
     "modes",
     "open_sweep",
     "read_profile",
+    "read_spectrum",
+    "read_surface",
     "run_sweep",
     "solve",
 ]
@@ -47,6 +50,8 @@ _HOMES = {
     "modes": "study.convergence",
     "open_sweep": "store.format",
     "read_profile": "readers.reader",
+    "read_spectrum": "readers.spectrum",
+    "read_surface": "readers.reader",
     "run_sweep": "execution.api",
     "solve": "study.solution",
 }

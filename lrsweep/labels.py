@@ -33,12 +33,16 @@ NORMAL_DERIVATIVE = "(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}"
 FAR_FIELD_VARIABLES = {
     "bistatic": Variable(BISTATIC, "bistatic cross-section", "1/radian"),
     "energy_ratio": Variable(ANGLE, "scattered over incident power"),
+    "sigma0_db": Variable(BISTATIC, "normalised radar cross-section σ⁰", "dB"),
+    "scattering_strength_db": Variable(BISTATIC, "scattering strength", "dB"),
+    "backscatter_db": Variable(ANGLE, "σ⁰ towards the source", "dB"),
 }
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),
     "length": Variable((), "surface length", LENGTH_UNIT),
     "wavelength": Variable((), "wavelength", LENGTH_UNIT),
     **{name: Variable((), each.long_name, each.units) for name, each in PARAMETERS.items()},
+    "frequency": Variable((), "frequency", "Hz"),
     "realization": Variable((), "realization"),
     "grazing_angle": Variable((), "grazing angle", "degree"),
     "scattering_angle": Variable((), "scattering angle", "degree"),
@@ -74,3 +78,36 @@ def labelled(
 def with_algorithm(dataset: "xr.Dataset") -> "xr.Dataset":
     """A second index of the methods, because xarray takes sel(method=...) for an option of its own."""
     return dataset.assign_coords(algorithm=dataset["method"].variable.to_base_variable()).set_xindex("algorithm")
+
+
+def with_length_unit(dataset: "xr.Dataset", unit: str | None) -> "xr.Dataset":
+    """In place: names the unit of length wherever it occurs, if it is known."""
+    for variable in dataset.variables.values() if unit else ():
+        variable.attrs.update(in_unit(variable.attrs, unit))
+    return dataset
+
+
+def in_unit(attrs: Mapping[Any, Any], unit: str | None) -> dict[str, Any]:
+    return {**attrs, "units": attrs.get("units", "1").replace(LENGTH_UNIT, unit or LENGTH_UNIT)}
+
+
+def labelled_heights(surface: Any) -> "xr.DataArray":
+    """Of a profile or a map."""
+    axes = {name: getattr(surface, name) for name in "xy"[: surface.height.ndim]}
+    heights = labelled({"height": surface.height}, {"height": Variable(tuple(axes), "height", LENGTH_UNIT)}, axes)
+    return with_length_unit(heights, surface.unit)["height"]
+
+
+def decibels(power: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(power)
+
+
+def strengths_in_decibels(sigma0: Any, full_angle: float) -> dict[str, Any]:
+    """Radar counts power as if it went all round, over 2π or 4π. Sonar counts it per radian or steradian."""
+    return {"sigma0_db": decibels(sigma0), "scattering_strength_db": decibels(sigma0 / full_angle)}
+
+
+def complex_parts(name: str, values: Any) -> dict[str, Any]:
+    """A store holds no complex numbers, as their missing values would read as zero."""
+    return {f"{name}_real": values.real, f"{name}_imaginary": values.imag}

@@ -1,7 +1,6 @@
 """Turning users' files into text, for profiles and configs alike."""
 
 import codecs
-import re
 
 from lrsweep.errors import InputError
 
@@ -24,13 +23,33 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> str:
-    """Text with plain line ends. What is not Unicode is read as Western: numbers are the same in any code page."""
-    try:
-        text = data.decode(_wide_encoding(data) or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(_wide_encoding(data) or "cp1252", errors="replace")
-    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if "\x00" in text:
+def is_text(start: bytes) -> bool:
+    return b"\x00" not in start.rstrip(b"\x00") or _wide_encoding(start) is not None
+
+
+def plain_bytes(data: bytes) -> bytes:
+    """One byte to an ASCII character, with plain line ends and no byte-order marks."""
+    if encoding := _wide_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    data = data.rstrip(b"\x00\x1a")
+    if b"\x00" in data:
         raise InputError("this is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    if not data.isascii():
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in data:
+        while b"\r\n" in data:
+            data = data.replace(b"\r\n", b"\n")
+        data = data.replace(b"\r", b"\n")
+    return data
+
+
+def decode_narrow(data: bytes) -> str:
+    """What is not Unicode is read as Western: numbers are the same in any code page."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def decode(data: bytes) -> str:
+    return decode_narrow(plain_bytes(data))

@@ -5,20 +5,23 @@ from typing import Any
 
 import click
 
+from lrsweep.commands.options import LENGTH
+from lrsweep.units import bare_number
 
-def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+
+def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
     try:
-        return {name.replace("-", "_"): float(value) for name, value in (pair.split("=") for pair in pairs)}
+        return {name.replace("-", "_"): bare_number(value) for name, value in (pair.split("=") for pair in pairs)}
     except ValueError:
-        raise click.BadParameter("write it as AXIS=NUMBER, such as wind_speed=5") from None
+        raise click.BadParameter("write it as AXIS=VALUE, such as wind_speed=5") from None
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--boundary", help="neumann, dirichlet or dirichlet_first_kind.")
-@click.option("--length", type=float)
-@click.option("--rms-height", type=float)
-@click.option("--correlation-length", type=float)
+@click.option("--length", **LENGTH)
+@click.option("--rms-height", **LENGTH)
+@click.option("--correlation-length", **LENGTH)
 @click.option("--realization", type=int, help="Counts from 0.")
 @click.option("--grazing-angle", type=float, help="In degrees.")
 @click.option("--at", multiple=True, callback=_coordinate, metavar="AXIS=VALUE", help="A value on any other axis.")
@@ -26,7 +29,7 @@ def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="A .png, .pdf or .svg. [default: in DIR/inspect]"
 )
-def inspect(folder: Path, at: dict[str, float], out: Path | None, **coordinates: Any) -> None:
+def inspect(folder: Path, at: dict[str, Any], out: Path | None, **coordinates: Any) -> None:
     """Draw the story of one case of the finished sweep in DIR.
 
     Coordinates that you leave out are those of the worst case: the largest spectral radius, at the angle

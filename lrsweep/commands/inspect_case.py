@@ -36,7 +36,7 @@ def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) ->
     cell = plan.cell(place)
     problem = make_problem(stored_surface(folder, plan, cell.surface, place["realization"]), cell.settings)
     story = tell_story(problem, plan.options, place["grazing_angle"])
-    title = ", ".join(describe(name, value) for name, value in place.items())
+    title = ", ".join(describe(sweep, name, value) for name, value in place.items())
     stem = "_".join(value if isinstance(value, str) else f"{value:g}" for value in place.values())
     path = out or folder.root / "inspect" / f"{stem}.png"
     save_as(story_figure(story, title), path)

@@ -1,9 +1,68 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
 import click
 
+from lrsweep.errors import InputError
 from lrsweep.machine import usable_cores
+from lrsweep.units import has_unit, signed_length
 
+
+def length_text(text: str) -> float | str:
+    """A bare number, or the text of a length with its unit."""
+    try:
+        number = signed_length("it", text)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+    return text if has_unit(text) else number
+
+
+def _steps(text: str) -> Any:
+    steps = [length_text(part) for part in text.split("x")]
+    return steps if len(steps) > 1 else steps[0]
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
+
+
+LENGTH: dict[str, Any] = {"type": length_text, "metavar": "LENGTH"}
 cores_option = click.option(
     "--cores", type=click.IntRange(1), default=usable_cores, metavar="N", help="Cores to use here. [default: all]"
+)
+wave_options = _together(
+    click.option(
+        "--wavelength",
+        **LENGTH,
+        help="Such as 10um or 3cm. A plain number is in metres, or in the file's unit if it names none.",
+    ),
+    click.option("--frequency", help="Such as 10GHz, in place of the wavelength."),
+    click.option("--wave-speed", metavar="M/S", help="With --frequency, such as 1500 for sound. [default: light's]"),
+    click.option(
+        "--boundary",
+        help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release) or dirichlet_first_kind. "
+        "[default: neumann]",
+    ),
+)
+reader_options = _together(
+    click.option("--column", help="The height column, by name or by position from 0."),
+    click.option("--x-column", help="The position column, likewise. Two, as in x,y, give the distance along a track."),
+    click.option("--y-column", help="The second position column of a map."),
+    click.option("--x-unit", help="Such as mm, if the file does not say."),
+    click.option("--height-unit", help="Likewise."),
+    click.option("--spacing", type=_steps, metavar="LENGTH", help="The step between heights; for a map also 2x3."),
+    click.option("--first-index", type=click.Choice(["x", "y"]), help="The axis that changes with a matrix's rows."),
+    click.option("--at-y", **LENGTH, help="Cut a profile from a map at this y."),
+    click.option("--bin-width", **LENGTH, help="For a point cloud: take the median height in bins this wide."),
+    click.option("--max-gap", **LENGTH, help="Fill gaps up to this long. [default: 10 steps]"),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if it is ambiguous."),
+    click.option("--sheet", help="The sheet of a workbook."),
+    click.option("--skip-lines", type=click.IntRange(0), help="Lines at the top that hold no data."),
+    click.option("--depth/--no-depth", default=None, help="Whether the heights point down. [default: by their name]"),
+    click.option("--no-data", type=float, help="A value that marks a missing height."),
+    click.option("--despike/--no-despike", default=True, help="Take far-off spikes as missing. [default: yes]"),
+    click.option("--detrend/--no-detrend", default=True, help="Remove offset and tilt. [default: yes]"),
 )

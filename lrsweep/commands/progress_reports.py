@@ -7,6 +7,7 @@ from lrsweep.machine import in_bytes
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.adaptive import realizations_wanted
+from lrsweep.sweep.cautions import cautions, size_in_wavelengths
 from lrsweep.sweep.costs import disk_bytes, estimate, largest_case
 from lrsweep.sweep.plan import Case, Plan
 from lrsweep.sweep.survey import describe_case, survey
@@ -42,7 +43,8 @@ def dry_run_report(plan: Plan, folder: Folder, workers: int) -> str:
     cap = f" (adaptive: up to {plan.case_count:,})" if len(plan.looks) > 1 else ""
     return (
         f"{cases:,} cases{cap}, of which {missing:,} are still to compute. Rough estimates:\n"
+        f"  size    {size_in_wavelengths(plan)}\n"
         f"  time    {wait} on {workers} workers ({seconds / 3600:.3g} core-hours)\n"
         f"  memory  {in_bytes(largest.memory)} for the largest case ({largest.unknowns:,} unknowns)\n"
         f"  disk    {in_bytes(disk_bytes(plan))}"
-    )
+    ) + "".join(f"\n{line}" for line in cautions(plan))

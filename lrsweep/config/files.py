@@ -9,7 +9,6 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from lrsweep.config.schema import Config
-from lrsweep.config.surface import ReaderConfig
 from lrsweep.errors import InputError
 from lrsweep.text import decode
 
@@ -110,12 +109,9 @@ def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:
     surface = content.get("surface")
     if not isinstance(surface, dict) or not (surface.get("files") or isinstance(surface.get("table"), str)):
         return content
-    from lrsweep.config.sources import find_sources, read_spectrum_table
+    from lrsweep.config.sources import find_sources, table_from_file
 
     if isinstance(surface.get("table"), str):
-        return merged(content, {"surface": {"table": read_spectrum_table(base / Path(surface["table"]).expanduser())}})
-    draft = parse_config(merged(content, {"surface": {"sources": None}}))
-    sources = find_sources(
-        draft.surface.files or (), base, draft.surface.reader or ReaderConfig(), draft.wavelengths[0]
-    )
-    return merged(content, {"surface": {"sources": sources}})
+        return merged(content, table_from_file(base / Path(surface["table"]).expanduser(), content))
+    sources, unit = find_sources(parse_config(merged(content, {"surface": {"sources": None}})), base)
+    return merged(content, {"surface": {"sources": sources}, **unit})

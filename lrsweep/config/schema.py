@@ -12,14 +12,17 @@ from lrsweep.config.values import (
     AngleAxis,
     BoundaryAxis,
     Count,
+    Frequencies,
     Lowered,
     Natural,
     Positive,
     ScatteringAxis,
-    ValueOrAxis,
+    Speed,
+    Wavelengths,
     Width,
     axis_of,
 )
+from lrsweep.config.waves import with_wavelength
 from lrsweep.errors import InputError
 from lrsweep.methods.table import DEFAULT_METHODS, first_term, method_list
 from lrsweep.physics.beams import shortest_length
@@ -81,7 +84,10 @@ class Config(Section):
     seed: Annotated[Natural, Field(lt=2**63)] = 1
     realizations: Count = 8
     boundary: BoundaryAxis = ("neumann", "dirichlet")
-    wavelength: ValueOrAxis = 1.0
+    wavelength: Wavelengths = 1.0
+    frequency: Frequencies | None = None
+    wave_speed: Speed | None = None
+    length_unit: Literal["m"] | None = None
     surface: SurfaceConfig = Field(default_factory=SurfaceConfig)
     incident: IncidentConfig = Field(default_factory=IncidentConfig)
     series: SeriesConfig = Field(default_factory=SeriesConfig)
@@ -92,6 +98,14 @@ class Config(Section):
     adaptive: AdaptiveConfig = Field(default_factory=AdaptiveConfig)
     cluster: ClusterConfig = Field(default_factory=ClusterConfig)
     plots: PlotConfig = Field(default_factory=PlotConfig)
+
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return with_wavelength(given)
+
+    @property
+    def known_unit(self) -> str | None:
+        return self.length_unit or KINDS[self.surface.spectrum].unit
 
     @model_validator(mode="after")
     def _methods_fit_in_terms(self) -> Self:
@@ -126,6 +140,8 @@ class Config(Section):
             raise InputError(
                 f"surface.length {surface.length[0]:.4g} is less than the wavelength {self.wavelengths[-1]:g}: set "
                 "wavelength in the same unit, which is metres for files that name theirs"
+                + ", or set wave_speed if the waves are not light"
+                * bool(self.frequency and not self.wave_speed)
             )
         if surface.sources and surface.length:
             available = len(segments(surface.sources, surface.length[-1]))

@@ -7,24 +7,24 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, StrictBool, create_model, model_validator
 
 from lrsweep.config.section import Section
-from lrsweep.config.values import HeightAxis, LengthAxis, Positive, PositiveAxis
-from lrsweep.errors import InputError, suggest
-from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS
+from lrsweep.config.values import Length, LengthAxis, Natural, axis_of
+from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS, kind_name
 from lrsweep.surfaces.spectra.tabulated import Tabulated
+from lrsweep.units import bare_number
 
-_DEFAULT_LENGTH = 128  # files have their own
+DEFAULT_LENGTH = 128  # files have their own
 _AXES: dict[str, Any] = {
-    name: ((HeightAxis if each.may_be_zero else PositiveAxis) | None, None) for name, each in PARAMETERS.items()
+    name: (Annotated[tuple[float, ...], axis_of(each.value_of)] | None, None) for name, each in PARAMETERS.items()
 }
 _Parameters: Any = create_model("_Parameters", __base__=Section, **_AXES)
+# A bare number is in the file's own unit, so text with a unit is kept as it is.
+FileLength = Annotated[float | str, BeforeValidator(bare_number)]
 
 
 def spectrum_name(given: dict[str, Any]) -> str:
     implied = "measured" if given.get("files") else "tabulated" if given.get("table") else "gaussian"
-    name = str(given.get("spectrum") or implied).strip().lower().replace("-", "_").replace(" ", "_")
-    if name not in KINDS:
-        raise InputError(f"unknown spectrum {given['spectrum']!r}: {suggest(name, KINDS)}")
-    return name
+    return kind_name(given.get("spectrum") or implied)
 
 
 class ReaderConfig(Section):
@@ -34,12 +34,17 @@ class ReaderConfig(Section):
     x_column: str | int | None = None
     x_unit: str | None = None
     height_unit: str | None = None
-    spacing: Positive | None = None
-    bin_width: Positive | None = None
-    max_gap: Positive | None = None
+    spacing: FileLength | None = None
+    bin_width: FileLength | None = None
+    max_gap: FileLength | None = None
     decimal: str | None = None
     sheet: str | None = None
     detrend: StrictBool = True
+    skip_lines: Natural | None = None
+    depth: StrictBool | None = None
+    no_data: float | None = None
+    despike: StrictBool | None = None
+    at_y: FileLength | None = None
 
 
 class Source(NamedTuple):
@@ -55,10 +60,11 @@ class Source(NamedTuple):
 class SurfaceConfig(_Parameters):
     spectrum: str = "gaussian"
     length: LengthAxis | None = None  # empty for `auto`, until the whole config is known
-    patch_length: Positive | None = None
-    width: Positive | None = None
-    correlation_length_across: Positive | None = None
+    patch_length: Length | None = None
+    width: Length | None = None
+    correlation_length_across: Length | None = None
     table: tuple[tuple[float, float], ...] | None = None
+    notes: tuple[str, ...] | None = None  # how a file named by `table` was understood
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
     ) = None
@@ -72,13 +78,13 @@ class SurfaceConfig(_Parameters):
         own = ["length", *(parameter.name for parameter in kind.parameters), *kind.other_keys]
         for key, value in given.items():
             if value is not None and key not in (*own, "spectrum", "patch_length"):
-                takes = ", ".join(each for each in own if each != "sources")
+                takes = ", ".join(each for each in own if each not in ("sources", "notes"))
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
         for key in {"table", "files"} & set(own):
             if not given.get(key):
                 raise InputError(f"the {name} spectrum needs the key {key}")
         defaults = {parameter.name: parameter.default for parameter in kind.parameters}
-        defaults["length"] = None if "files" in own else _DEFAULT_LENGTH
+        defaults["length"] = None if "files" in own else DEFAULT_LENGTH
         return defaults | {key: value for key, value in given.items() if value is not None} | {"spectrum": name}
 
     @model_validator(mode="after")

@@ -25,6 +25,7 @@ from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import join_writers, lock, prepare
 from lrsweep.execution.stopping import stop_on_signals
 from lrsweep.store.folder import Folder
+from lrsweep.sweep.cautions import cautions
 from lrsweep.sweep.costs import refuse_if_impossible
 from lrsweep.sweep.plan import Plan
 
@@ -48,8 +49,14 @@ def request_for(run: Run, cores: int, overwrite: bool) -> dict[str, Any]:
     if not overwrite:
         run.folder.check_physics(run.plan)
     prepare(run.folder.root)
+    _caution(run)
     config = run.plan.config.model_dump_json()
     return {"config": config, "out": str(run.folder.root), "overwrite": overwrite, "cores": cores}
+
+
+def _caution(run: Run) -> None:
+    for line in [] if run.folder.is_finished(run.plan) else cautions(run.plan):
+        print(line, file=sys.stderr)
 
 
 @cache
@@ -85,6 +92,7 @@ def open_run(config_files: Sequence[Path], overrides: Mapping[str, Any], *, is_m
         else:
             settings = {key: value for key, value in overrides.items() if key not in ("out", "overwrite")}
             run = checked_run(config_files, overrides.get("out"), settings)
+            _caution(run)
         plan, folder = run
         os.environ["LRSWEEP_FOLDER"] = str(folder.root)  # for jobs, which start in various folders
         if folder.root not in _locks:

@@ -33,3 +33,8 @@ def beam_flags(energy_ratio: Any, tolerance: float, grazing_angle: Reals, attrib
     imbalance = ~(np.abs(np.asarray(energy_ratio) - 1) <= tolerance)
     is_narrow = attributes["beam_width"] < narrowest_beam(grazing_angle, attributes["wavelength"])
     return (imbalance * Flag.ENERGY_IMBALANCE + is_narrow * Flag.NARROW_BEAM).astype(np.uint8)
+
+
+def sigma0_factor(grazing_angle: Any, full_angle: float = 2 * math.pi) -> Any:
+    """From a share of the incident power to σ⁰, which refers to the lit surface rather than to the beam."""
+    return full_angle * np.sin(np.radians(grazing_angle))

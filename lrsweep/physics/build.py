@@ -1,11 +1,12 @@
 """The one place that asks what kind of surface it has."""
 
-import warnings
+from dataclasses import replace
 from typing import TypeAlias
 
-from lrsweep.errors import AccuracyWarning, InputError
+from lrsweep.errors import InputError
 from lrsweep.loading import load
 from lrsweep.machine import require_memory
+from lrsweep.physics.plausibility import check_scale
 from lrsweep.physics.protocol import Cost, Outline, Problem
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
@@ -23,9 +24,8 @@ def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) ->
     code = next((code for kind, code in _PROBLEMS.items() if isinstance(surface, kind)), None)
     if code is None:
         raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
-    if surface.length < settings.wavelength:
-        message = f"the surface is {surface.length:.3g} long, less than the wavelength {settings.wavelength:g}"
-        warnings.warn(f"{message}: check that they are in the same unit", AccuracyWarning, stacklevel=4)
+    check_scale(surface, settings.wavelength)
+    settings = replace(settings, length_unit=settings.length_unit or surface.unit)
     problem: Problem = load(f"physics.{code}")(surface, settings)
     require_memory(
         problem.cost.memory(vectors),

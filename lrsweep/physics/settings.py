@@ -1,6 +1,6 @@
 """Everything about a scattering problem apart from its surface and angles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,8 +40,11 @@ class Settings:
     operator: str = "auto"
     accuracy: float = 1e-10  # asked of a compressed operator
     single_solve: bool = False  # about ten products, where a study takes hundreds
+    length_unit: str | None = None  # if it is known
+    boundary_as_named: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "boundary_as_named", self.boundary_as_named or self.boundary)
         object.__setattr__(self, "boundary", boundary_name(self.boundary))
         positive("wavelength", self.wavelength)
         if self.points_per_wavelength is not None:
@@ -58,7 +61,8 @@ class Settings:
 
     @property
     def attributes(self) -> dict[str, Any]:
-        return {"boundary": self.boundary, "wavelength": self.wavelength}
+        unit = {"length_unit": self.length_unit} if self.length_unit else {}
+        return {"boundary": self.boundary, "wavelength": self.wavelength, **unit}
 
     def beam_width_on(self, length: float) -> float:
         return length / BEAMS_PER_LENGTH if self.beam_width is None else float(self.beam_width)

@@ -1,4 +1,4 @@
-"""Deciding which column is the position and which the height, and in what units."""
+"""Deciding which column is the position and which the height, from their names and their values."""
 
 import re
 from collections.abc import Sequence
@@ -6,66 +6,80 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrsweep.errors import InputError
-from lrsweep.readers.table import Column, Table
-from lrsweep.readers.units import required_metres
+from lrsweep.readers.table import Column, Reading, Table, counted
 
-_INDEX = re.compile(r"(index|idx|i|n|no|nr|#|id|row|point|sample|unnamed: 0)\.?", re.IGNORECASE)
-_POSITION = re.compile(r"x(?![a-z])|dist|pos|lateral|range|along", re.IGNORECASE)
-_HEIGHT = re.compile(r"[zh](?![a-z])|height|elev", re.IGNORECASE)
-_VALID = re.compile(r"(is[ _]?)?(valid|ok|good)", re.IGNORECASE)
-_INVALID = re.compile(r"(is[ _]?)?(invalid|bad)", re.IGNORECASE)
-Choice = str | int | None
+_ROLES = {
+    "index": r"(index|idx|i|n|no|nr|#|id|row|point|sample|unnamed: 0)\.?$",
+    "valid": r"(is[ _]?)?(valid|ok|good)",
+    "invalid": r"(is[ _]?)?(invalid|bad)",
+    "x": r"x(?![a-z])|east",
+    "y": r"y(?![a-z])|north",
+    "distance": r"dist(?!ort)|pos|lateral|range|along|chainage",
+    "height": r"[zh](?![a-z])|height|elev|alt",
+    "depth": r".*(depth|sounding|bathym|tiefe|profond|profund)",
+    "no length": r"(time|date|t|lon|long|longitude|lat|latitude)(?![a-z])",
+}
+_POSITIONS = ("distance", "x")
 
 
-def _listing(columns: Sequence[Column]) -> str:
-    return ", ".join(
-        f"{column.position} ({column.name})" if column.name else str(column.position) for column in columns[:20]
-    )
+def role(name: str) -> str:
+    matching = [role for role, pattern in _ROLES.items() if re.match(pattern, name.strip(), re.IGNORECASE)]
+    return "depth" if "depth" in matching and matching[0] not in _POSITIONS else next(iter(matching), "")
 
 
-def _chosen(columns: Sequence[Column], choice: Choice, option: str) -> Column | None:
-    """By position, by name, or by the name without its unit."""
+def with_role(columns: Sequence[Column], *roles: str) -> list[Column]:
+    return [column for column in columns if role(column.name) in roles]
+
+
+def without(columns: Sequence[Column], *others: Column | None) -> list[Column]:
+    taken = {other.position for other in others if other}
+    return [column for column in columns if column.position not in taken]
+
+
+def listing(columns: Sequence[Column]) -> str:
+    return ", ".join(column.label for column in columns[:20])
+
+
+def chosen(columns: Sequence[Column], choice: str | int | None, option: str) -> Column | None:
+    """By name, by the name without its unit, or by position."""
     if choice is None:
         return None
     wanted = str(choice).strip().lower()
-    for naming in (lambda name: name, lambda name: re.split(r"\s*[(\[]| in ", name)[0]):
+    for naming in (lambda name: name, lambda name: re.split(r"\s*[(\[/]| in ", name)[0]):
         if len(matches := [column for column in columns if naming(column.name.lower()) == wanted]) == 1:
             return matches[0]
     for column in columns:
         if str(column.position) == wanted:
             return column
-    raise InputError(f"{option} {choice!r} does not pick one column of numbers: choose from {_listing(columns)}")
+    raise InputError(f"{option} {choice!r} does not pick one column of numbers: choose from {listing(columns)}")
 
 
-def _is_index(column: Column, following: Column) -> bool:
-    if _INDEX.fullmatch(column.name):
-        return True
-    counts_rows = column.values[0] in (0, 1) and bool((np.diff(column.values) == 1).all())
-    steps = np.diff(following.values[np.isfinite(following.values)])
-    return not column.name and counts_rows and bool((steps >= 0).all() or (steps <= 0).all())
+def is_ordered(column: Column) -> bool:
+    steps = np.diff(column.values)
+    return bool((steps > 0).any() != (steps < 0).any())
+
+
+def _counts_rows(column: Column, following: Column) -> bool:
+    values = column.values[np.isfinite(column.values)]
+    counts = values.size > 1 and values.min() in (0, 1) and set(np.unique(np.diff(values))) in ({1}, {-1})
+    return not column.name and counts and is_ordered(following)
 
 
 def _invalid_rows(column: Column) -> np.ndarray | None:
     """Which rows a validity column rejects. None if this is not one, or its sense is unknown."""
-    if not np.isin(np.nan_to_num(column.values), (0, 1)).all():
+    kind = role(column.name)
+    if kind in ("height", "depth") or not np.isin(np.nan_to_num(column.values), (0, 1)).all():
         return None
-    if _INVALID.match(column.name):
-        return column.values == 1
-    is_constant = np.ptp(column.values) == 0 and not _HEIGHT.match(column.name)
-    return (
-        column.values != 1 if _VALID.match(column.name) else np.zeros(column.values.size, bool) if is_constant else None
-    )
+    if kind in ("valid", "invalid"):
+        return column.values == 1 if kind == "invalid" else column.values != 1
+    return np.zeros(column.values.size, bool) if np.ptp(column.values) == 0 else None
 
 
-def _without_index(columns: list[Column], needed: int) -> list[Column]:
-    has_spare = len(columns) > max(1, needed)
-    is_index = columns and (_INDEX.fullmatch(columns[0].name) or (has_spare and _is_index(*columns[:2])))
-    return columns[1:] if is_index else columns
-
-
-def _without_validity(columns: list[Column], needed: int) -> tuple[list[Column], np.ndarray]:
-    """Also the rows that the validity columns reject."""
+def measurements(columns: Sequence[Column], needed: int) -> tuple[list[Column], np.ndarray]:
+    """The columns that are neither an index nor a validity flag, and the rows that those flags reject."""
     left, invalid = list(columns), np.array(False)
+    if left and (role(left[0].name) == "index" or (len(left) > max(1, needed) and _counts_rows(*left[:2]))):
+        left.pop(0)
     for at in reversed(range(len(left))):
         if len(left) > needed and (rejected := _invalid_rows(left[at])) is not None:
             invalid = invalid | rejected
@@ -73,36 +87,95 @@ def _without_validity(columns: list[Column], needed: int) -> tuple[list[Column],
     return left, invalid
 
 
-def pick_columns(table: Table, column: Choice, x_column: Choice, needs_x: bool) -> tuple[Column | None, Column]:
+def _unsure_of_position(candidates: Sequence[Column], also: str = "") -> InputError:
+    return InputError(
+        f"it is not clear which column is the position: set x_column to one of {listing(candidates)}{also}"
+    )
+
+
+def _partner(positions: Sequence[Column], height: Column) -> Column:
+    """Of several named positions: x2 goes with z2, and in x, z, x, z each height follows its own."""
+
+    def tag(column: Column) -> list[str]:
+        return re.findall(r"\d+", re.split(r"[(\[/]", column.name)[0])
+
+    if tag(height) and len(tagged := [each for each in positions if tag(each) == tag(height)]) == 1:
+        return tagged[0]
+    if all(np.array_equal(each.values, positions[0].values, equal_nan=True) for each in positions):
+        return positions[0]
+    places = [each.position for each in positions]
+    if places[0] < height.position and height.position - 1 in places and np.diff(places).min() > 1:
+        return positions[places.index(height.position - 1)]
+    raise _unsure_of_position(positions)
+
+
+def _named_position(left: Sequence[Column], height: Column) -> Column:
+    """A distance outranks x, which beside a varying y is only one coordinate of a track."""
+    if distances := with_role(left, "distance"):
+        return _partner(with_role(left, *_POSITIONS) if len(distances) > 1 else distances, height)
+    x, across = _partner(with_role(left, "x"), height), with_role(left, "y")
+    if role(height.name) == "y" or not across or np.nanmin(across[0].values) == np.nanmax(across[0].values):
+        return x
+    if np.nanmin(x.values) == np.nanmax(x.values):
+        return across[0]
+    raise _unsure_of_position(
+        [x, across[0]], f", or to '{x.position},{across[0].position}' for the distance along the track"
+    )
+
+
+def _unnamed_position(left: Sequence[Column], is_pair: bool) -> Column:
+    """The column whose values are in order. Of a bare pair, the first is the position by custom."""
+    ordered = [column for column in left if is_ordered(column)]
+    if len(ordered) > 1 and not is_pair and any(not np.array_equal(each.values, ordered[0].values) for each in ordered):
+        raise _unsure_of_position(ordered)
+    x = min(ordered or left, key=lambda column: role(column.name) in ("height", "depth"))
+    if role(x.name) == "no length":
+        raise InputError(f"column {x.label} is no distance: set spacing, or set x_column to use it all the same")
+    return x
+
+
+def only_height(left: Sequence[Column]) -> Column:
+    """Coordinates are no rivals to a column that is named as a height."""
+    if with_role(left, "height", "depth"):
+        left = without(left, *with_role(left, "y", "no length", *_POSITIONS))
+    if len(left) > 1:
+        raise InputError(f"several columns could be the height: set column to one of {listing(left)}")
+    return left[0]
+
+
+def _chosen_position(columns: Sequence[Column], choice: str | int | None) -> tuple[Column | None, list[Column]]:
+    """Also the columns that it uses. Two, as in "x,y", give the distance along their track."""
+    names = str(choice).split(",")
+    if len(names) != 2 or any(column.name.lower() == str(choice).lower() for column in columns):
+        x = chosen(columns, choice, "x_column")
+        return x, [x] if x else []
+    east, north = (column for name in names if (column := chosen(columns, name, "x_column")))
+    if east.unit != north.unit:
+        raise InputError(f"columns {east.label} and {north.label} have different units: convert one of them")
+    known, along = np.isfinite(east.values + north.values), np.full(east.values.size, np.nan)
+    along[known] = np.append(0, np.hypot(np.diff(east.values[known]), np.diff(north.values[known])).cumsum())
+    return east._replace(name=f"distance along its track with column {north.position}", values=along), [east, north]
+
+
+def pick_columns(table: Table, reading: Reading) -> tuple[Column | None, Column]:
     """Position (unless a spacing replaces it) and height, with NaN wherever a validity column objects."""
-    height, x = _chosen(table.columns, column, "column"), _chosen(table.columns, x_column, "x_column")
-    taken, needed = {each.position for each in (height, x) if each}, (height is None) + (needs_x and x is None)
-    unchosen = [each for each in table.columns if each.position not in taken]
-    left, invalid = _without_validity(_without_index(unchosen, needed), needed)
+    height, (x, used) = (
+        chosen(table.columns, reading.column, "column"),
+        _chosen_position(table.columns, reading.x_column),
+    )
+    needs_x = x is None and reading.spacing is None
+    needed = (height is None) + needs_x
+    left, invalid = measurements(without(table.columns, height, *used), needed)
     if len(left) < needed:
         raise InputError("it has heights but no positions: set spacing to the distance between samples")
-    if needs_x and x is None:
-        rank = [(not _POSITION.match(each.name), bool(_HEIGHT.match(each.name))) for each in left]
-        x = left.pop(rank.index(min(rank)))
-    if height is None and len(left) > 1:
-        raise InputError(f"several columns could be the height: set column to one of {_listing(left)}")
-    height = height or left[0]
-    return x, height._replace(values=np.where(invalid, np.nan, height.values))
-
-
-def scales(
-    table: Table, x: Column | None, height: Column, x_unit: str | None, height_unit: str | None
-) -> tuple[float, float] | None:
-    """Metres per unit of position and of height. None if no unit is named."""
-
-    def stated(*axes: str) -> str | None:
-        return next((table.stated_units[axis] for axis in (*axes, "") if axis in table.stated_units), None)
-
-    height_unit = height_unit or height.unit or stated("z", "height", "vertical", "y")
-    x_unit = x_unit or (x.unit or stated("x", "lateral", "horizontal", "distance", "position") if x else height_unit)
-    if x_unit and height_unit:
-        return required_metres(x_unit, "x_unit"), required_metres(height_unit, "height_unit")
-    if x_unit or height_unit:
-        named, option = ("position", "height_unit") if x_unit else ("height", "x_unit")
-        raise InputError(f"only the {named} has a unit ({x_unit or height_unit}), so slopes are unknown: set {option}")
-    return None
+    named = with_role(left, *_POSITIONS)
+    if needs_x and named and (height or len(named) < len(left)):
+        height = height or only_height(without(left, *named))
+        x = _named_position(without(left, height), height)
+    elif needs_x:
+        x = _unnamed_position(left if height or len(left) == 2 else left[:1], is_pair=height is None)
+    height = height or only_height(without(left, x))
+    if invalid.any():
+        table.notes.append(f"took {counted(invalid.sum(), 'row')} marked invalid as missing")
+        height = height._replace(values=np.where(invalid, np.nan, height.values))
+    return x, height

@@ -1,20 +1,81 @@
-"""read_profile."""
+"""read_profile and read_surface."""
 
 import logging
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from lrsweep.errors import InputError, positive
-from lrsweep.readers import cleaning
-from lrsweep.readers.columns import pick_columns, scales
-from lrsweep.readers.formats import read_table
-from lrsweep.surfaces.surface import Surface
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
+from lrsweep.readers.cleaning import remove_trend
+from lrsweep.readers.files import naming, read_table
+from lrsweep.readers.grids import holds_a_map
+from lrsweep.readers.height_map import map_samples, remove_plane
+from lrsweep.readers.profile import profile_samples
+from lrsweep.readers.table import Reading, Table
+from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
+from lrsweep.surfaces.surface3d import Surface3D
 
-UNITLESS_NOTE = "the file names no units, so its numbers are used as they are"
+# Notes that begin so say how a file was understood. Any other says that something was lost or changed, and is logged.
+_ROUTINE = (
+    "took column",
+    "took the spacing",
+    "took positions",
+    "took the array",
+    "the file names",
+    "removed an",
+    "read ",
+)
 log = logging.getLogger(__name__)
+
+
+def _final_notes(path: Path, table: Table, x: Reals, height: Reals) -> tuple[str, ...]:
+    slopes = np.diff(height.T)
+    slopes /= np.diff(x)
+    if (slope := np.linalg.norm(slopes) / np.sqrt(slopes.size)) > ABSURD_SLOPE:
+        table.notes.append(f"its rms slope of {slope:.3g} is absurd: if its units differ, set x_unit and height_unit")
+    for note in table.notes:
+        if not note.startswith(_ROUTINE):
+            log.warning("%s: %s", path, note)
+    return tuple(table.notes)
+
+
+def _profile(path: Path, table: Table, reading: Reading) -> Surface:
+    if reading.at_y is None:
+        x, height, scales = profile_samples(table, reading)
+    else:
+        x, y, heights, scales = map_samples(table, reading)
+        where = scales.x * (scales.in_file_units("at_y", reading.at_y) or 0)
+        height = Surface3D.from_samples(x, y, heights).profile(y=where).height
+        table.notes.append(f"cut the map at y = {where:g}")
+    if reading.detrend:
+        height = remove_trend(x, height, table.notes)
+    notes = _final_notes(path, table, x, height)
+    return replace(Surface.from_samples(x, height), notes=notes, unit=scales.unit)
+
+
+def _map(path: Path, table: Table, reading: Reading) -> Surface3D:
+    x, y, height, scales = map_samples(table, reading)
+    if reading.detrend:
+        height = remove_plane(x, y, height, table.notes)
+    return replace(Surface3D.from_samples(x, y, height), notes=_final_notes(path, table, x, height), unit=scales.unit)
+
+
+def _is_map(table: Table, reading: Reading) -> bool:
+    """A column that is picked from a matrix is a profile."""
+    picks_line = reading.column is not None and reading.spacing is not None
+    return reading.at_y is None and not picks_line and (len(reading.steps) == 2 or holds_a_map(table))
+
+
+def read_file(path: Path, reading: Reading) -> Surface | Surface3D:
+    """A profile or a height map, whichever the file holds."""
+    with naming(path):
+        table, reading = read_table(path, reading)
+        is_map = reading.y_column is not None or reading.first_index is not None or _is_map(table, reading)
+        return (_map if is_map and reading.at_y is None else _profile)(path, table, reading)
 
 
 def read_profile(
@@ -25,49 +86,54 @@ def read_profile(
     x_column: str | int | None = None,
     x_unit: str | None = None,
     height_unit: str | None = None,
-    spacing: float | None = None,
-    bin_width: float | None = None,
-    max_gap: float | None = None,
+    spacing: float | str | None = None,
+    bin_width: float | str | None = None,
+    max_gap: float | str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    skip_lines: int | None = None,
+    depth: bool | None = None,
+    no_data: float | None = None,
+    despike: bool = True,
+    at_y: float | str | None = None,
 ) -> Surface:
     """A measured profile, in metres if the file or the options name its units.
 
-    The surface's `notes` say what was dropped, filled or changed, and a loss is also logged. An ambiguous
-    file raises InputError, which names the option that settles it. Columns are picked by name or by position
-    from 0. `spacing`, `bin_width` and `max_gap` are in the file's own unit of position.
+    The surface's `notes` say which columns and units were taken, and what was dropped, filled or changed; a loss
+    is also logged. An ambiguous file raises InputError, which names the option that settles it. Columns are picked
+    by name or by position from 0. Lengths are in the file's own unit of position, unless written as in "0.5mm".
     """
-    for name, value in (("spacing", spacing), ("bin_width", bin_width), ("max_gap", max_gap)):
-        if value is not None:
-            positive(name, value)
-    try:
-        table = read_table(Path(path), decimal, sheet)
-        positions, heights = pick_columns(table, column, x_column, needs_x=spacing is None)
-        metres, notes = scales(table, positions, heights, x_unit, height_unit), table.notes
-        height = cleaning.blank_no_data_values(heights.values, notes)
-        x = (
-            cleaning.undo_rounding(positions.values, notes)
-            if positions
-            else np.arange(height.size) * float(spacing or 1)
-        )
-        if unplaced := np.count_nonzero(~np.isfinite(x)):
-            notes.append(f"dropped {unplaced} rows without a position")
-            x, height = x[np.isfinite(x)], height[np.isfinite(x)]
-        if x.size < 2:
-            raise InputError("fewer than two samples have a position")
-        x, height = (
-            cleaning.bin_medians(x, height, bin_width, notes) if bin_width else cleaning.put_in_order(x, height, notes)
-        )
-        x, height = cleaning.close_gaps(x, height, max_gap, notes)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    for note in notes:
-        log.warning("%s: %s", path, note)
-    if metres:
-        x, height = x * metres[0], height * metres[1]
-    notes.append("converted to metres" if metres else UNITLESS_NOTE)
-    if detrend:
-        height = cleaning.remove_trend(x, height, notes)
-    return replace(Surface.from_samples(x, height), notes=tuple(notes))
+    options = {name: value for name, value in locals().items() if name != "path"}
+    with naming(path):
+        table, reading = read_table(Path(path), Reading(**options))
+        if column is None and _is_map(table, reading):
+            raise InputError("it holds a height map: read it with read_surface, or set at_y to cut a profile from it")
+        return _profile(Path(path), table, reading)
+
+
+def read_surface(
+    path: str | os.PathLike[str],
+    detrend: bool = True,
+    *,
+    column: str | int | None = None,
+    x_column: str | int | None = None,
+    y_column: str | int | None = None,
+    x_unit: str | None = None,
+    height_unit: str | None = None,
+    spacing: float | str | Sequence[float | str] | None = None,
+    first_index: str | None = None,
+    bin_width: float | str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    skip_lines: int | None = None,
+    depth: bool | None = None,
+    no_data: float | None = None,
+    despike: bool = True,
+) -> Surface3D:
+    """A measured height map, from rows of x, y and z or from a matrix, with the options of `read_profile`.
+
+    `spacing` is one step or two. `first_index` is "x" or "y": the axis that changes from row to row of a matrix.
+    """
+    options = {name: value for name, value in locals().items() if name != "path"}
+    with naming(path):
+        return _map(Path(path), *read_table(Path(path), Reading(**options)))

@@ -1,6 +1,6 @@
 """The ensemble's cross-sections, beside perturbation theory and Kirchhoff."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrsweep.flags import flag_names
+from lrsweep.flags import flag_names, list_angles
 from lrsweep.intervals import variance_interval
-from lrsweep.report.layout import cell_dims, ensemble_note, panels
+from lrsweep.report.layout import Panels, cell_dims, ensemble_note, panels
 from lrsweep.report.style import BLUE, GREEN, GREY, VERMILION, describe_place, first_panels, panel_grid, warn_on
 
 _CURVES: dict[str, dict[str, Any]] = {
@@ -40,6 +40,7 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
     bottom = 10.0**-_DECADES * (np.nan_to_num(mean).max() or top)
     axes.set(ylim=(bottom, 30 * top), xlabel="scattering angle (°)", ylabel="per radian")
     axes.set_yscale("log")
+    warn_on(axes, _flag_warning(cell))
 
 
 def _flag_warning(cell: xr.Dataset) -> str:
@@ -55,25 +56,52 @@ def _flag_warning(cell: xr.Dataset) -> str:
 
 def cross_section_figure(sweep: xr.Dataset) -> Figure:
     layout = panels(sweep, (), 12, extra=["grazing_angle"])
+    return _curves_figure(sweep, layout, "Mean bistatic cross-section", _draw_curves)
+
+
+def _curves_figure(sweep: xr.Dataset, layout: Panels, title: str, draw: Callable[[Axes, xr.Dataset], None]) -> Figure:
     note = f"Bars are 95% intervals, and any theory is for the incoherent part. {layout.note} {ensemble_note(sweep)}"
-    figure, grid = panel_grid(layout.rows, layout.columns, "Mean bistatic cross-section", note, size=(4.4, 3.3))
+    figure, grid = panel_grid(layout.rows, layout.columns, title, note, size=(4.4, 3.3))
     legend: Mapping[str, Any] = {}
     for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
-        cell = sweep.sel(place)
-        _draw_curves(axes, cell)
-        warn_on(axes, _flag_warning(cell))
-        axes.set_title(describe_place(place), fontsize=9)
-        legend = {**legend, **{line.get_label(): line for line in axes.lines}}
+        draw(axes, sweep.sel(place))
+        axes.set_title(describe_place(sweep, place), fontsize=9)
+        legend = {**legend, **{str(line.get_label()): line for line in axes.lines}}
     if legend:
         figure.legend(legend.values(), legend, loc="outside right center", frameon=False, fontsize=9)
     return figure
 
 
+def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
+    angles, levels = cell["grazing_angle"].values, cell["backscatter_db"].values.ravel()
+    axes.plot(angles, levels, marker="o", markersize=4, **_CURVES["incoherent_bistatic"])
+    low, high = (cell[f"backscatter_db_{end}"].values.ravel() for end in ("low", "high"))
+    axes.vlines(angles, low, high, color=BLUE, alpha=0.5)
+    for theory in ("perturbation", "kirchhoff"):
+        if np.isfinite(curve := cell[f"{theory}_backscatter_db"].values.ravel()).any():
+            axes.plot(angles, curve, marker="_", **_CURVES[f"{theory}_bistatic"])
+    if (known := levels[np.isfinite(levels)]).size:
+        axes.set_ylim(known.min() - 12, known.max() + 15)
+    flagged = angles[cell["flagged_fraction"].values.ravel() > 0]
+    warn_on(axes, f"flagged cases at {list_angles(flagged)}" * bool(flagged.size))
+    axes.set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
+    axes.grid(alpha=0.25)
+
+
+def backscatter_figure(sweep: xr.Dataset) -> Figure:
+    return _curves_figure(
+        sweep, panels(sweep, (), 12), "Mean backscatter, without its coherent part", _draw_backscatter
+    )
+
+
 def cross_section_table(sweep: xr.Dataset) -> pd.DataFrame:
     """One row for each cell, grazing angle and scattering angle."""
     names = ["realizations_done", "flagged_fraction", *_CURVES, "incoherent_bistatic_error"]
-    table = sweep[names].to_dataframe([*cell_dims(sweep), "grazing_angle", "scattering_angle"])[names]
+    decibels = ["sigma0_db", "scattering_strength_db"]
+    table = sweep[names + decibels].to_dataframe([*cell_dims(sweep), "grazing_angle", "scattering_angle"])
     low, high = variance_interval(
         table["incoherent_bistatic"].to_numpy(), table["incoherent_bistatic_error"].to_numpy()
     )
-    return table.assign(incoherent_bistatic_low=low, incoherent_bistatic_high=high).reset_index()
+    return (
+        table[names].assign(incoherent_bistatic_low=low, incoherent_bistatic_high=high, **table[decibels]).reset_index()
+    )

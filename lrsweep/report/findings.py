@@ -11,7 +11,7 @@ from lrsweep.flags import Flag
 from lrsweep.labels import COORDINATES
 from lrsweep.methods.table import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
-from lrsweep.report.style import describe
+from lrsweep.report.style import describe, unit_of, with_unit
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6
@@ -45,7 +45,8 @@ def _where(sweep: xr.Dataset, condition: xr.DataArray) -> list[str]:
     grid = condition.all(others).transpose(across, up).values
     varied = " and ".join(COORDINATES[dim].long_name for dim in others if sweep.sizes[dim] > 1)
     lines = [
-        f"At {describe(across, value)}: {COORDINATES[up].long_name} {_spans(sweep[up].values, row)}"
+        f"At {describe(sweep, across, value)}: {COORDINATES[up].long_name} "
+        + with_unit(_spans(sweep[up].values, row), unit_of(sweep[up]))
         + (f", for every {varied}." if varied else ".")
         for value, row in zip(sweep[across].values, grid, strict=True)
         if row.any()

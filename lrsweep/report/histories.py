@@ -70,7 +70,7 @@ def methods_figure(sweep: xr.Dataset) -> Figure:
             chosen = sample["regime"].values == regime if sample else None
             errors = sample["error"].values[chosen] if sample else np.empty(0)
             axes.set_title(
-                f"{describe('boundary', boundary)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
+                f"{describe(sweep, 'boundary', boundary)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
             )
             if len(errors) == 0:
                 axes.set(xticks=[], yticks=[])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.report.style import describe
+from lrsweep.report.style import describe, with_unit
 
 
 def cell_dims(sweep: xr.Dataset) -> list[str]:
@@ -55,7 +55,7 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     places = [
         dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))
     ]
-    fixed = [describe(dim, values[dim][0]) for dim in others if dim not in varying]
+    fixed = [describe(sweep, dim, values[dim][0]) for dim in others if dim not in varying]
     notes = [f"Fixed: {', '.join(fixed)}."] if fixed else []
     notes += [
         f"Showing {count} of {sweep.sizes[dim]} values of {dim.replace('_', ' ')}."
@@ -67,6 +67,10 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     return Panels(places, columns, " ".join(notes))
 
 
+def length_words(sweep: xr.Dataset, length: float) -> str:
+    return with_unit(f"{length:g}", sweep.attrs.get("length_unit"))
+
+
 def realization_range(sweep: xr.Dataset) -> str:
     done = sweep["realizations_done"].values
     return f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
@@ -76,11 +80,11 @@ def ensemble_note(sweep: xr.Dataset) -> str:
     surface, count = json.loads(sweep.attrs["config"])["surface"], realization_range(sweep)
     notes = [f"Spectrum: {surface['spectrum'].replace('_', ' ')}.", f"Realizations per cell: {count}."]
     if surface["patch_length"]:
-        notes.append(f"Rough on a patch of length {surface['patch_length']:g}.")
+        notes.append(f"Rough on a patch of length {length_words(sweep, surface['patch_length'])}.")
     if "width" in sweep.attrs:
-        notes.append(f"Three-dimensional, of width {sweep.attrs['width']:g}.")
+        notes.append(f"Three-dimensional, of width {length_words(sweep, sweep.attrs['width'])}.")
     if "wavelength" in sweep.attrs:
-        notes.append(f"The wavelength is {sweep.attrs['wavelength']:g}.")
+        notes.append(f"The wavelength is {length_words(sweep, sweep.attrs['wavelength'])}.")
     if (sweep["flagged_fraction"] > 0).any():
         notes.append("△ marks flagged cases: the report says why.")
     notes += [

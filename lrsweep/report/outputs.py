@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from lrsweep.report import FIGURE_NAMES
-from lrsweep.report.cross_sections import cross_section_figure, cross_section_table
+from lrsweep.report.cross_sections import backscatter_figure, cross_section_figure, cross_section_table
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.maps import divergence_map, reach_map, regime_map, spectral_radius_map, terms_map
 from lrsweep.report.overview import HeightSource, surface_figure
@@ -48,8 +48,9 @@ def write_outputs(
     if heights_at and sweep.attrs["cases_done"]:
         pictures["surfaces"] = surface_figure(sweep, heights_at)
     if "incoherent_bistatic" in sweep:
-        pictures["cross_sections"] = cross_section_figure(sweep)
-        save(pictures["cross_sections"], folder / "figures" / "cross_sections", formats, dpi)
+        for name, draw in (("cross_sections", cross_section_figure), ("backscatter", backscatter_figure)):
+            pictures[name] = draw(sweep)
+            save(pictures[name], folder / "figures" / name, formats, dpi)
         cross_section_table(sweep).to_csv(folder / "cross_sections.csv", index=False, float_format="%.9g")
     home = home or folder
     write_page(sweep, folder / "report.html", home.name, os.path.relpath(home, folder), pictures)

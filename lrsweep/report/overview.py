@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
-from lrsweep.report.layout import cell_dims, place_of, realization_range
-from lrsweep.report.style import axis_label, describe, describe_place, panel_grid
+from lrsweep.report.layout import cell_dims, length_words, place_of, realization_range
+from lrsweep.report.style import axis_label, describe, describe_place, draw_heights, panel_grid
 
 # From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
 HeightSource: TypeAlias = Callable[[Mapping[str, Any]], xr.DataArray]
@@ -27,21 +28,27 @@ def _listing(values: np.ndarray) -> str:
 def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
     config = json.loads(sweep.attrs["config"])
     surface, beam_width = config["surface"], config["incident"]["beam_width"]
+    unit = sweep.attrs.get("length_unit")
     facts = {
-        "wavelength": f"{_listing(np.atleast_1d(config['wavelength']))}, in the same unit as every length",
-        "boundary": ", ".join(describe("boundary", name) for name in sweep["boundary"].values),
+        "wavelength": _listing(np.atleast_1d(config["wavelength"]))
+        + (f" {unit}" if unit else ", in the same unit as every length"),
+        "boundary": ", ".join(describe(sweep, "boundary", name) for name in sweep["boundary"].values),
         "spectrum": surface["spectrum"].replace("_", " "),
     }
+    if config.get("frequency"):
+        facts["frequency"] = ", ".join(map(EngFormatter("Hz"), np.atleast_1d(config["frequency"])[:_MOST_LISTED]))
+    if surface.get("notes"):
+        facts["table"] = "; ".join(surface["notes"])
     for dim in (*cell_dims(sweep), "grazing_angle"):
         if dim not in facts:
-            facts[axis_label(dim)] = _listing(sweep[dim].values)
+            facts[axis_label(sweep[dim])] = _listing(sweep[dim].values)
     for key in ("patch_length", "width", "correlation_length_across"):
         if surface.get(key):
-            facts[key.replace("_", " ")] = f"{surface[key]:g}"
+            facts[key.replace("_", " ")] = length_words(sweep, surface[key])
     if "width" in facts:
         facts["width"] += ", in three dimensions"
     return facts | {
-        "beam width": "a fifth of the length" if beam_width is None else f"{float(beam_width):g}",
+        "beam width": "a fifth of the length" if beam_width is None else length_words(sweep, float(beam_width)),
         "realizations in a cell": realization_range(sweep),
         "tolerance": f"{sweep.attrs['tolerance']:g}",
     }
@@ -57,16 +64,11 @@ def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
     for axes, place, height in zip(grid.flat, places, samples, strict=True):
         reach = _MOST_WAVELENGTHS / 2 * {**sweep.attrs, **place}["wavelength"]
         shown = height.sel(x=slice(-reach, reach))
-        if is_map:
-            figure.colorbar(axes.pcolormesh(shown["x"], shown["y"], shown.T, cmap="cividis"), label="height")
-            axes.set(ylabel="y", aspect="equal")
-        else:
-            axes.plot(shown["x"], shown, color="black", linewidth=0.9)
-            axes.set(ylabel="height", xmargin=0)
+        draw_heights(axes, shown)
         varied = {dim: value for dim, value in place.items() if sweep.sizes[dim] > 1}
         radius = f"ρ = {sweep['spectral_radius'].sel(place).item():.3g}" + " △" * bool(
             sweep["flagged"].sel(place).any()
         )
-        axes.set_title(", ".join(filter(None, [radius, describe_place(varied, 2 if is_map else 9)])), fontsize=9)
-        axes.set_xlabel("x" if shown.size == height.size else "x (the middle of the surface only)")
+        axes.set_title(", ".join(filter(None, [radius, describe_place(sweep, varied, 2 if is_map else 9)])), fontsize=9)
+        axes.set_xlabel(axes.get_xlabel() + ", the middle of the surface only" * (shown.size < height.size))
     return figure

@@ -43,7 +43,7 @@ def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:
         "positions": axis.positions.tolist(),
         "edges": axis.edges.tolist(),
         "labelled": axis.ticks(),
-        "ticks": [describe(dim, value) if isinstance(value, str) else f"{value:.6g}" for value in values],
+        "ticks": [describe(sweep, dim, value) if isinstance(value, str) else f"{value:.6g}" for value in values],
         "options": [option + (value if isinstance(value, str) else f"{value:.12g}") for value in values],
     }
 

@@ -33,11 +33,11 @@ class Axis(NamedTuple):
     def of(cls, sweep: xr.Dataset, dim: str) -> Self:
         values = sweep[dim].values
         if values.dtype.kind != "f":
-            return cls(values, np.arange(values.size, dtype=float), axis_label(dim))
+            return cls(values, np.arange(values.size, dtype=float), axis_label(sweep[dim]))
         may_be_logarithmic = values.size > 2 and 0 < _WIDE_RANGE * values[0] <= values[-1]
         if may_be_logarithmic and 2 * _unevenness(np.log(values)) < _unevenness(values):
-            return cls(values, np.log10(values), f"{axis_label(dim)}, log scale")
-        return cls(values, values, axis_label(dim))
+            return cls(values, np.log10(values), f"{axis_label(sweep[dim])}, log scale")
+        return cls(values, values, axis_label(sweep[dim]))
 
     @property
     def edges(self) -> Reals:

@@ -86,7 +86,8 @@ def _maps(
         if layer.radius is not None:
             _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
-    cells = [(place, layer.name) for place in layout.places for layer in layers]
+    per_line = 1 if is_table else 2
+    cells = [(describe_place(sweep, place, per_line), layer.name) for place in layout.places for layer in layers]
     (_label_table if is_table else _label_panels)(drawn, cells, columns, up, across)
     scales = list({id(layer.scale): layer.scale for layer in layers}.values())
     if is_table and len(scales) == 1:
@@ -96,14 +97,14 @@ def _maps(
     return figure
 
 
-def _label_panels(drawn: list[Axes], cells: Sequence[Any], columns: int, up: Axis, across: Axis) -> None:
+def _label_panels(drawn: list[Axes], cells: Sequence[tuple[str, str]], columns: int, up: Axis, across: Axis) -> None:
     for number, (axes, (place, name)) in enumerate(zip(drawn, cells, strict=True)):
         _label_axis(axes, "y", up, 12, named=number % columns == 0)
         _label_axis(axes, "x", across, 11, named=number + columns >= len(drawn))
-        axes.set_title("\n".join(filter(None, [name, describe_place(place)])), fontsize=10)
+        axes.set_title("\n".join(filter(None, [name, place])), fontsize=10)
 
 
-def _label_table(drawn: list[Axes], cells: Sequence[Any], columns: int, up: Axis, across: Axis) -> None:
+def _label_table(drawn: list[Axes], cells: Sequence[tuple[str, str]], columns: int, up: Axis, across: Axis) -> None:
     """Along the outer edges only."""
     for number, (axes, (place, name)) in enumerate(zip(drawn, cells, strict=True)):
         is_left, is_bottom = number % columns == 0, number + columns >= len(drawn)
@@ -111,7 +112,7 @@ def _label_table(drawn: list[Axes], cells: Sequence[Any], columns: int, up: Axis
         _label_axis(axes, "x", across, 5 * is_bottom, named=is_bottom and number % columns == columns // 2)
         axes.set_title(name if number < columns else "", fontsize=10, y=1)
         if (number + 1) % columns == 0:
-            axes.text(1.04, 0.5, describe_place(place, 1), transform=axes.transAxes, va="center", fontsize=9)
+            axes.text(1.04, 0.5, place, transform=axes.transAxes, va="center", fontsize=9)
 
 
 def _lay_out_table(figure: Figure, grid: np.ndarray) -> Axes:
@@ -178,7 +179,7 @@ def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Capti
             _draw_line(axes, axis, layer._replace(style={**layer.style, **widths}), place, dim)
         along_the_top = np.full(marked.sum(), 0.97)
         axes.scatter(axis.positions[marked], along_the_top, transform=axes.get_xaxis_transform(), **FLAG_MARK)
-        axes.set(title=describe_place(place), ylabel=scale.label)
+        axes.set(title=describe_place(sweep, place), ylabel=scale.label)
         _label_axis(axes, "x", axis, 9)
         axes.grid(alpha=0.25)
         if layers[0].radius is not None and scale.is_logarithmic:

@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from lrsweep.arrays import Complexes
-from lrsweep.flags import flag_names
+from lrsweep.flags import flag_names, list_angles
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, panel_grid, warn_on
+from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, draw_heights, panel_grid, warn_on
 from lrsweep.study.story import Story
-from lrsweep.surfaces.surface import Surface
 
 _MOST_MODES = _MOST_ANGLES = 4
 
@@ -43,8 +42,8 @@ def _dilating(story: Story) -> xr.Dataset:
 
 def _draw_surface(axes: Axes, story: Story) -> None:
     x, modes = story.height["x"], _dilating(story)
-    axes.plot(x, story.height, color="black", linewidth=0.9)
-    axes.set(xlabel="x", ylabel="height", title="Surface, and where its leading dilating modes live")
+    draw_heights(axes, story.height)
+    axes.set_title("Surface, and where its leading dilating modes live")
     shading = axes.twinx()
     for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
         mode = modes.sel(mode=rank)
@@ -62,11 +61,10 @@ def _draw_surface(axes: Axes, story: Story) -> None:
 
 def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
     halves = row.subgridspec(1, 2)
-    surface, density = (
-        figure.add_subplot(place, xlabel="x", ylabel="y", aspect="equal") for place in (halves[0], halves[1])
-    )
+    surface, density = (figure.add_subplot(place) for place in (halves[0], halves[1]))
     x, y, modes = story.height["x"], story.height["y"], _dilating(story)
-    figure.colorbar(surface.pcolormesh(x, y, story.height.T, cmap="cividis"), ax=surface, label="height")
+    draw_heights(surface, story.height)
+    density.set(xlabel=surface.get_xlabel(), ylabel=surface.get_ylabel(), aspect="equal")
     surface.set_title("Surface")
     density.contour(x, y, story.height.T, colors="#BBBBBB", linewidths=0.6)
     density.set_title("Where its leading dilating modes live" if modes.sizes["mode"] else "No mode dilates")
@@ -128,12 +126,17 @@ def story_figure(story: Story, title: str) -> Figure:
     return figure
 
 
-def profile_figure(surface: Surface, solution: xr.Dataset, title: str, unit: str) -> Figure:
-    shown = solution["grazing_angle"].values[:_MOST_ANGLES]
-    figure, grid = panel_grid(1 + shown.size, 1, title, size=(8, 2.8))
-    grid[0, 0].plot(surface.x, surface.height, color="black", linewidth=0.8)
-    grid[0, 0].set(xlabel=f"x{unit}", ylabel=f"height{unit}", xlim=(surface.x[0], surface.x[-1]))
-    for axes, angle in zip(grid[1:, 0], shown, strict=True):
+def solution_figure(height: xr.DataArray, solution: xr.Dataset, title: str) -> Figure:
+    angles = solution["grazing_angle"].values
+    shown, has_curve = angles[:_MOST_ANGLES], angles.size > 1
+    figure, grid = panel_grid(1 + shown.size + has_curve, 1, title, size=(8, 2.8))
+    draw_heights(grid[0, 0], height)
+    for axes, angle in zip(grid[1:, 0], shown, strict=False):
         draw_cross_section(axes, solution.sel(grazing_angle=angle))
         axes.set_title(f"grazing angle {angle:g}°", fontsize=10)
+    if has_curve:
+        grid[-1, 0].plot(angles, solution["backscatter_db"], "o-", color=BLUE)
+        grid[-1, 0].set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
+        grid[-1, 0].set_title("backscatter of this one surface", fontsize=10)
+        warn_on(grid[-1, 0], f"flagged at {list_angles(angles[solution['flagged']])}" * bool(solution["flagged"].any()))
     return figure

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -15,6 +16,7 @@ from lrsweep.errors import InputError
 from lrsweep.labels import COORDINATES
 from lrsweep.physics.boundaries import BOUNDARIES
 from lrsweep.study.variables import REGIMES
+from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#777777"
@@ -31,20 +33,43 @@ FLAG_MARK: dict[str, Any] = {
 }
 
 
-def axis_label(name: str) -> str:
-    coordinate = COORDINATES[name]
-    return coordinate.long_name + {"degree": " (°)", "m/s": " (m/s)"}.get(coordinate.units, "")
+def unit_of(values: xr.DataArray) -> str:
+    """As it is shown: nothing for a pure number, or a length in an unknown unit."""
+    units = values.attrs.get("units", "1")
+    return {"degree": "°", "1": "", LENGTH_UNIT: ""}.get(units, units)
 
 
-def describe(name: str, value: Any) -> str:
+def axis_label(values: xr.DataArray, name: str = "") -> str:
+    return (
+        name or values.attrs.get("long_name") or COORDINATES[str(values.name)].long_name
+    ) + f" ({unit_of(values)})" * bool(unit_of(values))
+
+
+def with_unit(number: str, unit: str | None) -> str:
+    return f"{number} {unit}" if unit and unit != "°" else number + (unit or "")
+
+
+def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if isinstance(value, str):
         return BOUNDARIES[value].title if name == "boundary" else value
-    return f"{COORDINATES[name].long_name} {value:.5g}" + ("°" if COORDINATES[name].units == "degree" else "")
+    return f"{COORDINATES[name].long_name} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
 
 
-def describe_place(place: Mapping[str, Any], per_line: int = 2) -> str:
-    words = [describe(name, value) for name, value in place.items()]
+def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], per_line: int = 2) -> str:
+    words = [describe(sweep, name, value) for name, value in place.items()]
     return "\n".join(", ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
+
+
+def draw_heights(axes: Axes, height: xr.DataArray) -> None:
+    """A profile as a line, or a map in colours."""
+    if height.ndim == 1:
+        axes.plot(height["x"], height, color="black", linewidth=0.9)
+        axes.set(ylabel=axis_label(height), xmargin=0)
+    else:
+        picture = axes.pcolormesh(height["x"], height["y"], height.T, cmap="cividis")
+        axes.figure.colorbar(picture, ax=axes, label=axis_label(height))
+        axes.set(ylabel=axis_label(height["y"], "y"), aspect="equal")
+    axes.set_xlabel(axis_label(height["x"], "x"))
 
 
 def warn_on(axes: Axes, words: str) -> None:

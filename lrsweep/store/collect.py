@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.labels import Variable, labelled
+from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit
 from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, regions
 from lrsweep.store.journal import Journal
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
@@ -29,7 +29,7 @@ _BOOKKEEPING = {
 
 
 def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _CHUNK_BYTES) -> None:
-    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **statistics.COORDINATES})
+    coordinates = _coordinates(plan)
     coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
     group = zarr.open_group(path, mode="r+", use_consolidated=False)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
@@ -45,6 +45,20 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     _write_statistics(plan, group, path, chunks, sizes)
     group.attrs.update(_provenance(plan, group))
     zarr.consolidate_metadata(path)
+
+
+def _coordinates(plan: Plan) -> xr.Dataset:
+    config = plan.config
+    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **statistics.COORDINATES})
+    if config.frequency and "wavelength" in plan.axes:
+        coordinates.coords["frequency"] = (
+            "wavelength",
+            np.atleast_1d(config.frequency)[::-1],
+            COORDINATES["frequency"].attrs,
+        )
+    known = {"length_unit": config.known_unit, "frequency": None if "wavelength" in plan.axes else config.frequency}
+    coordinates.attrs = {name: value for name, value in known.items() if value}
+    return with_length_unit(coordinates, config.known_unit)
 
 
 def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int]) -> np.ndarray:
@@ -74,7 +88,8 @@ def _write_statistics(
     plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> None:
     cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
-    variables = statistics.CELL_VARIABLES | (cross_sections.VARIABLES if plan.options.scattering_angle else {})
+    variables = statistics.CELL_VARIABLES | cross_sections.BACKSCATTER_VARIABLES
+    variables |= cross_sections.VARIABLES if plan.options.scattering_angle else {}
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
     arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
     # A cell too large for one chunk is read an angle at a time.
@@ -83,6 +98,7 @@ def _write_statistics(
     for region in regions([sizes[dim] for dim in steps], list(steps.values())):
         spans = dict(zip(steps, region, strict=True))
         found = statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan))
+        found |= cross_sections.backscatter_statistics(cases.isel(spans))
         if plan.options.scattering_angle:
             found |= cross_sections.cross_section_statistics(plan, cases.isel(spans))
         for name, values in found.items():

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import cast
 
 import numcodecs
 import numpy as np
@@ -12,10 +13,10 @@ import xarray as xr
 import zarr
 
 from lrsweep.errors import InputError
-from lrsweep.labels import Variable, with_algorithm
+from lrsweep.labels import Variable, in_unit, with_algorithm
 from lrsweep.store.migrations import upgraded
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def open_store(path: Path) -> xr.Dataset:
@@ -54,6 +55,9 @@ def create_array(
         dtype=dtype,
         fill_value=np.nan if dtype.kind == "f" else None,  # xarray would mask any other fill value
         compressors=numcodecs.Zstd(level=3),
-        attributes={"_ARRAY_DIMENSIONS": list(dims), **variable.attrs},
+        attributes={
+            "_ARRAY_DIMENSIONS": list(dims),
+            **in_unit(variable.attrs, cast(str | None, group.attrs.get("length_unit"))),
+        },
         config={"write_empty_chunks": True},
     )

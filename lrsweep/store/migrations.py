@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.study.variables import CASE_VARIABLES
+from lrsweep.sweep import cross_sections
+from lrsweep.sweep.cross_sections import BACKSCATTER_VARIABLES
 from lrsweep.sweep.statistics import CELL_VARIABLES, history_statistics
 
 _MOST_BYTES_AT_ONCE = 2e8  # of histories. Beyond it, new variables are Dask arrays, computed when they are read
@@ -24,7 +26,20 @@ def _from_format_1(sweep: xr.Dataset) -> xr.Dataset:
     return sweep.assign({name: (values.dims, values.data, variables[name].attrs) for name, values in added.items()})
 
 
-_STEPS = {1: _from_format_1}
+def _from_format_2(sweep: xr.Dataset) -> xr.Dataset:
+    """σ⁰ follows from stored cross-sections. Whatever else is new was not computed, and is NaN."""
+    has_cross_sections = "incoherent_bistatic" in sweep
+    of_cells = BACKSCATTER_VARIABLES | (cross_sections.VARIABLES if has_cross_sections else {})
+    added = cross_sections.incoherent_strengths(sweep["incoherent_bistatic"]) if has_cross_sections else {}
+    for variables, like in ((CASE_VARIABLES, "spectral_radius"), (of_cells, "realizations_done")):
+        for name in variables.keys() - {*sweep.variables, *added}:
+            dims = (*sweep[like].dims, *variables[name].dims)
+            added[name] = xr.DataArray(np.broadcast_to(np.nan, [sweep.sizes[dim] for dim in dims]), dims=dims)
+    variables = CASE_VARIABLES | of_cells
+    return sweep.assign({name: (added[name].dims, added[name].data, variables[name].attrs) for name in sorted(added)})
+
+
+_STEPS = {1: _from_format_1, 2: _from_format_2}
 
 
 def upgraded(sweep: xr.Dataset) -> xr.Dataset:

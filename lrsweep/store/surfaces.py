@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from lrsweep.errors import InputError, suggest
+from lrsweep.labels import labelled_heights
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal, pack, unpack
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.plan import Plan
+from lrsweep.units import has_unit, signed_length
 
 
 def pack_surface(surface: Surface | Surface3D) -> bytes:
@@ -59,6 +61,7 @@ def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, part
 def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
     if wanted is None and len(values) == 1:
         return values[0]
+    wanted = signed_length(name, wanted) if has_unit(wanted) and isinstance(values[0], float) else wanted
     if wanted in values:
         return values[values.index(wanted)]
     if isinstance(wanted, float | np.floating) and isinstance(values[0], float):
@@ -87,15 +90,13 @@ def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], reali
     journal, key = Journal(folder.surfaces), plan.surface_key(place, realization)
     if journal.status(key) != "done":
         raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")
-    return unpack_surface(journal.payload(key))
+    return replace(unpack_surface(journal.payload(key)), unit=plan.config.known_unit)
 
 
 def height_source(folder: Folder, plan: Plan) -> Callable[[Mapping[str, Any]], Any] | None:
     """Gives the labelled heights of a case. None if the surfaces have not been kept."""
-    import xarray as xr
 
-    def heights_at(place: Mapping[str, Any]) -> xr.DataArray:
-        surface = stored_surface(folder, plan, plan.cell(place).surface, place["realization"])
-        return xr.DataArray(surface.height, [(name, getattr(surface, name)) for name in "xy"[: surface.height.ndim]])
+    def heights_at(place: Mapping[str, Any]) -> Any:
+        return labelled_heights(stored_surface(folder, plan, plan.cell(place).surface, place["realization"]))
 
     return heights_at if Journal.files(folder.surfaces) else None

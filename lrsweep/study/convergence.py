@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Complexes
 from lrsweep.errors import AccuracyWarning, positive, whole
 from lrsweep.flags import warn_of_flags
-from lrsweep.labels import labelled, with_algorithm
+from lrsweep.labels import labelled, with_algorithm, with_length_unit
 from lrsweep.machine import require_memory
 from lrsweep.methods.eigen.spectrum import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import DEFAULT_METHODS, method_list, most_arnoldi_steps
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
-from lrsweep.physics.settings import Settings, angle_list, study_accuracy
+from lrsweep.physics.settings import angle_list, study_accuracy
 from lrsweep.study.case import CaseStudy
-from lrsweep.study.keywords import Physics, SurfacePhysics, spelled_out
+from lrsweep.study.keywords import Physics, SurfacePhysics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
@@ -28,11 +28,14 @@ from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
 
 def case_dataset(study: CaseStudy) -> xr.Dataset:
     case = labelled(study.values(), CASE_VARIABLES | AMPLITUDE_VARIABLES, study.options.coordinates)
-    return case.assign_attrs(study.problem.attributes, tolerance=study.options.tolerance)
+    return with_length_unit(case, study.problem.settings.length_unit).assign_attrs(
+        study.problem.attributes, tolerance=study.options.tolerance
+    )
 
 
 def modes_dataset(study: CaseStudy) -> xr.Dataset:
-    return mode_fields(study.problem, study.options, study.spectrum, study.modes, study.rhs, study.series_tail())
+    found = mode_fields(study.problem, study.options, study.spectrum, study.modes, study.rhs, study.series_tail())
+    return with_length_unit(found, study.problem.settings.length_unit)
 
 
 @spelled_out(Physics)
@@ -51,7 +54,10 @@ def convergence(
     options = Options(
         tuple(angles), tuple(method_list(methods)), whole("terms", terms), positive("tolerance", tolerance)
     )
-    problem = make_problem(surface, Settings(**physics, accuracy=study_accuracy(tolerance, accuracy)), options.vectors)
+    problem = make_problem(
+        surface, settings_from(physics, accuracy=study_accuracy(tolerance, accuracy)), options.vectors
+    )
+    warn_of_offset(surface, problem.settings, angles)
     case = case_dataset(CaseStudy(problem, options))
     warn_of_flags(case["flags"].values, angles)
     return with_algorithm(case)
@@ -61,7 +67,7 @@ def convergence(
 def modes(surface: AnySurface, grazing_angle: ArrayLike, terms: int = 30, **physics: Unpack[Physics]) -> xr.Dataset:
     """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
     options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
-    problem = make_problem(surface, Settings(**physics), options.vectors)
+    problem = make_problem(surface, settings_from(physics), options.vectors)
     found = modes_dataset(CaseStudy(problem, options, eigenvalue_tolerance=1e-10))
     _warn_of_missing(found["eigenvalue"].values)
     return found
@@ -70,7 +76,7 @@ def modes(surface: AnySurface, grazing_angle: ArrayLike, terms: int = 30, **phys
 @spelled_out(SurfacePhysics)
 def eigenvalues(surface: AnySurface, count: int | None = 6, **physics: Unpack[SurfacePhysics]) -> Complexes:
     """Eigenvalues of B = -R L⁻¹, largest modulus first. `count=None` gives them all, at cubic cost."""
-    problem = make_problem(surface, Settings(**physics))
+    problem = make_problem(surface, settings_from(physics))
     size = problem.cost.unknowns
     wanted = size if count is None else whole("count", count)
     memory = 64 * size * min(size, most_arnoldi_steps(wanted) / 2)

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError, positive, whole
 from lrsweep.flags import list_angles, warn_of_flags
-from lrsweep.labels import ANGLE, Variable, labelled
+from lrsweep.labels import ANGLE, Variable, labelled, with_length_unit
 from lrsweep.methods.driver import BEST_SOLVER, MOST_TERMS, Solution, solve_system
 from lrsweep.methods.table import first_term, method_name
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
-from lrsweep.physics.settings import Settings, angle_list
+from lrsweep.physics.settings import angle_list
 from lrsweep.study.case import CaseStudy
-from lrsweep.study.keywords import Physics, spelled_out
+from lrsweep.study.keywords import Physics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.variables import CASE_VARIABLES
 
@@ -50,7 +50,9 @@ def solve(
     if whole("max_terms", max_terms) < first_term(method):
         raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
     directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
-    problem = make_problem(surface, Settings(**physics, accuracy=tolerance / 10, single_solve=True), 60 * angles.size)
+    settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True)
+    problem = make_problem(surface, settings, 60 * angles.size)
+    warn_of_offset(surface, settings, angles)
     # Compression's share of the residual cannot be seen from inside, so it is set aside and added back.
     inner_tolerance = tolerance - min(problem.operator.accuracy, tolerance / 2)
     solution = solve_system(problem.operator, problem.right_hand_sides(angles), method, inner_tolerance, max_terms)
@@ -87,4 +89,5 @@ def _dataset(
         "unknowns": operator.size,
         "operator_accuracy": operator.accuracy,
     }
-    return results.assign(labelled(values, _VARIABLES, {})).assign_attrs(problem.attributes)
+    results = results.assign(labelled(values, _VARIABLES, {})).assign_attrs(problem.attributes)
+    return with_length_unit(results, problem.settings.length_unit)

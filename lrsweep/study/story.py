@@ -39,4 +39,6 @@ def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Stor
         eigenvalues = all_eigenvalues(iteration_matrix(left_right_step, problem.operator), size)
     else:
         eigenvalues = study.spectrum.values
-    return Story(case, modes, solution, xr.DataArray(problem.heights, problem.coordinates), eigenvalues)
+    axes = [modes[name].reset_coords(drop=True) for name in list(problem.coordinates)[: problem.heights.ndim]]
+    height = xr.DataArray(problem.heights, axes, attrs={**axes[0].attrs, "long_name": "height"})
+    return Story(case, modes, solution, height, eigenvalues)

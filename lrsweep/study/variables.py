@@ -36,6 +36,8 @@ CASE_VARIABLES = {
     "transient_growth": Variable(ANGLE, "the series' greatest residual over its first"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
     "energy_ratio": FAR_FIELD_VARIABLES["energy_ratio"],
+    "backscatter_real": Variable(ANGLE, "real part of the amplitude towards the source, whose squared modulus is σ⁰"),
+    "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
     "flags": Variable(
         ANGLE, "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii", missing=np.uint8(0)
     ),

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
-from lrsweep.errors import InputError, positive, whole
+from lrsweep.errors import InputError, whole
+from lrsweep.surfaces.generation import checked_parameters, generated_heights
 from lrsweep.surfaces.patch import check_patch, patch_window
-from lrsweep.surfaces.spectra.gaussian import Gaussian
-from lrsweep.surfaces.synthesis import random_heights
+from lrsweep.surfaces.spectra.table import KINDS, kind_name
+from lrsweep.units import METRE, as_length, has_unit
+
+ABSURD_SLOPE = 20  # an rms slope above this is a sign of mixed units
 
 
 def finite_samples(name: str, values: ArrayLike) -> Reals:
@@ -55,6 +58,7 @@ class Surface:
     height: Reals
     notes: tuple[str, ...] = ()  # what was done to a profile as it was read
     is_synthetic: bool = False  # if so, its finest detail is meant, and is never smoothed away as noise
+    unit: str | None = None  # of its lengths, if that is known
 
     @classmethod
     def from_samples(cls, x: ArrayLike, height: ArrayLike) -> Self:
@@ -67,26 +71,40 @@ class Surface:
     @classmethod
     def random(
         cls,
-        length: float = 64,
-        rms_height: float = 1,
-        correlation_length: float = 2,
+        length: float | str = 64,
+        rms_height: float | str = 1,
+        correlation_length: float | str = 2,
         seed: int = 1,
         realization: int = 0,
-        patch_length: float | None = None,
+        patch_length: float | str | None = None,
     ) -> Self:
         """A Gaussian surface centred on x = 0: the one that a sweep with this seed uses."""
-        length = positive("length", length)
-        spectrum = Gaussian(
-            positive("rms_height", rms_height, zero=True), positive("correlation_length", correlation_length)
-        )
-        height = random_heights(spectrum, length, whole("seed", seed, 0), whole("realization", realization, 0))
-        return cls.centred(length, height, patch_length)
+        roughness = {"rms_height": rms_height, "correlation_length": correlation_length}
+        return cls.from_spectrum("gaussian", length, seed, realization, patch_length, **roughness)
+
+    @classmethod
+    def from_spectrum(
+        cls,
+        spectrum: str,
+        length: float | str,
+        seed: int = 1,
+        realization: int = 0,
+        patch_length: float | str | None = None,
+        **parameters: Any,
+    ) -> Self:
+        """The surface that a sweep with this seed uses. The spectrum and its parameters are named as in a config."""
+        name, size = kind_name(spectrum), as_length("length", length)
+        numbers = whole("seed", seed, 0), whole("realization", realization, 0)
+        height = generated_heights(name, checked_parameters(name, parameters), size, *numbers)
+        unit = METRE if any(map(has_unit, (length, patch_length, *parameters.values()))) else KINDS[name].unit
+        patch = None if patch_length is None else as_length("patch_length", patch_length)
+        return replace(cls.centred(size, height, patch), unit=unit)
 
     @classmethod
     def centred(cls, length: float, height: Reals, patch_length: float | None = None) -> Self:
         x = np.linspace(-length / 2, length / 2, height.size)
         if patch_length is not None:
-            check_patch(positive("patch_length", patch_length), length)
+            check_patch(patch_length, length)
             height = height * patch_window(x, patch_length)
         return replace(cls.from_samples(x, height), is_synthetic=True)
 

@@ -1,12 +1,15 @@
 """The ensemble's coherent and incoherent cross-sections, and the theories that they are compared with."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from lrsweep.labels import BISTATIC, Variable
+from lrsweep.intervals import variance_interval
+from lrsweep.labels import ANGLE, BISTATIC, Variable, decibels, strengths_in_decibels
+from lrsweep.physics.beams import sigma0_factor
 from lrsweep.physics.theory import kirchhoff, perturbation
 from lrsweep.sweep.plan import Plan
 
@@ -20,39 +23,72 @@ VARIABLES = {
         "kirchhoff_bistatic": "incoherent cross-section by the Kirchhoff approximation",
     }.items()
 }
+_THEORIES = {"perturbation": "first-order perturbation theory", "kirchhoff": "the Kirchhoff approximation"}
+VARIABLES |= {
+    "sigma0_db": Variable(BISTATIC, "incoherent normalised radar cross-section σ⁰", "dB"),
+    "scattering_strength_db": Variable(BISTATIC, "incoherent scattering strength", "dB"),
+    **{
+        f"{key}_backscatter_db": Variable(ANGLE, f"σ⁰ towards the source by {name}", "dB")
+        for key, name in _THEORIES.items()
+    },
+}
+BACKSCATTER_VARIABLES = {
+    "backscatter_db": Variable(ANGLE, "incoherent σ⁰ towards the source", "dB"),
+    "backscatter_db_low": Variable(ANGLE, "lower end of its 95% confidence interval", "dB"),
+    "backscatter_db_high": Variable(ANGLE, "upper end of its 95% confidence interval", "dB"),
+}
 
 
 def _theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
     """NaN where there is no spectrum, and on a patch."""
     axes: Mapping[str, Any] = {dim: cases[dim].values.tolist() for dim in plan.cell_axes}
-    angles = cases["grazing_angle"].values, cases["scattering_angle"].values
-    shape = [cases.sizes[dim] for dim in (*axes, *BISTATIC)]
-    values = np.full((2, *shape), np.nan).reshape(2, -1, *shape[-2:])
+    grazing, asked = cases["grazing_angle"].values, cases["scattering_angle"].values
+    angles = grazing, np.concatenate([asked, 180 - grazing])
+    values = np.full((2, math.prod(map(len, axes.values())), *map(len, angles)), np.nan)
     for index, (place, settings) in enumerate(plan.cells(axes)):
         if (spectrum := plan.recipe.spectrum(place)) and not plan.config.surface.patch_length:
             width = min(settings.beam_width_on(place["length"]), place["length"] / 2)
             values[0, index] = perturbation(spectrum, settings.boundary, settings.wavenumber, *angles)
             values[1, index] = kirchhoff(spectrum, settings.wavenumber, *angles, width)
-    names = ("perturbation_bistatic", "kirchhoff_bistatic")
-    return {
-        name: xr.DataArray(value.reshape(shape), dims=(*axes, *BISTATIC))
-        for name, value in zip(names, values, strict=True)
-    }
+    found = {}
+    for theory, value in zip(_THEORIES, values.reshape(2, *map(len, axes.values()), *values.shape[2:]), strict=True):
+        backward = sigma0_factor(grazing) * value[..., asked.size :].diagonal(axis1=-2, axis2=-1)
+        found[f"{theory}_bistatic"] = xr.DataArray(value[..., : asked.size], dims=(*axes, *BISTATIC))
+        found[f"{theory}_backscatter_db"] = xr.DataArray(decibels(backward), dims=(*axes, *ANGLE))
+    return found
 
 
-def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
-    """The incoherent part is the unbiased variance of the amplitude. The coherent part is the rest of the total."""
-    amplitude = (cases["amplitude_real"] + 1j * cases["amplitude_imaginary"]).compute()
+def _moments(cases: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
+    """Of an amplitude: its mean square, its unbiased variance, and the standard error of that."""
+    amplitude = (cases[f"{name}_real"] + 1j * cases[f"{name}_imaginary"]).compute()
     count = amplitude.count("realization")
     count, spare = count.where(count > 0), (count - 1).where(count > 1)
     scatter = abs(amplitude - amplitude.sum("realization") / count) ** 2 * count / spare
-    incoherent = scatter.sum("realization") / count.where(count > 1)
-    total = (abs(amplitude) ** 2).sum("realization") / count
+    variance = scatter.sum("realization") / count.where(count > 1)
     # A few samples understate their own spread, so it is taken as no less than a Gaussian amplitude's.
-    variance = (((scatter - incoherent) ** 2).sum("realization") / count).clip(min=incoherent**2)
+    spread = (((scatter - variance) ** 2).sum("realization") / count).clip(min=variance**2)
+    return (abs(amplitude) ** 2).sum("realization") / count, variance, (spread / spare) ** 0.5
+
+
+def backscatter_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    _, incoherent, error = _moments(cases, "backscatter")
+    levels = (incoherent.values, *variance_interval(incoherent.values, error.values))
+    return {
+        name: incoherent.copy(data=decibels(level)) for name, level in zip(BACKSCATTER_VARIABLES, levels, strict=True)
+    }
+
+
+def incoherent_strengths(incoherent: xr.DataArray) -> dict[str, xr.DataArray]:
+    return strengths_in_decibels(incoherent * sigma0_factor(incoherent["grazing_angle"]), 2 * math.pi)
+
+
+def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The incoherent part is the variance of the amplitude. The coherent part is the rest of the total."""
+    total, incoherent, error = _moments(cases, "amplitude")
     return {
         "coherent_bistatic": (total - incoherent.fillna(0)).clip(min=0),
         "incoherent_bistatic": incoherent,
-        "incoherent_bistatic_error": (variance / spare) ** 0.5,
+        "incoherent_bistatic_error": error,
+        **incoherent_strengths(incoherent),
         **_theories(plan, cases),
     }

@@ -14,7 +14,7 @@ from lrsweep.physics.settings import Settings, study_accuracy
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
-NUMERICS_VERSION = 2
+NUMERICS_VERSION = 3
 
 
 def digest(value: Any) -> bytes:
@@ -65,6 +65,7 @@ class Plan:
             config.incident.beam_width,
             numerics.operator,
             accuracy,
+            length_unit=config.known_unit,
         )
         return Cell({name: place[name] for name in self.recipe.axes}, settings)
 
@@ -117,5 +118,6 @@ class Plan:
                 self.config.adaptive.interval_width,
                 self.config.wavelengths,
                 surface,
+                *filter(None, [self.config.length_unit, self.config.frequency]),
             ]
         ).hex()

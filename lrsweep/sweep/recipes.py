@@ -11,11 +11,11 @@ from lrsweep.config.schema import Config
 from lrsweep.config.surface import ReaderConfig, segments
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
+from lrsweep.surfaces.generation import generated_heights
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
 from lrsweep.surfaces.spectra.table import KINDS
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
-from lrsweep.surfaces.synthesis import grating_heights, random_heights
 
 Place = Mapping[str, float]
 
@@ -41,17 +41,18 @@ class Recipe:
     def origin(self, place: Place, realization: int) -> dict[str, Any]:
         return {"seed": self.seed, "realization": realization}
 
+    def parameters(self, place: Place) -> dict[str, Any]:
+        table = {"table": self.section.table} if self.section.table else {}
+        return {**{name: value for name, value in place.items() if name != "length"}, **table}
+
     def spectrum(self, place: Place) -> Spectrum | None:
-        parameters: dict[str, Any] = {name: value for name, value in place.items() if name != "length"}
-        if self.section.table:
-            parameters["table"] = self.section.table
         make = KINDS[self.section.spectrum].spectrum
-        return make(**parameters) if make else None
+        return make(**self.parameters(place)) if make else None
 
     def make(self, place: Place, realization: int) -> Surface | Surface3D:
-        spectrum = self.spectrum(place)
-        assert spectrum is not None
-        heights = random_heights(spectrum, place["length"], self.seed, realization)
+        heights = generated_heights(
+            self.section.spectrum, self.parameters(place), place["length"], self.seed, realization
+        )
         return Surface.centred(place["length"], heights, self.section.patch_length)
 
     def expected_shape(self, place: Place) -> Shape:
@@ -64,10 +65,6 @@ class Recipe:
 
 
 class GratingRecipe(Recipe):
-    def make(self, place: Place, realization: int) -> Surface:
-        heights = grating_heights(place["amplitude"], place["period"], place["length"], self.seed, realization)
-        return Surface.centred(place["length"], heights, self.section.patch_length)
-
     def expected_shape(self, place: Place) -> Shape:
         wavenumber = 2 * math.pi / place["period"]
         slope = place["amplitude"] * wavenumber

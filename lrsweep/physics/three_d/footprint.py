@@ -1,7 +1,7 @@
 """The size of a three-dimensional problem. Light enough to run as a config is checked."""
 
 from lrsweep.errors import InputError
-from lrsweep.physics.boundaries import BOUNDARIES
+from lrsweep.physics.boundaries import BOUNDARIES, refuse_ambiguous_name
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import node_count
 from lrsweep.physics.settings import Settings
@@ -22,6 +22,7 @@ def is_stored(unknowns: int, settings: Settings) -> bool:
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:
     """Memory goes to the diagonal blocks, and to the matrix if it is stored. An entry takes a nanosecond or two."""
+    refuse_ambiguous_name(settings.boundary_as_named, is_scalar_3d=True)
     if not BOUNDARIES[settings.boundary].three_d:
         usable = " or ".join(name for name, boundary in BOUNDARIES.items() if boundary.three_d)
         raise InputError(f"the boundary {settings.boundary} is for two dimensions only: use {usable}")

@@ -8,10 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lrsweep.arrays import Block, Flags, Reals
-from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, Variable, labelled
+from lrsweep.labels import (
+    ANGLE,
+    BISTATIC,
+    FAR_FIELD_VARIABLES,
+    Variable,
+    complex_parts,
+    decibels,
+    labelled,
+    strengths_in_decibels,
+)
 from lrsweep.operators.block import BlockOperator, stored_coupling
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.beams import beam_flags, sigma0_factor
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.settings import Settings
@@ -67,23 +76,26 @@ class Problem3D:
         return np.array([self.formulation.data(self._beam(angle)) for angle in grazing_angle])
 
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        return {"energy_ratio": self.solution_results(field, grazing_angle, None)["energy_ratio"].values}
+        energy = self._energy_ratio(self._hemisphere(field, grazing_angle, self._fine_angles))
+        return {"energy_ratio": energy, **complex_parts("backscatter", self._backscatter(field, grazing_angle))}
 
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         fine = self._fine_angles
-        across = np.cos(np.radians(fine - 90)) * math.pi / fine.size  # weights, to integrate over the transverse angle
+        directions = fine if scattering_angle is None else scattering_angle
         whole = self._hemisphere(field, grazing_angle, fine)
         hemisphere = whole if scattering_angle is None else self._hemisphere(field, grazing_angle, scattering_angle)
         values = {
             "surface_field": field.reshape(-1, *self._counts),
-            "bistatic": hemisphere @ across,
+            "bistatic": hemisphere @ self._transverse_weights,
             "bistatic_hemisphere": hemisphere,
-            "energy_ratio": math.pi * (whole @ across).mean(axis=1),
+            "energy_ratio": self._energy_ratio(whole),
+            **strengths_in_decibels(np.abs(self._in_plane(field, grazing_angle, directions)) ** 2, 4 * math.pi),
+            "backscatter_db": decibels(np.abs(self._backscatter(field, grazing_angle)) ** 2),
         }
         surface_field = Variable((*ANGLE, "x", "y"), *self.formulation.unknown)
         variables = {**FAR_FIELD_VARIABLES, "bistatic_hemisphere": _HEMISPHERE, "surface_field": surface_field}
         angles = {
-            "scattering_angle": fine if scattering_angle is None else scattering_angle,
+            "scattering_angle": directions,
             "transverse_angle": fine - 90,
         }
         return labelled(values, variables, {"grazing_angle": grazing_angle, **angles, **self.coordinates})
@@ -98,12 +110,30 @@ class Problem3D:
         count = 180 * math.ceil(self.settings.wavenumber * diameter / 180)
         return (np.arange(count) + 0.5) * 180 / count
 
-    def _hemisphere(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Reals:
-        """The share of the incident power per steradian, at [row, scattering angle, transverse angle]."""
+    @property
+    def _transverse_weights(self) -> Reals:
+        return np.cos(np.radians(self._fine_angles - 90)) * math.pi / self._fine_angles.size
+
+    def _energy_ratio(self, hemisphere: Reals) -> Reals:
+        return math.pi * (hemisphere @ self._transverse_weights).mean(axis=1)
+
+    def _amplitude(self, field: Block, grazing_angle: Reals, directions: Reals) -> Block:
+        """Scaled so that its squared modulus is the share of the incident power per steradian."""
         power = np.array([self._beam(angle).power for angle in grazing_angle])
-        integral = self.formulation.far_field(field, directions_of(scattering_angle, self._fine_angles - 90))
-        intensity = np.abs(integral) ** 2 / (16 * math.pi**2 * power[:, None])
-        return intensity.reshape(len(field), scattering_angle.size, -1)
+        return self.formulation.far_field(field, directions) / (4 * math.pi * np.sqrt(power[:, None]))
+
+    def _hemisphere(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Reals:
+        """That share, at [row, scattering angle, transverse angle]."""
+        amplitude = self._amplitude(field, grazing_angle, directions_of(scattering_angle, self._fine_angles - 90))
+        return np.abs(amplitude.reshape(len(field), scattering_angle.size, -1)) ** 2
+
+    def _in_plane(self, field: Block, grazing_angle: Reals, scattering_angle: Reals) -> Block:
+        """In the plane of incidence, scaled so that its squared modulus is σ⁰."""
+        amplitude = self._amplitude(field, grazing_angle, directions_of(scattering_angle, np.zeros(1)))
+        return amplitude * np.sqrt(sigma0_factor(grazing_angle, 4 * math.pi))[:, None]
+
+    def _backscatter(self, field: Block, grazing_angle: Reals) -> Block:
+        return self._in_plane(field, grazing_angle, 180 - grazing_angle).diagonal()
 
     def _beam(self, grazing_angle: float) -> Beam3D:
         along, across = map(self.settings.beam_width_on, self._sides)

@@ -1,6 +1,7 @@
 """Far-field integrals, by a non-uniform FFT so that their cost stays near linear in the length."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import finufft
@@ -8,6 +9,17 @@ import numpy as np
 
 from lrsweep.arrays import Block, Reals
 from lrsweep.physics.two_d.nodes import Nodes
+
+_FEW_DIRECTIONS = 12
+
+
+def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
+    if along.size <= _FEW_DIRECTIONS:
+        waves = np.exp(-1j * (np.outer(nodes.x, along) + np.outer(nodes.height, up)))
+        return lambda block: block @ waves
+    plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25)
+    plan.setpts(nodes.x, nodes.height, s=along, t=up)
+    return lambda block: np.array([plan.execute(row) for row in block])
 
 
 def far_field(
@@ -21,12 +33,7 @@ def far_field(
     """I(θ) from the traces ψ and u, row by row, where ψ_scattered → I exp(i(kr + π/4))/√(8πkr)."""
     angle = np.radians(scattering_angle)
     along, up = wavenumber * np.cos(angle), wavenumber * np.sin(angle)
-    plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25)
-    plan.setpts(nodes.x, nodes.height, s=along, t=up)
-
-    def transform(block: Block) -> Block:
-        return np.array([plan.execute(row) for row in block])
-
+    transform = _plane_wave_sums(nodes, along, up, accuracy)
     of_field: Any = 0 if field is None else -1j * (up * transform(field) - along * transform(field * nodes.slope))
     of_derivative = 0 if derivative is None else transform(derivative)
     return nodes.step * (of_field - of_derivative)

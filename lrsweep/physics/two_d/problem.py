@@ -8,9 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lrsweep.arrays import Block, Flags, Reals
-from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, Variable, labelled
+from lrsweep.labels import (
+    ANGLE,
+    FAR_FIELD_VARIABLES,
+    Variable,
+    complex_parts,
+    decibels,
+    labelled,
+    strengths_in_decibels,
+)
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.beams import beam_flags, sigma0_factor
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
@@ -68,21 +76,32 @@ class Problem2D:
         return self.formulation.data(self._beam(grazing_angle))
 
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        all_round = self._amplitude(field, grazing_angle, energy_angles(self.nodes, self.settings.wavenumber), _ROUGH)
-        results = {"energy_ratio": math.pi * (np.abs(all_round) ** 2).mean(axis=1)}
-        if scattering_angle is not None:
-            amplitude = self._amplitude(field, grazing_angle, scattering_angle)
-            results |= {"amplitude_real": amplitude.real, "amplitude_imaginary": amplitude.imag}
-        return results
+        directions = energy_angles(self.nodes, self.settings.wavenumber)
+        all_round = self._amplitude(field, grazing_angle, directions, _ROUGH)
+        backward = self._amplitude(field, grazing_angle, 180 - grazing_angle).diagonal()
+        results = {
+            "energy_ratio": math.pi * (np.abs(all_round) ** 2).mean(axis=1),
+            **complex_parts("backscatter", backward * np.sqrt(sigma0_factor(grazing_angle))),
+        }
+        if scattering_angle is None:
+            return results
+        return results | complex_parts("amplitude", self._amplitude(field, grazing_angle, scattering_angle))
 
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
             per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)
             scattering_angle = np.arange(1, 180 * per_degree) / per_degree
+        results = self.case_results(field, grazing_angle, scattering_angle)
+        bistatic, backscatter = (
+            results.pop(f"{name}_real") ** 2 + results.pop(f"{name}_imaginary") ** 2
+            for name in ("amplitude", "backscatter")
+        )
         values = {
             "surface_field": field,
-            "bistatic": np.abs(self._amplitude(field, grazing_angle, scattering_angle)) ** 2,
-            **self.case_results(field, grazing_angle, None),
+            "bistatic": bistatic,
+            **strengths_in_decibels(sigma0_factor(grazing_angle)[:, None] * bistatic, 2 * math.pi),
+            "backscatter_db": decibels(backscatter),
+            **results,
         }
         variables = {**FAR_FIELD_VARIABLES, "surface_field": Variable((*ANGLE, "x"), *self.formulation.unknown)}
         axes = {"grazing_angle": grazing_angle, "scattering_angle": scattering_angle, **self.coordinates}

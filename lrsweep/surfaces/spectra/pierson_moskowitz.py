@@ -8,6 +8,7 @@ import numpy as np
 from lrsweep.arrays import Reals
 from lrsweep.surfaces.spectra.spectrum import Parameter
 
+GRAVITY = 9.81  # m/s²
 WIND_SPEED = Parameter("wind_speed", "wind speed", 5, "m/s")
 
 
@@ -23,6 +24,6 @@ class PiersonMoskowitz:
         return 2 * math.pi / self.cutoff_length
 
     def density(self, wavenumber: Reals) -> Reals:
-        alpha, beta, gravity, k = 8.1e-3, 0.74, 9.81, np.maximum(wavenumber, 1e-12)
-        sea = alpha / (4 * k**3) * np.exp(-beta * gravity**2 / (k**2 * self.wind_speed**4))
+        alpha, beta, k = 8.1e-3, 0.74, np.maximum(wavenumber, 1e-12)
+        sea = alpha / (4 * k**3) * np.exp(-beta * GRAVITY**2 / (k**2 * self.wind_speed**4))
         return np.where(wavenumber <= self.highest_wavenumber, sea, 0)

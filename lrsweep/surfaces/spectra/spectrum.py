@@ -1,11 +1,13 @@
 """What a spectrum gives, and the parameters that several of them share."""
 
 import math
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from lrsweep.arrays import Reals
+from lrsweep.errors import positive
+from lrsweep.units import as_length, as_speed, bare_number
 
 LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 
@@ -16,6 +18,12 @@ class Parameter(NamedTuple):
     default: float | tuple[float, ...] | None
     units: str = LENGTH_UNIT
     may_be_zero: bool = False
+
+    def value_of(self, given: Any) -> float:
+        """From a number, or from text with a unit."""
+        if self.units == LENGTH_UNIT:
+            return as_length(self.name, given, zero=self.may_be_zero)
+        return as_speed(self.name, given) if self.units == "m/s" else positive(self.name, bare_number(given))
 
 
 RMS_HEIGHT = Parameter("rms_height", "rms height", (0.125, 0.25, 0.5, 0.625, 0.75, 1), may_be_zero=True)

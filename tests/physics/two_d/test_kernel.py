@@ -53,7 +53,7 @@ def test_fill_is_vectorised_and_releases_the_gil(tmp_path):
     )
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}  # cached code cannot be inspected
     assembly = subprocess.check_output([sys.executable, "-c", script], env=fresh, text=True)
-    assert re.search(r"sqrtpd", assembly)
+    assert re.search(r"sqrtp[sd]", assembly)
     assert len(re.findall(r"(fmadd\d+|mul)pd", assembly)) > 30
     assert _fill.targetoptions["nogil"]
 

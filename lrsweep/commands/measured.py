@@ -1,0 +1,98 @@
+"""A command's run on a measured file: reading it, and keeping the verdict and settings beside the results."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from lrsweep import __version__
+from lrsweep.config.sources import file_digest
+from lrsweep.errors import InputError
+from lrsweep.readers.reader import read_file
+from lrsweep.readers.table import Reading
+from lrsweep.study.keywords import settings_from
+
+_READING = [field.name for field in fields(Reading)]
+_RESULTS = ("settings.json", "verdict.txt", "cross_section.csv")
+
+
+def _as_flags(message: str) -> str:
+    message = message.replace("depth to true if it points down, or false", "depth if it points down, or --no-depth")
+    message = message.replace("set despike to false", "pass --no-despike").replace(" and set ", " and ")
+    keywords = "|".join([*_READING, "frequency", "wave_speed"])
+    named = rf"(?<=\bset )(?:{keywords})\b|(?<= and )(?:height_unit)\b"
+    return re.sub(named, lambda match: f"--{match[0].replace('_', '-')}", message)
+
+
+@contextmanager
+def in_terms_of_flags() -> Iterator[None]:
+    """The library's messages name keywords, and here they are flags."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_as_flags(str(error))) from None
+
+
+def _holds_another_run(folder: Path, record: Mapping[str, Any]) -> bool:
+    try:
+        kept = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return any((folder / name).exists() for name in _RESULTS)
+    return not isinstance(kept, dict) or any(kept.get(key) != record[key] for key in ("sha256", "options"))
+
+
+class MeasuredRun:
+    """`options` are the reader's and the physics'. `own` are the command's, and only go on record."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: Mapping[str, Any],
+        own: Mapping[str, Any],
+        out: Path | None,
+        overwrite: bool,
+        echo: Callable[[str], None],
+    ) -> None:
+        given = {name: value for name, value in options.items() if value is not None}
+        physics = {name: value for name, value in given.items() if name not in _READING}
+        if not {"wavelength", "frequency"} & set(physics):
+            raise InputError("give --wavelength or --frequency")
+        self.path, self.settings, self._echo, self._lines = path, settings_from(physics), echo, list[str]()
+        self.surface = read_file(path, Reading(**{name: given[name] for name in _READING if name in given}))
+        if self.settings.length_unit and not self.surface.unit:
+            raise InputError(
+                f"{path} names no units: set --x-unit and --height-unit, or give --wavelength as a plain number"
+            )
+        self._record = {"file": path.name, "sha256": file_digest(str(path)), "options": {**given, **own}}
+        self.folder = self._free_folder(out, overwrite)
+        for note in self.surface.notes:
+            self.say(f"Note: {_as_flags(note)}")
+        if self.surface.length < self.settings.wavelength:
+            raise InputError(
+                f"the profile is {self.surface.length:.4g} long, which is less than the wavelength "
+                f"{self.settings.wavelength:g}: check the unit of --wavelength, which may be written as 10um or 3cm"
+            )
+
+    def _free_folder(self, out: Path | None, overwrite: bool) -> Path:
+        """A folder that the user did not choose gets a number instead of being refused."""
+        first = out or Path("results", self.path.stem)
+        if overwrite or not _holds_another_run(first, self._record):
+            return first
+        if out:
+            raise InputError(f"{out} holds the results of a different run: choose another --out, or pass --overwrite")
+        numbered = (first.with_name(f"{first.name}-{number}") for number in count(2))
+        return next(folder for folder in numbered if not _holds_another_run(folder, self._record))
+
+    def say(self, line: str) -> None:
+        self._lines.append(line)
+        self._echo(line)
+
+    def keep_record(self, resolved: Mapping[str, Any]) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        record = {**self._record, "resolved": dict(resolved), "lrsweep": __version__}
+        (self.folder / "settings.json").write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        (self.folder / "verdict.txt").write_text("\n".join(self._lines) + "\n", encoding="utf-8", errors="replace")

@@ -1,0 +1,58 @@
+"""The wavelength of a config, however it is given, and whether its lengths are in metres."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lrsweep.config.values import frequencies, lengths_or_length
+from lrsweep.errors import InputError
+from lrsweep.physics.boundaries import refuse_ambiguous_name
+from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
+from lrsweep.surfaces.spectra.table import PARAMETERS
+from lrsweep.units import METRE, has_unit, wavelength_of
+
+_LENGTHS = {
+    "surface": (
+        *("length", "patch_length", "width", "correlation_length_across"),
+        *(name for name, parameter in PARAMETERS.items() if parameter.units == LENGTH_UNIT),
+    ),
+    "incident": ("beam_width",),
+}
+
+
+def _section(content: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    return content[name] if isinstance(content.get(name), Mapping) else {}
+
+
+def _holds_unit(value: Any) -> bool:
+    parts = value.values() if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else None
+    return has_unit(value) if parts is None else any(map(_holds_unit, parts))
+
+
+def is_in_metres(content: Mapping[str, Any]) -> bool:
+    """One length with a unit, or a frequency, makes every bare length a number of metres."""
+    lengths = [_section(content, section).get(key) for section, keys in _LENGTHS.items() for key in keys]
+    is_declared = content.get("frequency") is not None or content.get("length_unit") is not None
+    return is_declared or _holds_unit([content.get("wavelength"), *lengths])
+
+
+def with_wavelength(given: Mapping[str, Any]) -> dict[str, Any]:
+    content = {key: value for key, value in given.items() if value is not None or key != "wavelength"}
+    frequency, speed, names = content.get("frequency"), content.get("wave_speed"), content.get("boundary")
+    for name in names if isinstance(names, list | tuple) else [names]:
+        has_width = bool(_section(content, "surface").get("width"))
+        refuse_ambiguous_name(name, is_scalar_3d=has_width, is_light=frequency is not None and speed is None)
+    if frequency is not None:
+        values = frequencies(frequency)
+        is_axis = isinstance(values, tuple)
+        found = (
+            tuple(wavelength_of(value, speed) for value in values[::-1]) if is_axis else wavelength_of(values, speed)
+        )
+        if lengths_or_length(content.setdefault("wavelength", found)) != found:
+            raise InputError("wavelength and frequency are both given: remove one of them")
+    elif speed is not None:
+        raise InputError("wave_speed needs a frequency: add that in place of the wavelength, or remove it")
+    if is_in_metres(content):
+        if "wavelength" not in content:
+            raise InputError("lengths have units, so the wavelength is needed too: set wavelength or frequency")
+        content["length_unit"] = content.get("length_unit") or METRE
+    return content

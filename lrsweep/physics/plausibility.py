@@ -1,0 +1,42 @@
+"""Signs that a surface is not what its user meant: wrong units, or an offset that takes it out of the beam."""
+
+import warnings
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import AccuracyWarning, InputError
+from lrsweep.physics.settings import Settings
+from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
+from lrsweep.surfaces.surface3d import Surface3D
+
+_HARMLESS_SHIFT = 0.05  # of the length
+
+
+def check_scale(surface: Surface | Surface3D, wavelength: float) -> None:
+    """Slopes are taken over a fifth of a wavelength, so that noise does not count."""
+    if surface.length < wavelength:
+        message = f"the surface is {surface.length:.3g} long, less than the wavelength {wavelength:g}"
+        warnings.warn(f"{message}: check that they are in the same unit", AccuracyWarning, stacklevel=5)
+    stride = int(np.clip(wavelength / 5 * surface.x.size / surface.length, 1, surface.x.size - 1))
+    slopes = np.diff(surface.height[::stride].T) / np.diff(surface.x[::stride])
+    if (slope := np.sqrt(np.mean(slopes**2))) > ABSURD_SLOPE:
+        message = f"the rms slope is {slope:.3g}, so position and height seem to be in different units"
+        if surface.notes:  # it comes from a file
+            raise InputError(f"{message}: set x_unit and set height_unit")
+        warnings.warn(message, AccuracyWarning, stacklevel=5)
+
+
+def offset_problem(heights: Reals, length: float, settings: Settings, grazing_angle: Reals) -> str | None:
+    """The beam is aimed at z = 0, so it meets a surface that lies wholly above or below that away from its middle."""
+    if heights.min() <= 0 <= heights.max() or settings.beam_width == np.inf:
+        return None
+    offset = float(heights.mean())
+    shift = np.abs(offset / np.tan(np.radians(grazing_angle)))
+    if shift.max() <= _HARMLESS_SHIFT * length:
+        return None
+    outcome = "misses it" if shift.max() > length / 2 else f"meets it {shift.max():.3g} from its middle"
+    return (
+        f"the surface has an offset of {offset:.4g} from z = 0, where the beam is aimed, so at "
+        f"{grazing_angle[shift.argmax()]:g}° the beam {outcome}: subtract the mean height, as detrending does"
+    )

@@ -1,0 +1,187 @@
+"""Finding the grid of a height map: in rows of x, y and z, in a matrix of text, or among arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
+from lrsweep.readers import metadata
+from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, with_role, without
+from lrsweep.readers.table import Column, Reading, Table
+from lrsweep.readers.text.headings import unit_in
+
+_LEAST_FILLED = 0.7  # of a grid's points, for rows to count as one
+_MOST_CHANNELS = 8  # a table with more unnamed columns than this is a matrix
+_PIXEL = r"(?:pixel|cell|grid|sample|point)[ _]?(?:size|spacing|pitch)|spacing|pitch|step"
+
+
+class Grid(NamedTuple):
+    """Either three columns of points, or a matrix [x, y] with its two axes, which may be unknown."""
+
+    x: Column | None
+    y: Column | None
+    height: Column
+
+
+def fills_a_grid(x: Reals, y: Reals) -> bool:
+    known = np.isfinite(x + y)
+    if not known.any() or any((np.diff(axis[known]) > 0).all() for axis in (x, y)):
+        return False
+    counts = [np.unique(axis[known]).size for axis in (x, y)]
+    return min(counts) > 1 and _LEAST_FILLED * counts[0] * counts[1] <= known.sum()
+
+
+def _coordinates(columns: Sequence[Column], reading: Reading) -> list[Column]:
+    """x and y, as they are chosen or named, or as the first two of a few columns that lie on a grid."""
+    options = (("x", reading.x_column), ("y", reading.y_column))
+    named = [
+        chosen(columns, choice, f"{axis}_column") or next(iter(with_role(columns, axis)), None)
+        for axis, choice in options
+    ]
+    if named[0] and named[1]:
+        return [named[0], named[1]]
+    left, _ = measurements(columns, 3)
+    is_cloud = reading.bin_width is not None and len(left) == 3
+    if 3 <= len(left) <= _MOST_CHANNELS and (is_cloud or fills_a_grid(left[0].values, left[1].values)):
+        return left[:2]
+    return []
+
+
+def _stated_steps(lines: Sequence[str], counts: Sequence[int]) -> list[tuple[float, str | None]] | None:
+    """From the size of a pixel, or from the map's width and height, which cover whole pixels."""
+    own = [
+        metadata.stated_length(lines, rf"d{axis}|{axis}[ _-]?(?:{_PIXEL})|(?:{_PIXEL})[ _-]?{axis}") for axis in "xy"
+    ]
+    if own[0] and own[1]:
+        return [own[0], own[1]]
+    if pixel := metadata.stated_length(lines, _PIXEL):
+        return [pixel, pixel]
+    sides = [metadata.stated_length(lines, name) for name in ("width|x[ _-]?length", "height|y[ _-]?length")]
+    steps: list[tuple[float, str | None]] = [
+        (side[0] / count, side[1]) for side, count in zip(sides, counts, strict=True) if side and side[1]
+    ]
+    return steps if len(steps) == 2 else None
+
+
+def holds_a_map(table: Table) -> bool:
+    columns = table.columns
+    if any(array.ndim == 2 and min(array.shape) > _MOST_CHANNELS for array in table.arrays.values()):
+        return True
+    if len(with_role(_as_columns(table), "x", "y")) == 2 and any(array.ndim == 2 for array in table.arrays.values()):
+        return True
+    if len(columns) >= 3 and (axes := _coordinates(columns, Reading())):
+        return fills_a_grid(axes[0].values, axes[1].values)
+    is_matrix = len(columns) >= 3 and not table.arrays and not any(column.unit for column in columns)
+    is_sized = _stated_steps(table.metadata, (1, 1)) and not is_ordered(columns[0])
+    return is_matrix and bool(is_sized or (len(columns) > _MOST_CHANNELS and not with_role(columns, "x", "distance")))
+
+
+def _as_columns(table: Table) -> list[Column]:
+    return [Column(at, name, unit_in(name), array) for at, (name, array) in enumerate(table.arrays.items())]
+
+
+def _oriented(matrix: Column, first_index: str, notes: list[str]) -> Column:
+    notes.append(f"took the matrix's first index, or its rows, to follow {first_index}: set first_index to change that")
+    return matrix if first_index == "x" else matrix._replace(values=matrix.values.T)
+
+
+def _grid_of_arrays(table: Table, reading: Reading) -> Grid:
+    arrays = _as_columns(table)
+    x, y = (
+        chosen(arrays, choice, f"{axis}_column") or next(iter(with_role(arrays, axis)), None)
+        for axis, choice in (("x", reading.x_column), ("y", reading.y_column))
+    )
+    matrices = [array for array in without(arrays, x, y) if array.values.ndim == 2]
+    if not matrices:
+        raise InputError("it holds no matrix of heights, and no rows of x, y and z: read a profile with read_profile")
+    height = chosen(matrices, reading.column, "column") or only_height(
+        with_role(matrices, "height", "depth") or matrices
+    )
+    table.notes[:] = [f"took the array {height.label} for the height"]
+    if not x or not y:
+        return Grid(None, None, _oriented(height, reading.first_index or table.rows_run_along, table.notes))
+    if x.values.shape == y.values.shape == height.values.shape:
+        return Grid(*(each._replace(values=each.values.ravel()) for each in (x, y, height)))
+    shapes = {"x": (*x.values.shape, *y.values.shape), "y": (*y.values.shape, *x.values.shape)}
+    fitting = [axis for axis, shape in shapes.items() if shape == height.values.shape]
+    if not fitting:
+        raise InputError(f"heights of shape {height.values.shape} do not fit x and y, of lengths {shapes['x']}")
+    first = fitting[0] if len(fitting) == 1 else reading.first_index or table.rows_run_along
+    return Grid(x, y, _oriented(height, first, table.notes))
+
+
+def _steps_evenly(values: Reals) -> bool:
+    steps = np.diff(values)
+    return steps.size > 1 and bool(np.ptp(steps) < 0.02 * abs(steps.mean()))
+
+
+def _without_borders(matrix: Reals, notes: list[str]) -> tuple[Reals, Reals | None, Reals | None]:
+    """The heights, and the positions in its first row and column if it has both. Those that only count are dropped."""
+    top, side = (
+        _steps_evenly(lines[0, 1:]) and not _steps_evenly(lines[1:, 1:].mean(axis=0)) for lines in (matrix, matrix.T)
+    )
+    if not top and not side:
+        return matrix, None, None
+    across, down, inner = matrix[0, 1:], matrix[1:, 0], matrix[int(top) :, int(side) :]
+    if top and side and not all(axis[0] in (0, 1) and axis[1] == axis[0] + 1 for axis in (across, down)):
+        notes.append("took the first row and column for the positions")
+        return inner, across, down
+    if top and side:
+        notes.append("took the first row and column for mere numbering")
+        return inner, None, None
+    raise InputError(
+        f"its first {'row' if top else 'column'} looks like positions, but its first {'column' if top else 'row'} "
+        "does not: give both, with a 0 or an empty cell in the corner, or neither"
+    )
+
+
+def _grid_of_text(table: Table, reading: Reading) -> Grid:
+    if len(table.columns) < 3 or with_role(table.columns[1:], "height", "depth", "distance"):
+        raise InputError("it holds neither rows of x, y and z nor a matrix: read a profile with read_profile")
+    if broken := table.short_row or table.pause:
+        raise InputError(f"{broken} does not continue the matrix: keep one a file, with each row on one line")
+    if skipped := sorted(
+        set(range(table.columns[0].position, table.columns[-1].position)) - {each.position for each in table.columns}
+    ):
+        raise InputError(f"column {skipped[0]} of the matrix holds no numbers: write NaN where a height is missing")
+    matrix = np.column_stack([column.values for column in table.columns])
+    matrix, across, down = _without_borders(matrix[~np.isnan(matrix).all(axis=1)], table.notes)
+    for stated, found, what in zip(
+        metadata.stated_counts(table.metadata), matrix.shape, ("rows", "columns"), strict=True
+    ):
+        if stated not in (None, found):
+            raise InputError(f"it declares {stated} {what} but holds {found}: check that the file is whole")
+    if any(line.lower().lstrip().startswith("yllc") for line in table.metadata):
+        table.notes.append("took the rows to run from north to south, as in any ESRI grid")
+        matrix = matrix[::-1]
+    first = reading.first_index or table.rows_run_along
+    height = _oriented(Column(0, "", None, matrix), first, table.notes)
+    if across is not None and down is not None:
+        x, y = (Column(0, "", None, axis) for axis in ((down, across) if first == "x" else (across, down)))
+        return Grid(x, y, height)
+    if reading.spacing is None and (steps := _stated_steps(table.metadata, height.values.shape)):
+        table.notes.append("took the steps from the sizes above the matrix")
+        x, y = (
+            Column(0, "", unit or None, step * np.arange(n))
+            for (step, unit), n in zip(steps, height.values.shape, strict=True)
+        )
+        return Grid(x, y, height)
+    return Grid(None, None, height)
+
+
+def find_grid(table: Table, reading: Reading) -> Grid:
+    has_named_matrix = any(array.ndim == 2 for array in table.arrays.values()) and len(table.arrays) > 1
+    axes = [] if has_named_matrix else _coordinates(table.columns, reading)
+    if not axes or len(table.columns) < 3:
+        return _grid_of_arrays(table, reading) if table.arrays else _grid_of_text(table, reading)
+    height = chosen(table.columns, reading.column, "column")
+    left, invalid = measurements(without(table.columns, *axes, height), height is None)
+    if not height and not left:
+        raise InputError("it has x and y, but no heights: read a profile with read_profile")
+    height = height or only_height(left)
+    table.notes.append(
+        f"took columns {axes[0].label} and {axes[1].label} for x and y, and {height.label} for the height"
+    )
+    return Grid(axes[0], axes[1], height._replace(values=np.where(invalid, np.nan, height.values)))

@@ -1,0 +1,113 @@
+"""The units of position and height, and which way the height points."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrsweep.errors import InputError
+from lrsweep.readers import metadata
+from lrsweep.readers.columns import role
+from lrsweep.readers.table import Column, Reading, Table
+from lrsweep.readers.text.headings import unit_size
+from lrsweep.units import METRE, has_unit, signed_length, unknown_length_unit
+
+
+class Scales(NamedTuple):
+    """Metres for each unit of the file's. Both are 1 if it names none."""
+
+    x: float = 1.0
+    height: float = 1.0
+    unit: str | None = None
+
+    def in_file_units(self, name: str, length: Any) -> float | None:
+        if length is None:
+            return None
+        if has_unit(length) and not self.unit:
+            raise InputError(f"{name} has a unit, but the file names none: set x_unit and height_unit")
+        return signed_length(name, length) / (self.x if has_unit(length) else 1)
+
+
+def _agreed(units: Sequence[str | None], what: str, option: str) -> str | None:
+    named = [unit for unit in units if unit]
+    for other in named[1:]:
+        if unit_size(other) != unit_size(named[0]):
+            raise InputError(f"it gives both {named[0]} and {other} as the unit of {what}: set {option}")
+    return next(iter(named), None)
+
+
+def _own_unit(table: Table, column: Column | None, axes: str, what: str, option: str) -> str | None:
+    """From its heading or a line about its axis, or else from a line about all columns."""
+    stated = next(filter(None, (metadata.stated_units(table.metadata, axis) for axis in axes)), [])
+    if column and column.unit == METRE and not column.name.strip().endswith((METRE, ")", "]")):
+        stated = []  # its cells carry their own units
+    if unit := _agreed([column.unit if column else None, *stated], what, option):
+        return unit
+    general, places = metadata.general_units(table.metadata), [each.position for each in table.columns]
+    if len(set(general)) > 1 and len(general) == len(places) and column and column.position in places:
+        return general[places.index(column.position)]
+    return _agreed(general, what, option)
+
+
+def _height_unit(table: Table, height: Column) -> str | None:
+    factor = metadata.height_factor(table.metadata)
+    if factor and not factor[1]:
+        raise InputError(
+            f"it declares a factor of {factor[0]:g} for its heights, which may have been applied or not: set "
+            f"height_unit, which may include the factor, as in '{factor[0]:g} mm'"
+        )
+    if factor:
+        return f"{factor[0]!r} {factor[1]}"
+    return _own_unit(
+        table,
+        height,
+        "yz" if role(height.name) == "y" else "z" if height.values.ndim == 2 else "zy",
+        "height",
+        "height_unit",
+    )
+
+
+def size_of(unit: str, option: str, is_trusted: bool) -> float:
+    if (size := unit_size(unit, any_factor=is_trusted)) is None:
+        raise unknown_length_unit(unit, option)
+    return size
+
+
+def find_scales(table: Table, x: Column | None, height: Column, reading: Reading) -> Scales:
+    """Without `x`, the positions come from the spacing."""
+    height_unit = reading.height_unit or _height_unit(table, height)
+    x_unit = reading.x_unit or _own_unit(table, x, "x", "position", "x_unit")
+    if not x and not x_unit:
+        x_unit = METRE if any(map(has_unit, reading.steps)) else height_unit
+    if not x_unit and not height_unit:
+        if line := metadata.line_with_mixed_units([*table.metadata, " ".join(each.name for each in table.columns)]):
+            raise InputError(f"{line!r} names units, but not one for each column: set x_unit and height_unit")
+        table.notes.append("the file names no units, so its numbers are used as they are")
+        return Scales()
+    if not x_unit or not height_unit:
+        named, option = ("position", "height_unit") if x_unit else ("height", "x_unit")
+        raise InputError(f"only the {named} has a unit ({x_unit or height_unit}), so slopes are unknown: set {option}")
+    is_height_trusted = bool(reading.height_unit or metadata.height_factor(table.metadata))
+    height_size = size_of(height_unit, "height_unit", is_height_trusted)
+    scales = Scales(size_of(x_unit, "x_unit", bool(reading.x_unit)), height_size, METRE)
+    table.notes.append(f"took positions in {x_unit} and heights in {height_unit}, and converted to metres")
+    return scales
+
+
+def upward_sign(table: Table, x: Column | None, height: Column, values: np.ndarray, reading: Reading) -> int:
+    """-1 for a depth. Depths that are all negative already point up, and those of both signs could go either way."""
+    is_below_datum = any(word in (height.unit or "").lower().replace(".", "") for word in ("below", "bsl", "bmsl"))
+    is_depth = reading.depth
+    if is_depth is None and (is_below_datum or metadata.points_down(table.metadata)):
+        is_depth = True
+    if is_depth is None and role(height.name) == "depth":
+        may_be_title = bool(x and x.name and not role(x.name) and not height.unit)
+        if may_be_title or ((values < 0).any() and (values > 0).any()):
+            raise InputError(
+                f"column {height.label} may point up or down: set depth to true if it points down, or false"
+            )
+        if not (is_depth := bool((values > 0).any())):
+            table.notes.append("took the negative depths for heights, as they stand")
+    if is_depth:
+        table.notes.append("took the heights as minus the depths")
+    return -1 if is_depth else 1

@@ -1,0 +1,1 @@
+"""Splitting a text file into metadata, a heading and data."""

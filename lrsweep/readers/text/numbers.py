@@ -1,0 +1,59 @@
+"""Reading one cell, with either decimal mark. A word is never a number."""
+
+import math
+import re
+
+from lrsweep.units import metres
+
+TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e"})
+
+
+def _grammar(point: str, groups: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{groups}'’\u00a0\u202f]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?")
+
+
+_GRAMMAR = {".": _grammar(r"\.", ", "), ",": _grammar(",", r". ")}
+_GROUPING = {".": re.compile(r"[^\d.eE+-]"), ",": re.compile(r"[^\d,eE+-]")}
+_COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)")
+
+
+def is_oddly_signed(cell: str) -> bool:
+    """As accounts write a negative number. It is refused, but shows that its row and column hold data."""
+    return bool(re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", cell))
+
+
+def is_number(value: float | None) -> bool:
+    return value is not None and not math.isnan(value)
+
+
+def read_number(cell: str, decimal: str) -> float | None:
+    """NaN for an empty cell or a word such as "Bad". None for something with digits that is not a number."""
+    if decimal == "." and "_" not in cell:
+        try:
+            value = float(cell)
+            return value if math.isfinite(value) else math.nan
+        except ValueError:
+            pass
+    plain = cell.translate(_SIGNS).removeprefix("'")  # a spreadsheet marks text with an apostrophe
+    if _GRAMMAR[decimal].fullmatch(plain) and not plain.endswith(","):
+        return float(_GROUPING[decimal].sub("", plain).replace(",", "."))
+    is_word = "#" in cell or not any(map(str.isdigit, cell))  # #DIV/0! and 1.#QNAN hold digits
+    return math.nan if is_word else None
+
+
+def read_length(cell: str, decimal: str) -> float | None:
+    """In metres, from a cell such as "0.25 mm". Otherwise as `read_number`, but only zero may go without a unit."""
+    match = _WITH_UNIT.fullmatch(cell) if len(cell) < 50 else None
+    if match and (size := metres(match[2])) and (value := read_number(match[1], decimal)) is not None:
+        return value * size
+    value = read_number(cell, decimal)
+    return None if is_number(value) and value else value
+
+
+def commas_are_ambiguous(cells: list[str]) -> str | None:
+    """An example, if every comma could just as well separate thousands."""
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    return marked[0] if marked and all(map(_COULD_BE_THOUSANDS.fullmatch, marked)) else None

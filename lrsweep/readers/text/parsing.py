@@ -1,0 +1,100 @@
+"""From text to a table: its layout, then its rows, then the names of its columns."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
+from lrsweep.readers.table import Column, Reading, Table, counted
+from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
+from lrsweep.readers.text.headings import find_headings
+from lrsweep.readers.text.layout import COMMENT, DELIMITERS, find_layout
+
+_SAMPLE_LINES, _SAMPLE_BYTES = 300, 60_000
+_CELL_OF_SEVERAL_LINES = re.compile(rb'"(?<![^,;\t|\n]")(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,20}"(?![^,;\t|\n])')
+
+
+def _sample(data: bytes, start: int) -> list[str]:
+    """Lines from all over the file."""
+    if len(data) - start <= _SAMPLE_BYTES:
+        lines = lines_of(data[start:])
+    else:
+        lines, size = [], 0
+        for place in np.random.default_rng(0).integers(start, len(data), _SAMPLE_LINES).tolist():
+            line = data[max(start, data.rfind(b"\n", 0, place) + 1) : data.find(b"\n", place) + 1 or len(data)]
+            lines, size = lines + lines_of(line), size + len(line)
+            if size > _SAMPLE_BYTES and len(lines) > 4:
+                break
+    filled = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    return filled[:: max(1, len(filled) // _SAMPLE_LINES)]
+
+
+def _is_off_trend(values: Reals) -> bool:
+    """Whether the first step is unlike all that follow it."""
+    steps = np.diff(values[:1000][np.isfinite(values[:1000])])
+    if steps.size < 4:
+        return False
+    usual = np.median(steps[1:])
+    spread = np.quantile(np.abs(steps[1:] - usual), 0.75)
+    return bool(abs(steps[0] - usual) > 4 * spread + 1e-6 * abs(usual))
+
+
+def _refuse_numbers_that_may_be_metadata(columns: Sequence[Reals], lines: Sequence[int]) -> None:
+    """A count of the rows, or the columns' own numbers, can stand above the data in the very form of a row."""
+    size = len(columns[0])
+    for row in reversed(range(min(MOST_METADATA_ROWS, size - 1))):
+        values, following = np.array([column[row] for column in columns]), size - row - 1
+        is_count = np.isin(values, following - np.arange(MOST_METADATA_ROWS - row)).any()
+        numbers_columns = row == 0 and len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all()
+        if (is_count or numbers_columns) and any(_is_off_trend(column[row:]) for column in columns):
+            last = row + (following - int(values[0]) if is_count and len(values) == 1 else 0)
+            what = "a count of the rows" if is_count else "the numbers of the columns"
+            raise InputError(
+                f"line {lines[row]} may hold {what} rather than data: set skip_lines to {lines[last]} to leave out "
+                f"lines 1 to {lines[last]}, or to 0 to keep them"
+            )
+
+
+def _refuse_data_set_aside(row: Reals, line: int, columns: Sequence[Reals]) -> None:
+    joined = [np.append(value, column[:1000]) for value, column in zip(row, columns, strict=True)]
+    if np.isfinite(row).all() and not all(map(_is_off_trend, joined)):
+        raise InputError(
+            f"line {line} looks like data, but text parts it from the rest: remove that, or set skip_lines to {line}"
+        )
+
+
+def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] = DELIMITERS) -> Table:
+    """`data` has plain line ends. Lines that are skipped still serve as metadata."""
+    joined = 0
+    if b'"' in data:
+        data, joined = _CELL_OF_SEVERAL_LINES.subn(lambda cell: cell[0].replace(b"\n", JOINED.encode()), data)
+    start = 0
+    for _ in range(min(reading.skip_lines or 0, len(data))):
+        start = data.find(b"\n", start) + 1 or len(data)
+    layout = find_layout(_sample(data, start), reading, delimiters)
+    body = Body(layout, reading.skip_lines or 0)
+    body.read(data, start, len(data))
+    values = body.columns()
+    if reading.skip_lines is None and len(values) <= MOST_METADATA_ROWS:
+        _refuse_numbers_that_may_be_metadata(values, body.first_lines)
+    if reading.skip_lines is None and body.set_aside:
+        _refuse_data_set_aside(*body.set_aside, values)
+    headings, metadata = find_headings([*filter(str.strip, lines_of(data[:start])), *body.above], layout)
+    columns = [
+        Column(layout.position(place), *headings[place], column)
+        for place, column in zip(layout.kinds, values, strict=True)
+    ]
+    notes = [f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}"]
+    if body.set_aside:
+        notes.append(f"took the numbers up to line {body.set_aside[1]} for metadata")
+    if body.below:
+        notes.append(
+            f"left out {counted(len(body.below), 'line')} of text among or below them, from {body.below[0][:40]!r} on"
+        )
+    if layout.text_places:
+        notes.append(f"took no numbers from column {', '.join(map(str, layout.text_places))}")
+    if joined:
+        notes.append(f"took {counted(joined, 'quoted cell')} to run over several lines")
+    return Table(columns, notes, [*metadata, *body.below], body.pause, body.short_row)

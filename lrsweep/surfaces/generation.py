@@ -1,0 +1,41 @@
+"""The heights of a surface of any kind in the table, from its parameters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
+from lrsweep.surfaces.spectra.table import KINDS
+from lrsweep.surfaces.synthesis import grating_heights, random_heights
+
+
+def checked_parameters(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """With defaults, where there is a single one."""
+    if "files" in (kind := KINDS[name]).other_keys:
+        raise InputError("a measured surface comes from read_profile")
+    takes = [*(parameter.name for parameter in kind.parameters), *{"table"} & set(kind.other_keys)]
+    for key in given.keys() - set(takes):
+        raise InputError(f"the {name} spectrum has no {key}: its parameters are {', '.join(takes)}")
+    values: dict[str, Any] = {}
+    for parameter in kind.parameters:
+        value = given.get(parameter.name, parameter.default)
+        if isinstance(value, tuple) or (value is None and parameter == CUTOFF_LENGTH):
+            hint = ": a sweep takes a quarter of the wavelength" * (parameter == CUTOFF_LENGTH)
+            raise InputError(f"the {name} spectrum needs one {parameter.name}{hint}")
+        if value is not None:
+            values[parameter.name] = parameter.value_of(value)
+    if "table" in takes:
+        try:
+            values["table"] = tuple((wavenumber, density) for wavenumber, density in np.array(given["table"], float))
+        except (KeyError, TypeError, ValueError):
+            raise InputError("table must hold pairs of wavenumber and density, as read_spectrum gives them") from None
+    return values
+
+
+def generated_heights(name: str, parameters: Mapping[str, Any], length: float, seed: int, realization: int) -> Reals:
+    if make := KINDS[name].spectrum:
+        return random_heights(make(**parameters), length, seed, realization)
+    return grating_heights(parameters["amplitude"], parameters["period"], length, seed, realization)
