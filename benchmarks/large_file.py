@@ -1,5 +1,6 @@
-"""Reading a CSV of 96 MB as a profile, against pandas parsing the same file."""
+"""Reading a CSV of 96 MB as a profile, against pandas parsing the same file, which it does on several cores."""
 
+import logging
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -11,7 +12,7 @@ import pandas as pd
 import lrsweep
 from benchmarks.measure import best_times, finish, peak_gigabytes, target
 
-ROWS = 4_400_000
+ROWS = 4_500_000
 # As an instrument writes it: the step has more digits than are printed, and a few heights are missing.
 STEP, MISSING = 0.156253, [1000, 2_000_000, 4_000_000]
 
@@ -31,6 +32,7 @@ def whole_peak(path: Path) -> float:
 
 
 def main() -> None:
+    logging.disable()
     with (
         tempfile.TemporaryDirectory() as scratch,
         ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,

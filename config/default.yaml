@@ -6,6 +6,9 @@
 seed: 1
 realizations: 8                   # random surfaces in each cell of the grid
 boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; or tm, te, vv, hh, rigid, pressure_release
+# An axis of labelled entries, such as {ideal: perfect, sea: {impedance: 0.1-0.04j}, soil: {permittivity: 4+1j},
+# sand: {density: 1.9, sound_speed: 1.15, attenuation: 0.8}}. The boundary is then the polarisation.
+material: null
 wavelength: 1                     # an axis too, if given as a list or range
 frequency: null                   # such as 10GHz, in place of the wavelength
 wave_speed: null                  # in m/s, with a frequency; null is light's
@@ -51,6 +54,8 @@ numerics:
   operator: auto                  # or force dense, compressed (2D) or on_the_fly (3D)
   accuracy: null                  # of the compressed operator; null is 1e-7 × tolerance
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
+  high_order: false               # the corrected rule for perfect reflectors. Materials always have it
+  checked_realizations: 0         # this many in each cell are solved again on finer nodes
 
 adaptive:
   max_realizations: null          # set a cap to add realizations where divergence is still uncertain

@@ -10,6 +10,7 @@ from lrsweep.loading import load
 
 if TYPE_CHECKING:
     from lrsweep.execution.api import run_sweep
+    from lrsweep.physics.materials import Material
     from lrsweep.readers.reader import read_profile, read_surface
     from lrsweep.readers.spectrum import read_spectrum
     from lrsweep.store.format import open_sweep
@@ -24,6 +25,7 @@ __version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
     "InputError",
+    "Material",
     "Surface",
     "Surface3D",
     "convergence",
@@ -41,6 +43,7 @@ __all__ = [
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
+    "Material": "physics.materials",
     "Surface": "surfaces.surface",
     "Surface3D": "surfaces.surface3d",
     "convergence": "study.convergence",

@@ -13,6 +13,8 @@ class Flag(IntFlag):
     REFERENCE_UNCONVERGED = 4
     RADIUS_UNCONVERGED = 8
     FORWARD_BACKWARD_RADIUS_UNCONVERGED = 16
+    TOO_FEW_NODES = 32
+    IMPEDANCE_INVALID = 64
 
 
 def flag_names(flags: int) -> str:
@@ -29,6 +31,10 @@ ADVICE = {
     "or use a shorter surface",
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "Forward-Backward's spectral radius is not known to 0.5%: "
     "see forward_backward_spectral_radius_error, or use a shorter surface",
+    Flag.TOO_FEW_NODES: "finer nodes move the cross-section by over 1%, or the spectral radius by over 2%: "
+    "raise points_per_wavelength",
+    Flag.IMPEDANCE_INVALID: "the impedance is too large, or the surface too curved, for it to stand for a real medium: "
+    "give the permittivity instead",
 }
 
 

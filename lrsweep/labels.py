@@ -32,13 +32,18 @@ TOTAL_FIELD = "total field", "1"
 NORMAL_DERIVATIVE = "(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}"
 FAR_FIELD_VARIABLES = {
     "bistatic": Variable(BISTATIC, "bistatic cross-section", "1/radian"),
-    "energy_ratio": Variable(ANGLE, "scattered over incident power"),
+    "energy_ratio": Variable(ANGLE, "reflected and transmitted power, over the incident"),
+    "reflectivity": Variable(ANGLE, "share of the incident power that is scattered upward"),
+    "transmissivity": Variable(ANGLE, "share of the incident power that enters the lower medium"),
+    "transmitted_bistatic": Variable(BISTATIC, "cross-section in the lower medium, at angles below +x", "1/radian"),
     "sigma0_db": Variable(BISTATIC, "normalised radar cross-section σ⁰", "dB"),
     "scattering_strength_db": Variable(BISTATIC, "scattering strength", "dB"),
     "backscatter_db": Variable(ANGLE, "σ⁰ towards the source", "dB"),
 }
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),
+    "material": Variable((), "material"),
+    "trace": Variable((), "unknown at a node: the field, or its normal derivative over k"),
     "length": Variable((), "surface length", LENGTH_UNIT),
     "wavelength": Variable((), "wavelength", LENGTH_UNIT),
     **{name: Variable((), each.long_name, each.units) for name, each in PARAMETERS.items()},

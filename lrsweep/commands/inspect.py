@@ -6,12 +6,11 @@ from typing import Any
 import click
 
 from lrsweep.commands.options import LENGTH
-from lrsweep.units import bare_number
 
 
 def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
     try:
-        return {name.replace("-", "_"): bare_number(value) for name, value in (pair.split("=") for pair in pairs)}
+        return {name.replace("-", "_"): value for name, value in (pair.split("=") for pair in pairs)}
     except ValueError:
         raise click.BadParameter("write it as AXIS=VALUE, such as wind_speed=5") from None
 
@@ -19,6 +18,7 @@ def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--boundary", help="neumann, dirichlet or dirichlet_first_kind.")
+@click.option("--material", help="Its label in the config.")
 @click.option("--length", **LENGTH)
 @click.option("--rms-height", **LENGTH)
 @click.option("--correlation-length", **LENGTH)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from lrsweep import __version__
+from lrsweep.config.materials import MATERIAL_KEYS, material_of
 from lrsweep.config.sources import file_digest
 from lrsweep.errors import InputError
 from lrsweep.readers.reader import read_file
@@ -59,6 +60,8 @@ class MeasuredRun:
     ) -> None:
         given = {name: value for name, value in options.items() if value is not None}
         physics = {name: value for name, value in given.items() if name not in _READING}
+        if entry := {key: physics.pop(key) for key in MATERIAL_KEYS if key in physics}:
+            physics["material"] = material_of(entry)
         if not {"wavelength", "frequency"} & set(physics):
             raise InputError("give --wavelength or --frequency")
         self.path, self.settings, self._echo, self._lines = path, settings_from(physics), echo, list[str]()
@@ -71,6 +74,8 @@ class MeasuredRun:
         self.folder = self._free_folder(out, overwrite)
         for note in self.surface.notes:
             self.say(f"Note: {_as_flags(note)}")
+        if advice := self.settings.attributes.get("advice"):
+            self.say(f"Note: {advice}")
         if self.surface.length < self.settings.wavelength:
             raise InputError(
                 f"the profile is {self.surface.length:.4g} long, which is less than the wavelength "

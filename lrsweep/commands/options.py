@@ -46,6 +46,12 @@ wave_options = _together(
         help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release) or dirichlet_first_kind. "
         "[default: neumann]",
     ),
+    click.option("--permittivity", help="Of a lower dielectric, such as 4+1j. [default: a perfect reflector]"),
+    click.option("--impedance", help="Of the surface, relative, such as 0.1-0.04j."),
+    click.option("--density", type=float, help="Of a lower fluid, over the upper one's."),
+    click.option("--sound-speed", type=float, help="Likewise."),
+    click.option("--attenuation", type=float, help="In that fluid, in dB a wavelength."),
+    click.option("--high-order", is_flag=True, default=None, help="The high-order rule, for a perfect reflector."),
 )
 reader_options = _together(
     click.option("--column", help="The height column, by name or by position from 0."),

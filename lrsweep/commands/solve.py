@@ -24,6 +24,7 @@ from lrsweep.commands.options import reader_options, wave_options
     "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="[default: results/<profile name>]"
 )
 @click.option("--overwrite", is_flag=True, help="Replace the results of a different run in DIR.")
+@click.option("--check-resolution", is_flag=True, default=None, help="Solve again on finer nodes, and compare.")
 @reader_options
 def solve(profile: Path, grazing_angle: tuple[float, ...], out: Path | None, overwrite: bool, **options: Any) -> None:
     """Say whether the series converges on a measured PROFILE or height map, and write what it scatters.

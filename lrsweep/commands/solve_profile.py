@@ -11,6 +11,7 @@ from lrsweep.errors import InputError
 from lrsweep.flags import ADVICE, Flag
 from lrsweep.intervals import divergence_counts
 from lrsweep.labels import labelled_heights
+from lrsweep.physics.boundaries import POLARISATIONS
 from lrsweep.physics.build import make_problem
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
@@ -24,7 +25,7 @@ from lrsweep.study.solution import reference_dataset
 
 _ACCURACY = 1e-7
 _WORTH_SAYING_SECONDS = 60
-_COLUMNS = ["bistatic", "flags", "sigma0_db", "scattering_strength_db"]
+_COLUMNS = ["bistatic", "flags", "sigma0_db", "scattering_strength_db", "transmitted_bistatic"]
 
 
 def correlation_length(x: np.ndarray, height: np.ndarray) -> float:
@@ -68,8 +69,21 @@ def _verdict(case: xr.Dataset, solution: xr.Dataset) -> Iterator[str]:
             progress = f"error within {case.attrs['tolerance']:g} at term {needed:g}"
         regime, energy = at["regime"].item().replace("_", "-"), at["energy_ratio"].item()
         yield f"At {angle:g}°: verdict {regime}, {progress}; energy balance {energy:.4f}"
-        yield f"  backscatter σ⁰ {backscatter:.1f} dB"
+        yield f"  backscatter σ⁰ {backscatter:.1f} dB" + f", reflectivity {at['reflectivity'].item():.4f}" * (
+            "material" in case.attrs
+        )
+        if np.isfinite(shift := at["spectral_radius_change"].item()):
+            change = at["bistatic_change"].item()
+            yield f"  finer nodes change the cross-section by {change:.1g} of itself, and ρ by {shift:+.1g}"
         yield from (f"  Warning: {ADVICE[flag]}" for flag in Flag(int(at["flags"])))
+
+
+def _boundary(case: xr.Dataset) -> str:
+    if "material" not in case.attrs:
+        return case.attrs["boundary"]
+    return ", ".join(
+        filter(None, [case.attrs["material"].removeprefix("Material."), POLARISATIONS.get(case.attrs["boundary"])])
+    )
 
 
 def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
@@ -87,8 +101,13 @@ def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
     for line in _verdict(case, solution):
         run.say(line)
     run.keep_record(problem.attributes)
-    table = solution[_COLUMNS].to_dataframe(["grazing_angle", "scattering_angle"]).reset_index()
+    solution = solution.assign(flags=case["flags"].variable, flagged=case["flagged"].variable)
+    table = (
+        solution[[name for name in _COLUMNS if name in solution]]
+        .to_dataframe(["grazing_angle", "scattering_angle"])
+        .reset_index()
+    )
     table.to_csv(run.folder / "cross_section.csv", index=False, float_format="%.9g")
-    title = f"{run.path.name}: {run.settings.boundary}, wavelength {run.settings.wavelength:.4g} {surface.unit or ''}"
+    title = f"{run.path.name}: {_boundary(case)}, wavelength {run.settings.wavelength:.4g} {surface.unit or ''}"
     save(solution_figure(labelled_heights(surface), solution, title), run.folder / "cross_section")
     run.say(f"Wrote cross_section.csv, cross_section.png, verdict.txt and settings.json in {run.folder}")

@@ -58,18 +58,19 @@ def _with_names_as_written(content: Any, as_written: Any, is_name: bool = False)
 def plain_values(content: Any) -> Any:
     """A config made in Python, as YAML would give it: arrays and ranges become lists, and paths text."""
     if isinstance(content, Mapping):
-        return _lowered({key: plain_values(value) for key, value in content.items()})
+        return {key: plain_values(value) for key, value in content.items()}
     content = content.tolist() if hasattr(content, "tolist") else content
     if isinstance(content, list | tuple | range):
         return [plain_values(value) for value in content]
     return str(content) if isinstance(content, Path) else content
 
 
-def _lowered(content: Any) -> Any:
-    """Letter case does not count in keys, so that sections merge whichever way they are written."""
+def _lowered(content: Any, are_labels: bool = False) -> Any:
+    """Letter case does not count in keys, so that sections merge whichever way they are written. Labels keep theirs."""
     if not isinstance(content, dict):
         return content
-    lowered = {str(key).strip().lower(): _lowered(value) for key, value in content.items()}
+    names = {key: str(key).strip() if are_labels else str(key).strip().lower() for key in content}
+    lowered = {names[key]: _lowered(value, names[key] == "material") for key, value in content.items()}
     if len(lowered) < len(content):
         raise InputError(f"duplicate key among {', '.join(map(str, content))}: letter case does not count")
     return lowered
@@ -101,7 +102,7 @@ def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = Non
     for path in paths:
         content = merged(content, read_yaml(path))
     base = paths[-1].absolute().parent if paths else Path.cwd()
-    return parse_config(_with_files_read(merged(content, overrides or {}), base))
+    return parse_config(_with_files_read(merged(content, _lowered(dict(overrides or {}))), base))
 
 
 def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:

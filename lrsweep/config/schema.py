@@ -1,11 +1,14 @@
 """The schema of a sweep's config. config/default.yaml spells out the same defaults."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from lrsweep.config.cluster import ClusterConfig
+from lrsweep.config.materials import MaterialAxis, material_of
 from lrsweep.config.section import Section
 from lrsweep.config.surface import SurfaceConfig, segments
 from lrsweep.config.values import (
@@ -26,6 +29,8 @@ from lrsweep.config.waves import with_wavelength
 from lrsweep.errors import InputError
 from lrsweep.methods.table import DEFAULT_METHODS, first_term, method_list
 from lrsweep.physics.beams import shortest_length
+from lrsweep.physics.boundaries import boundary_with, refuse_sound_at_light_speed
+from lrsweep.physics.materials import Material
 from lrsweep.study.options import Options
 from lrsweep.surfaces.patch import check_patch
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
@@ -56,6 +61,8 @@ class NumericsConfig(Section):
     operator: Annotated[Literal["auto", "dense", "compressed", "on_the_fly"], Lowered] = "auto"
     accuracy: Annotated[Positive, Field(le=1e-3)] | None = None
     energy_tolerance: Positive = Options.energy_tolerance
+    high_order: StrictBool = False
+    checked_realizations: Natural = 0
 
 
 class AdaptiveConfig(Section):
@@ -84,6 +91,7 @@ class Config(Section):
     seed: Annotated[Natural, Field(lt=2**63)] = 1
     realizations: Count = 8
     boundary: BoundaryAxis = ("neumann", "dirichlet")
+    material: MaterialAxis | None = None
     wavelength: Wavelengths = 1.0
     frequency: Frequencies | None = None
     wave_speed: Speed | None = None
@@ -106,6 +114,27 @@ class Config(Section):
     @property
     def known_unit(self) -> str | None:
         return self.length_unit or KINDS[self.surface.spectrum].unit
+
+    @cached_property
+    def materials(self) -> dict[str, Material | None]:
+        return {label: material_of(entry) for label, entry in (self.material or {}).items()}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _boundaries_suit_materials(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        """By the names as they were written. Fluids alone need only one."""
+        config, named = validate(given), given.get("boundary") if isinstance(given, dict) else None
+        for material in config.materials.values():
+            refuse_sound_at_light_speed(material, config.frequency, config.wave_speed)
+            for name in named if isinstance(named, list | tuple) else [named] if named else config.boundary:
+                boundary_with(material, name)
+        if (
+            not named
+            and config.materials
+            and all(each and not each.has_polarisation for each in config.materials.values())
+        ):
+            object.__setattr__(config, "boundary", config.boundary[:1])
+        return config
 
     @model_validator(mode="after")
     def _methods_fit_in_terms(self) -> Self:

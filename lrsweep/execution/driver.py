@@ -1,7 +1,7 @@
 """The driver: has the missing cases computed, and writes each result as it arrives."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import TypeAlias
@@ -53,10 +53,15 @@ def _computer(
         yield partial(outcomes, pool, plan, surfaces), pool.workers
 
 
+def _distinct(plan: Plan, jobs: Iterable[Job]) -> list[Job]:
+    """A fluid's case stands under each polarisation, and is computed once."""
+    return list({plan.key(job.case): job for job in jobs}.values() if plan.config.materials else jobs)
+
+
 def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shard: Shard | None = None) -> None:
     """Compute the cases that are not done. Failed ones are tried again, once."""
     with Journal(folder.cases) as results:
-        jobs, busy = [job for job in survey(plan, results, shard) if job.status != "done"], 0.0
+        jobs, busy = _distinct(plan, (job for job in survey(plan, results, shard) if job.status != "done")), 0.0
         if not jobs:
             return
         with _computer(plan, Journal(folder.surfaces), jobs, cores, shard, janitor) as (compute, workers):
@@ -69,5 +74,5 @@ def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shar
                         busy += outcome.seconds
                         if outcome.failed:
                             log.debug("Failed: %s: %s\n%s", describe_case(job.case), *unpack(outcome.payload).values())
-                jobs = [job for job in survey(plan, results, shard) if job.status == "pending"]
+                jobs = _distinct(plan, (job for job in survey(plan, results, shard) if job.status == "pending"))
         log.debug("Seconds in the numerics: %.2f", busy)

@@ -3,6 +3,7 @@
 import time
 import traceback
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from lrsweep.physics.settings import Settings
@@ -23,7 +24,8 @@ def failure(reason: str, details: str = "") -> Outcome:
 
 
 def case_input(plan: Plan, surfaces: Journal, case: Case) -> tuple[bytes, Settings]:
-    return surfaces.payload(plan.surface_key(case.cell.surface, case.realization)), case.cell.settings
+    settings = replace(case.cell.settings, check_resolution=plan.is_checked(case.realization))
+    return surfaces.payload(plan.surface_key(case.cell.surface, case.realization)), settings
 
 
 def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options, numerics_version: int) -> list[Outcome]:

@@ -30,6 +30,7 @@ class Source(NamedTuple):
     probes: Block  # vectors for which errors add up coherently, to check with
     noise: float  # the relative rounding error of an entry
     samples: int  # rows to take from each cluster, at the first attempt
+    reach: int = 0  # entries this near the diagonal may follow no smooth law
 
 
 def _leaf_side(size: int) -> int:
@@ -63,6 +64,8 @@ def _links(source: Source, sampler: RowSampler, threshold: float, direction: int
         columns = source.entries(rows, candidates)
         most_rows = 32 * math.ceil(2 * (skeleton.size + 10) / 32)
         order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, most_rows)
+        if len(merge) > 0.8 * most_rows and most_rows < rows.size:  # the rank has leapt, and outgrown the sketch
+            order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, rows.size)
         skeleton, gram = candidates[order[: len(merge)]], _next_gram(gram, order, merge)
         yield Link(leaf, candidates, order, merge)
     candidates = np.concatenate([skeleton, leaves[-1]])
@@ -107,7 +110,7 @@ def compress(source: Source, accuracy: float, lean: bool = False) -> SplitOperat
     threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
     samples, measured = source.samples, np.inf
     for attempts_left in reversed(range(_ATTEMPTS)):
-        operator = _operator(source, RowSampler(source.features, samples), threshold, lean)
+        operator = _operator(source, RowSampler(source.features, samples, source.reach), threshold, lean)
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:

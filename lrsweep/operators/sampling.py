@@ -44,8 +44,9 @@ def _thin(features: Reals, rows: Indices, weights: Reals, keep: int, scratch: Re
 class RowSampler:
     """A binary tree of clusters, each with at most `per_cluster` rows and how many rows each stands for."""
 
-    def __init__(self, features: Reals, per_cluster: int) -> None:
-        self._size = features.shape[1]
+    def __init__(self, features: Reals, per_cluster: int, reach: int = 0) -> None:
+        """Every row within `reach` of a cut is taken."""
+        self._size, self._reach = features.shape[1], reach
         scratch = np.empty((2 + len(features), 2 * max(per_cluster, _SMALLEST_CLUSTER)))
         rows, weights = np.arange(self._size), np.ones(self._size)
         self._levels = [(rows, weights, _SMALLEST_CLUSTER)]
@@ -65,7 +66,11 @@ class RowSampler:
         rows, weights, position, level = [], [], cut, 0
         while 0 < position < self._size:
             longer = _SMALLEST_CLUSTER << (level + 1)
-            if position % longer == 0 and longer <= abs(position - cut) and level + 1 < len(self._levels):
+            if (
+                position % longer == 0
+                and max(longer, self._reach) <= abs(position - cut)
+                and level + 1 < len(self._levels)
+            ):
                 level += 1
                 continue
             span = _SMALLEST_CLUSTER << level

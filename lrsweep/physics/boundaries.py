@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.loading import load
+from lrsweep.physics.materials import Material
 
 
 class Boundary(NamedTuple):
@@ -20,6 +21,14 @@ BOUNDARIES = {
     ),
     "dirichlet_first_kind": Boundary("Dirichlet, first kind", (), "first_kind:FirstKind"),
 }
+# For each kind of material, by polarisation. They are for two dimensions.
+MATERIALS = {
+    "impedance": {"neumann": "impedance:ImpedanceTM", "dirichlet": "impedance:ImpedanceTE"},
+    "dielectric": dict.fromkeys(("neumann", "dirichlet"), "penetrable:Penetrable"),
+    "fluid": {"neumann": "penetrable:Penetrable"},
+}
+POLARISATIONS = {"neumann": "TM (VV)", "dirichlet": "TE (HH)"}
+_ACOUSTIC = ("rigid", "pressure_release")
 
 
 def _plain(name: object) -> str:
@@ -30,8 +39,13 @@ def refuse_ambiguous_name(name: object, *, is_scalar_3d: bool = False, is_light:
     """Some names belong to one kind of wave. `is_light` says that a frequency came without a speed."""
     if _plain(name) in ("vv", "hh") and is_scalar_3d:
         raise InputError(f"in three dimensions {name} is no scalar problem: for sound, use rigid or pressure_release")
-    if _plain(name) in ("rigid", "pressure_release") and is_light:
+    if _plain(name) in _ACOUSTIC and is_light:
         raise InputError(f"a {name} boundary is for sound, but the default speed is light's: set wave_speed")
+
+
+def refuse_sound_at_light_speed(material: object, frequency: object, wave_speed: object) -> None:
+    if isinstance(material, Material) and not material.has_polarisation and frequency and not wave_speed:
+        raise InputError("a fluid is for sound, but the default speed is light's: set wave_speed")
 
 
 def boundary_name(name: object) -> str:
@@ -41,5 +55,16 @@ def boundary_name(name: object) -> str:
     return names[word]
 
 
-def formulation_class(boundary: str, folder: str) -> Any:
-    return load(f"physics.{folder}.formulations.{getattr(BOUNDARIES[boundary], folder)}")
+def boundary_with(material: Material | None, name: object) -> str:
+    """With a material the boundary is the polarisation. A fluid has none, so all names give the same problem."""
+    boundary = boundary_name(name)
+    if material and not material.has_polarisation:
+        return "neumann"
+    if material and (boundary not in MATERIALS[material.kind] or _plain(name) in _ACOUSTIC):
+        raise InputError(f"with a material the boundary is the polarisation: write tm or te, not {name}")
+    return boundary
+
+
+def formulation_class(boundary: str, folder: str, material: Material | None = None) -> Any:
+    code = MATERIALS[material.kind][boundary] if material else getattr(BOUNDARIES[boundary], folder)
+    return load(f"physics.{folder}.formulations.{code}")

@@ -1,5 +1,6 @@
 """The one place that asks what kind of surface it has."""
 
+import logging
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -15,6 +16,7 @@ from lrsweep.physics.two_d import footprint as two_d
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
+log = logging.getLogger(__name__)
 AnySurface: TypeAlias = Surface | Surface3D
 _PROBLEMS = {Surface: "two_d.problem:Problem2D", Surface3D: "three_d.problem:Problem3D"}
 
@@ -26,6 +28,8 @@ def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) ->
         raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
     check_scale(surface, settings.wavelength)
     settings = replace(settings, length_unit=settings.length_unit or surface.unit)
+    if settings.material and settings.material.advice and settings.single_solve:
+        log.warning("Note: %s", settings.material.advice)
     problem: Problem = load(f"physics.{code}")(surface, settings)
     require_memory(
         problem.cost.memory(vectors),

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError
+from lrsweep.flags import Flag
 from lrsweep.physics.settings import Settings
 from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
 from lrsweep.surfaces.surface3d import Surface3D
@@ -40,3 +41,9 @@ def offset_problem(heights: Reals, length: float, settings: Settings, grazing_an
         f"the surface has an offset of {offset:.4g} from z = 0, where the beam is aimed, so at "
         f"{grazing_angle[shift.argmax()]:g}° the beam {outcome}: subtract the mean height, as detrending does"
     )
+
+
+def material_flag(settings: Settings, curvature: Reals) -> np.uint8:
+    material = settings.material
+    is_invalid = material and material.is_invalid(float(np.sqrt(np.mean(curvature**2))), settings.wavenumber)
+    return np.uint8(Flag.IMPEDANCE_INVALID if is_invalid else 0)

@@ -39,8 +39,8 @@ class Problem(Protocol):
     def operator(self) -> SplitOperator: ...
 
     @property
-    def coordinates(self) -> dict[str, Reals]:
-        """The axes of the nodes, with x first. A field's row is an array over them."""
+    def coordinates(self) -> dict[str, Any]:
+        """The axes of the unknowns, with x first. A field's row is an array over them."""
 
     @property
     def heights(self) -> Reals: ...
@@ -51,6 +51,9 @@ class Problem(Protocol):
     @property
     def attributes(self) -> dict[str, Any]:
         """What a dataset records of the problem."""
+
+    def refined(self) -> "Problem":
+        """The same on finer nodes."""
 
     def right_hand_sides(self, grazing_angle: Reals) -> Block: ...
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, suggest
 from lrsweep.physics.beams import BEAMS_PER_LENGTH
-from lrsweep.physics.boundaries import boundary_name
+from lrsweep.physics.boundaries import boundary_with
+from lrsweep.physics.materials import Material
 from lrsweep.surfaces.surface import finite_samples
 
 OPERATORS = ("auto", "dense", "compressed", "on_the_fly")
@@ -41,11 +42,18 @@ class Settings:
     accuracy: float = 1e-10  # asked of a compressed operator
     single_solve: bool = False  # about ten products, where a study takes hundreds
     length_unit: str | None = None  # if it is known
+    material: Material | None = None  # a perfect reflector by default
+    high_order: bool = False  # for a perfect reflector. Materials always have it
+    check_resolution: bool = False
     boundary_as_named: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "boundary_as_named", self.boundary_as_named or self.boundary)
-        object.__setattr__(self, "boundary", boundary_name(self.boundary))
+        if not isinstance(self.material, Material | None):
+            raise InputError(
+                f"material must be an lrsweep.Material, such as Material.dielectric(4+1j), not {self.material!r}"
+            )
+        object.__setattr__(self, "boundary", boundary_with(self.material, self.boundary))
         positive("wavelength", self.wavelength)
         if self.points_per_wavelength is not None:
             positive("points_per_wavelength", self.points_per_wavelength)
@@ -60,9 +68,37 @@ class Settings:
         return 2 * np.pi / self.wavelength
 
     @property
+    def is_corrected(self) -> bool:
+        return self.high_order or self.material is not None
+
+    @property
+    def unknowns_per_node(self) -> int:
+        return 2 if self.material and self.material.is_penetrable else 1
+
+    @property
+    def lower_medium(self) -> tuple[complex, complex]:
+        """Its wavenumber over the upper one, and its contrast η."""
+        assert self.material
+        return complex(self.material.index), complex(self.material.contrast(self.boundary == "neumann"))
+
+    @property
+    def finest_index(self) -> float:
+        return self.material.finest_index(self.boundary == "neumann") if self.material else 1.0
+
+    @property
     def attributes(self) -> dict[str, Any]:
-        unit = {"length_unit": self.length_unit} if self.length_unit else {}
-        return {"boundary": self.boundary, "wavelength": self.wavelength, **unit}
+        material = self.material
+        optional = {
+            "length_unit": self.length_unit,
+            "material": material and repr(material),
+            "advice": material and material.advice,
+        }
+        boundary = self.boundary if not material or material.has_polarisation else "none"
+        return {
+            "boundary": boundary,
+            "wavelength": self.wavelength,
+            **{key: value for key, value in optional.items() if value},
+        }
 
     def beam_width_on(self, length: float) -> float:
         return length / BEAMS_PER_LENGTH if self.beam_width is None else float(self.beam_width)

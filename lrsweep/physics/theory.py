@@ -1,27 +1,35 @@
 """Classical approximations to the incoherent cross-section per radian. Rows are grazing angles."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.fft import dct
 
 from lrsweep.arrays import Reals
 from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.settings import Settings
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
 
 _MOST_LAGS = 2**15
 
 
-def perturbation(spectrum: Spectrum, boundary: str, wavenumber: float, grazing: Reals, scattering: Reals) -> Reals:
+def _formulation(settings: Settings) -> Any:
+    return formulation_class(settings.boundary, "two_d", settings.material)
+
+
+def perturbation(spectrum: Spectrum, settings: Settings, grazing: Reals, scattering: Reals) -> Reals:
     """First order in height: each direction sees the one ripple that meets the Bragg condition."""
     alpha, beta = np.radians(grazing)[:, None], np.radians(scattering)
-    coupling = formulation_class(boundary, "two_d").bragg_coupling(alpha, beta)
+    coupling = np.abs(_formulation(settings).bragg_coupling(settings, alpha, beta))
+    wavenumber = settings.wavenumber
     ripple = wavenumber * np.abs(np.cos(beta) - np.cos(alpha))
     return 4 * wavenumber**3 * coupling**2 / np.sin(alpha) * spectrum.density(ripple)
 
 
-def kirchhoff(spectrum: Spectrum, wavenumber: float, grazing: Reals, scattering: Reals, beam_width: float) -> Reals:
-    """The tangent-plane approximation for Gaussian heights, without shadowing. It is the same for both boundaries."""
+def kirchhoff(spectrum: Spectrum, settings: Settings, grazing: Reals, scattering: Reals, beam_width: float) -> Reals:
+    """The tangent-plane approximation for Gaussian heights, without shadowing. Each facet reflects as a plane does."""
+    wavenumber = settings.wavenumber
     step = 1 / max(spectrum.highest_wavenumber, 4 * wavenumber * (1 + rms_derivative(spectrum, 1)))
     lag = step * np.arange(min(_MOST_LAGS, math.ceil(5 * beam_width / step)))
     ripples = np.linspace(0, math.pi / step, 8 * _MOST_LAGS + 1)
@@ -35,5 +43,6 @@ def kirchhoff(spectrum: Spectrum, wavenumber: float, grazing: Reals, scattering:
         along, up = wavenumber * (np.cos(beta) - np.cos(alpha)), wavenumber * (np.sin(alpha) + np.sin(beta))
         moment = np.exp(-(up**2) * (variance - correlation)) - np.exp(-(up**2) * variance)
         tilt = (1 - np.cos(alpha + beta)) / (np.sin(alpha) + np.sin(beta))
+        tilt = tilt * _formulation(settings).reflection(settings, (alpha + beta) / 2)
         rows.append(wavenumber / (2 * math.pi * np.sin(alpha)) * (tilt**2 * moment * np.cos(along * lag)) @ weights)
     return np.maximum(rows, 0)

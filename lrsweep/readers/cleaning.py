@@ -23,7 +23,7 @@ def _printing_steps(x: Reals) -> Reals:
         return next((share for share, is_whole in zip(shares, are_whole, strict=True) if is_whole), 0)
 
     top = leading_digit(largest)
-    steps = np.full(x.size, top * last_digit(top))
+    steps = np.broadcast_to(top * last_digit(top), x.size)
     if (figures := last_digit(leading_digit(sample))) * top > steps[0]:
         steps = figures * leading_digit(x)
     if np.array_equal(sample, sample.astype(np.float32)):
@@ -33,12 +33,12 @@ def _printing_steps(x: Reals) -> Reals:
 
 def _even_line(rows: np.ndarray, x: Reals, last_digit: Reals) -> Reals:
     """By least squares, trusting each value as far as it was printed."""
-    weights = np.maximum(last_digit, 1e-3 * last_digit.max()) ** -2
-    line = rows - np.vdot(weights, rows) / weights.sum()
-    mean = np.vdot(weights, x) / weights.sum()
-    weights *= line
-    line *= np.vdot(weights, x - mean) / np.vdot(weights, line)
-    return np.add(line, mean, out=line)
+    numbers, values = thinned(rows), thinned(x)
+    weights = np.maximum(thinned(last_digit), 1e-3 * last_digit.max()) ** -2
+    middle, mean = (np.average(each, weights=weights) for each in (numbers, values))
+    step = weights @ ((numbers - middle) * (values - mean)) / (weights @ (numbers - middle) ** 2)
+    line = rows * step
+    return np.add(line, mean - step * middle, out=line)
 
 
 def undo_rounding(x: Reals, notes: list[str]) -> Reals:
@@ -56,11 +56,17 @@ def undo_rounding(x: Reals, notes: list[str]) -> Reals:
         return x
     del steps
     even = _even_line(rows, known, last_digit)
-    if (np.abs(even - known) > 0.55 * last_digit + 0.5 * last_digit.max() / np.sqrt(rows.size)).any():
+    miss = even - known
+    np.abs(miss, out=miss)
+    miss -= 0.5 * last_digit.max() / np.sqrt(thinned(rows).size)
+    miss /= last_digit
+    if miss.max() > 0.55:
         return x
     step = abs(even[-1] - even[0]) / (rows[-1] - rows[0])
     if last_digit.max() > 1e-3 * step:
         notes.append(f"positions were rounded in the file: restored their even step of {step:.6g}")
+    if rows.size == x.size:
+        return even
     restored = x.copy()
     restored[is_known] = even
     return restored
@@ -105,46 +111,50 @@ def bin_medians(x: Reals, height: Reals, width: float, notes: list[str]) -> tupl
     return x.min() + (occupied + 0.5) * width, medians
 
 
-def _filled(x: Reals, height: Reals, full: Reals) -> Reals:
-    """By a local method, as the surface's spline would ring across a gap. Only the gaps' neighbours enter it."""
-    from scipy.interpolate import Akima1DInterpolator
+def _with_absent_rows(x: Reals, height: Reals, spans: Reals, step: float) -> tuple[Reals, Reals]:
+    """A long step stands for rows that were left out. They come back without a height."""
+    is_even = np.mean(np.abs(thinned(spans) / step - 1) < 0.01) > 0.7
+    if not (absent := np.flatnonzero(spans > (1.5 if is_even else 3) * step)).size:
+        return x, height
+    added = [np.linspace(x[at], x[at + 1], round(spans[at] / step) + 1)[1:-1] for at in absent]
+    places = np.repeat(absent + 1, [each.size for each in added])
+    return np.insert(x, places, np.concatenate(added)), np.insert(height, places, np.nan)
 
-    places, filled = np.searchsorted(full, x), np.full(full.size, np.nan)
-    filled[places] = height
-    near = np.unique(np.clip(np.flatnonzero(np.diff(places) > 1)[:, None] + np.arange(-3, 5), 0, x.size - 1))
-    is_missing = np.isnan(filled)
-    filled[is_missing] = Akima1DInterpolator(x[near], height[near])(full[is_missing])
-    return filled
+
+def _widest_gap(x: Reals, spans: Reals, missing: np.ndarray) -> tuple[float, float]:
+    """Between two known heights, and where it starts."""
+    runs = np.split(missing, np.flatnonzero(np.diff(missing) > 1) + 1) if missing.size else []
+    gaps = [(x[run[-1] + 1] - x[run[0] - 1], x[run[0] - 1]) for run in runs]
+    return max([(spans.max(), x[spans.argmax()]), *gaps])
 
 
 def close_gaps(x: Reals, height: Reals, max_gap: float | None, notes: list[str]) -> tuple[Reals, Reals]:
-    """Drop missing ends, and fill inner gaps."""
+    """Drop missing ends. Fill inner gaps from their neighbours alone, as a spline would ring across them."""
     is_known = np.isfinite(height)
     if np.count_nonzero(is_known) < 2:
         raise InputError("fewer than two samples have both a position and a height")
-    dropped = {"start": is_known.argmax(), "end": is_known[::-1].argmax()}
+    dropped, spans = {"start": is_known.argmax(), "end": is_known[::-1].argmax()}, np.diff(x)
     notes += [
         f"dropped {counted(count, 'row')} without a height at the {end}" for end, count in dropped.items() if count
     ]
-    inner = x[dropped["start"] : x.size - dropped["end"]]
-    spans = np.diff(inner)
-    step = np.median(thinned(spans if inner.size == x.size else np.diff(x)))
-    if not is_known.all():
-        x, height = x[is_known], height[is_known]
-    gaps = spans if x.size == inner.size else np.diff(x)
-    if gaps.max() > 1.000001 * (max_gap or _LONGEST_GAP_IN_STEPS * step):
+    inner, step = slice(dropped["start"], x.size - dropped["end"]), float(np.median(thinned(spans)))
+    x, height, spans = x[inner], height[inner], spans[inner.start : inner.stop - 1]
+    gap, start = _widest_gap(x, spans, np.flatnonzero(~is_known[inner]))
+    if gap > 1.000001 * (max_gap or _LONGEST_GAP_IN_STEPS * step):
         raise InputError(
-            f"it has a gap of {gaps.max():.6g} after position {x[gaps.argmax()]:g}, where the usual step is "
-            f"{step:.3g}: cut the profile there, or set max_gap to {1.01 * gaps.max():.3g} or more to fill it"
+            f"it has a gap of {gap:.6g} after position {start:g}, where the usual step is "
+            f"{step:.3g}: cut the profile there, or set max_gap to {1.01 * gap:.3g} or more to fill it"
         )
-    is_even = np.mean(np.abs(thinned(spans) / step - 1) < 0.01) > 0.7
-    absent = np.flatnonzero(spans > (1.5 if is_even else 3) * step)
-    added = [np.linspace(inner[at], inner[at + 1], round(spans[at] / step) + 1)[1:-1] for at in absent]
-    full = np.sort(np.concatenate([inner, *added]), kind="stable") if added else inner
-    if full.size == x.size:
+    x, height = _with_absent_rows(x, height, spans, step)
+    if not (missing := np.flatnonzero(np.isnan(height))).size:
         return x, height
-    notes.append(f"filled {counted(full.size - x.size, 'missing sample')} by interpolation")
-    return full, _filled(x, height, full)
+    from scipy.interpolate import Akima1DInterpolator
+
+    near = np.unique(np.clip(missing[:, None] + np.arange(-5, 6), 0, x.size - 1))
+    near, height = near[~np.isnan(height[near])], height.copy()
+    height[missing] = Akima1DInterpolator(x[near], height[near])(x[missing])
+    notes.append(f"filled {counted(missing.size, 'missing sample')} by interpolation")
+    return x, height
 
 
 def remove_trend(x: Reals, height: Reals, notes: list[str]) -> Reals:

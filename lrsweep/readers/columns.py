@@ -55,8 +55,8 @@ def chosen(columns: Sequence[Column], choice: str | int | None, option: str) -> 
 
 
 def is_ordered(column: Column) -> bool:
-    steps = np.diff(column.values)
-    return bool((steps > 0).any() != (steps < 0).any())
+    before, after = column.values[:-1], column.values[1:]
+    return bool((after > before).any() != (after < before).any())
 
 
 def _counts_rows(column: Column, following: Column) -> bool:

@@ -16,7 +16,7 @@ _LONGEST_SPIKE = 3
 _ABSURD = 1e30
 
 
-def thinned(values: Reals) -> Reals:
+def thinned(values: np.ndarray) -> Reals:
     """Enough of them for a quantile."""
     return values[:: max(1, values.size // 50_000) | 1]
 
@@ -63,8 +63,8 @@ def _blank_marks(height: Reals, declared: list[float], despike: bool, notes: lis
 def _spikes(known: Reals) -> np.ndarray:
     """Indices of short runs that are reached by a great jump, and left by one in the other direction."""
     steps = np.diff(known)
-    sizes = np.abs(steps)
-    jumps = np.flatnonzero(sizes > (_JUMP * np.quantile(thinned(sizes), 0.75) or np.inf))
+    least = _JUMP * np.quantile(np.abs(thinned(steps)), 0.75) or np.inf
+    jumps = np.flatnonzero((steps > least) | (steps < -least))
     is_pair = (np.diff(jumps) <= _LONGEST_SPIKE) & (steps[jumps[1:]] * steps[jumps[:-1]] < 0)
     runs, last_used = list[int](), -1
     for rise, fall in zip(jumps[:-1][is_pair], jumps[1:][is_pair], strict=True):

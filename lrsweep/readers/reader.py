@@ -14,6 +14,7 @@ from lrsweep.readers.cleaning import remove_trend
 from lrsweep.readers.files import naming, read_table
 from lrsweep.readers.grids import holds_a_map
 from lrsweep.readers.height_map import map_samples, remove_plane
+from lrsweep.readers.outliers import thinned
 from lrsweep.readers.profile import profile_samples
 from lrsweep.readers.table import Reading, Table
 from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
@@ -33,8 +34,8 @@ log = logging.getLogger(__name__)
 
 
 def _final_notes(path: Path, table: Table, x: Reals, height: Reals) -> tuple[str, ...]:
-    slopes = np.diff(height.T)
-    slopes /= np.diff(x)
+    starts = thinned(np.arange(x.size - 1, dtype=np.int32))
+    slopes = (height[starts + 1] - height[starts]).T / (x[starts + 1] - x[starts])
     if (slope := np.linalg.norm(slopes) / np.sqrt(slopes.size)) > ABSURD_SLOPE:
         table.notes.append(f"its rms slope of {slope:.3g} is absurd: if its units differ, set x_unit and height_unit")
     for note in table.notes:

@@ -21,6 +21,8 @@ _FLAG_WORDS = {
     Flag.REFERENCE_UNCONVERGED: "had a reference solution that did not converge",
     Flag.RADIUS_UNCONVERGED: "have only a rough value of the spectral radius",
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "have only a rough value of Forward-Backward's spectral radius",
+    Flag.TOO_FEW_NODES: "changed too much when solved again on finer nodes",
+    Flag.IMPEDANCE_INVALID: "have an impedance that does not stand for a real medium there",
 }
 
 

@@ -1,6 +1,7 @@
 """The methods compared, term by term."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -9,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lrsweep.arrays import Reals
-from lrsweep.report.layout import ensemble_note
-from lrsweep.report.style import describe, method_styles, panel_grid, warn_on
+from lrsweep.report.layout import ensemble_note, label_dims
+from lrsweep.report.style import describe_place, method_styles, panel_grid, warn_on
 from lrsweep.study.variables import REGIMES
 from lrsweep.sweep.statistics import sample_quantiles
 
@@ -55,22 +56,21 @@ def _sample(cases: xr.Dataset) -> xr.Dataset:
 
 
 def methods_figure(sweep: xr.Dataset) -> Figure:
-    boundaries, methods = sweep["boundary"].values, sweep["method"].values.tolist()
+    names, methods = label_dims(sweep), sweep["method"].values.tolist()
+    places = [dict(zip(names, values, strict=True)) for values in product(*(sweep[dim].values for dim in names))]
     note = (
         "Medians over the n pairs of surface and angle in each regime, with bars between the quartiles. The dotted "
         "line is the tolerance; a curve that levels out far below it has met the floor of what can be resolved. "
     ) + ensemble_note(sweep)
-    figure, grid = panel_grid(
-        len(boundaries), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0)
-    )
+    figure, grid = panel_grid(len(places), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0))
     handles = []
-    for row, boundary in zip(grid, boundaries, strict=True):
-        sample = _sample(sweep.sel(boundary=boundary))
+    for row, place in zip(grid, places, strict=True):
+        sample = _sample(sweep.sel(place))
         for axes, regime in zip(row, REGIMES, strict=True):
             chosen = sample["regime"].values == regime if sample else None
             errors = sample["error"].values[chosen] if sample else np.empty(0)
             axes.set_title(
-                f"{describe(sweep, 'boundary', boundary)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
+                f"{describe_place(sweep, place)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
             )
             if len(errors) == 0:
                 axes.set(xticks=[], yticks=[])

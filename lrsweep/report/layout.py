@@ -16,9 +16,14 @@ def cell_dims(sweep: xr.Dataset) -> list[str]:
     return [str(dim) for dim in sweep["realizations_done"].dims]
 
 
+def label_dims(sweep: xr.Dataset) -> list[str]:
+    """The axes whose values are names."""
+    return [dim for dim in cell_dims(sweep) if sweep[dim].dtype.kind not in "fi"]
+
+
 def map_axes(sweep: xr.Dataset) -> tuple[str, str]:
     """The vertical and horizontal axes: those that vary, with roughness before length and wavelength."""
-    numeric = [dim for dim in cell_dims(sweep) if dim != "boundary"]
+    numeric = [dim for dim in cell_dims(sweep) if dim not in label_dims(sweep)]
     ranked = sorted(numeric, key=lambda dim: (sweep.sizes[dim] == 1, dim in ("length", "wavelength")))
     up, across = sorted(ranked[:2], key=lambda dim: (dim in ("length", "wavelength"), numeric.index(dim)))
     return up, across
@@ -46,12 +51,13 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     others = [dim for dim in (*cell_dims(sweep), *extra) if dim not in shown]
     counts = {dim: min(sweep.sizes[dim], most) for dim in others}
     while math.prod(counts.values()) > most:
-        counts[max((dim for dim in others if dim != "boundary"), key=counts.__getitem__)] -= 1
+        reducible = [dim for dim in others if counts[dim] > 1 and dim != "boundary"]
+        counts[max(reducible, key=lambda dim: (dim != "material", counts[dim]))] -= 1
     values = {
         dim: sweep[dim].values[np.linspace(0, sweep.sizes[dim] - 1, count).round().astype(int)].tolist()
         for dim, count in counts.items()
     }
-    varying = [dim for dim in others if sweep.sizes[dim] > 1 or dim == "boundary"]
+    varying = [dim for dim in others if sweep.sizes[dim] > 1 or dim in label_dims(sweep)]
     places = [
         dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))
     ]

@@ -35,6 +35,12 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         "boundary": ", ".join(describe(sweep, "boundary", name) for name in sweep["boundary"].values),
         "spectrum": surface["spectrum"].replace("_", " "),
     }
+    if materials := config.get("material"):
+        words = {
+            label: ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in (entry or {}).items())
+            for label, entry in materials.items()
+        }
+        facts["material"] = "; ".join(f"{label} ({text or 'a perfect reflector'})" for label, text in words.items())
     if config.get("frequency"):
         facts["frequency"] = ", ".join(map(EngFormatter("Hz"), np.atleast_1d(config["frequency"])[:_MOST_LISTED]))
     if surface.get("notes"):

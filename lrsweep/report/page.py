@@ -24,7 +24,7 @@ from lrsweep.report.scales import Axis, Scale, radius_scale, share_scale, terms_
 from lrsweep.report.style import describe, method_styles
 
 _MOST_HISTORY_NUMBERS = 200_000  # in each table
-_NAMED_OPTIONS = ("boundary", "length", "rms_height", "correlation_length", "grazing_angle")
+_NAMED_OPTIONS = ("boundary", "material", "length", "rms_height", "correlation_length", "grazing_angle")
 
 
 def _table(values: xr.DataArray, digits: int = 3) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:
         "edges": axis.edges.tolist(),
         "labelled": axis.ticks(),
         "ticks": [describe(sweep, dim, value) if isinstance(value, str) else f"{value:.6g}" for value in values],
-        "options": [option + (value if isinstance(value, str) else f"{value:.12g}") for value in values],
+        "options": [option + (shlex.quote(value) if isinstance(value, str) else f"{value:.12g}") for value in values],
     }
 
 

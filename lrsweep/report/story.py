@@ -9,7 +9,7 @@ from matplotlib.gridspec import SubplotSpec
 from lrsweep.arrays import Complexes
 from lrsweep.flags import flag_names, list_angles
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.style import BLUE, GREY, PALETTE, VERMILION, draw_heights, panel_grid, warn_on
+from lrsweep.report.style import BLUE, GREEN, GREY, PALETTE, VERMILION, draw_heights, panel_grid, warn_on
 from lrsweep.study.story import Story
 
 _MOST_MODES = _MOST_ANGLES = 4
@@ -27,10 +27,19 @@ def draw_spectrum(axes: Axes, eigenvalues: Complexes) -> None:
 def draw_cross_section(axes: Axes, solution: xr.Dataset) -> None:
     bistatic = solution["bistatic"]
     axes.plot(bistatic["scattering_angle"], bistatic, color=BLUE, linewidth=0.9)
+    if "transmitted_bistatic" in solution:
+        axes.plot(
+            bistatic["scattering_angle"],
+            solution["transmitted_bistatic"],
+            color=GREEN,
+            linewidth=0.9,
+            label="transmitted, below",
+        )
+    peak = max(float(solution[name].max()) for name in ("bistatic", "transmitted_bistatic") if name in solution)
     axes.axvline(float(solution["grazing_angle"]), color=GREY, linestyle=":", label="specular")
     axes.set(xlabel="scattering angle (°)", ylabel="cross-section per radian", xlim=(0, 180), xticks=range(0, 181, 30))
-    if bistatic.max() > 0:
-        axes.set(yscale="log", ylim=(1e-7 * float(bistatic.max()), 3 * float(bistatic.max())))
+    if peak > 0:
+        axes.set(yscale="log", ylim=(1e-7 * peak, 3 * peak))
     if solution["flagged"]:
         warn_on(axes, f"flagged: {flag_names(int(solution['flags']))}")
     axes.legend(fontsize=8)
@@ -48,9 +57,8 @@ def _draw_surface(axes: Axes, story: Story) -> None:
     for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
         mode = modes.sel(mode=rank)
         label = f"|λ| = {abs(mode['eigenvalue'].item()):.2f}, excited {mode['mode_excitation'].item():.1e}"
-        shading.fill_between(
-            x, mode["mode_density"] / mode["mode_density"].max(), color=colour, alpha=0.45, label=label, linewidth=0
-        )
+        density = mode["mode_density"].values.reshape(x.size, -1).sum(axis=1)
+        shading.fill_between(x, density / density.max(), color=colour, alpha=0.45, label=label, linewidth=0)
     shading.set(yticks=[], ylim=(0, 1.3))
     axes.margins(x=0, y=0.25)
     if modes.sizes["mode"]:

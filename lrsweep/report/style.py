@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import json
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError
 from lrsweep.labels import COORDINATES
-from lrsweep.physics.boundaries import BOUNDARIES
+from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS
 from lrsweep.study.variables import REGIMES
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
@@ -49,9 +50,16 @@ def with_unit(number: str, unit: str | None) -> str:
     return f"{number} {unit}" if unit and unit != "°" else number + (unit or "")
 
 
+def _boundary_title(sweep: xr.Dataset, name: str) -> str:
+    entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
+    if entries and all("density" in entry for entry in entries) and len(entries) == sweep.sizes["material"]:
+        return "sound"
+    return POLARISATIONS[name] if any("density" not in entry for entry in entries) else BOUNDARIES[name].title
+
+
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if isinstance(value, str):
-        return BOUNDARIES[value].title if name == "boundary" else value
+        return _boundary_title(sweep, value) if name == "boundary" else value
     return f"{COORDINATES[name].long_name} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
 
 

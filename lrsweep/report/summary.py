@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from lrsweep.report.layout import cell_dims
-from lrsweep.sweep.cross_sections import BACKSCATTER_VARIABLES
+from lrsweep.sweep.cross_sections import POWER_VARIABLES
 
 _AS_THEY_ARE = (
     "realizations_done",
@@ -29,5 +29,5 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     for name, values in (("median_terms", terms), ("reach_probability", reached)):
         columns |= {f"{name}_{method}": values.sel({"method": method}, drop=True) for method in sweep["method"].values}
     columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
-    columns |= {name: sweep[name] for name in ("realizations_undecided", *BACKSCATTER_VARIABLES)}
+    columns |= {name: sweep[name] for name in ("realizations_undecided", *POWER_VARIABLES)}
     return xr.Dataset(columns).reset_coords(drop=True).to_dataframe([*cell_dims(sweep), "grazing_angle"]).reset_index()

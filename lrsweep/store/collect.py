@@ -14,7 +14,7 @@ import zarr
 from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit
 from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, regions
 from lrsweep.store.journal import Journal
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
 from lrsweep.sweep import cross_sections, statistics
 from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
 from lrsweep.sweep.plan import Case, Plan
@@ -34,6 +34,8 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     group = zarr.open_group(path, mode="r+", use_consolidated=False)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
     variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
+    if plan.options.scattering_angle and any(each and each.is_transparent for each in plan.config.materials.values()):
+        variables |= TRANSMITTED_VARIABLES
     case_bytes = sum(_blank((), variable, sizes).nbytes for variable in variables.values())
     shape = [sizes[dim] for dim in plan.axes]
     chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
@@ -88,7 +90,7 @@ def _write_statistics(
     plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> None:
     cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
-    variables = statistics.CELL_VARIABLES | cross_sections.BACKSCATTER_VARIABLES
+    variables = statistics.CELL_VARIABLES | cross_sections.POWER_VARIABLES
     variables |= cross_sections.VARIABLES if plan.options.scattering_angle else {}
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
     arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
@@ -98,7 +100,7 @@ def _write_statistics(
     for region in regions([sizes[dim] for dim in steps], list(steps.values())):
         spans = dict(zip(steps, region, strict=True))
         found = statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan))
-        found |= cross_sections.backscatter_statistics(cases.isel(spans))
+        found |= cross_sections.power_statistics(cases.isel(spans))
         if plan.options.scattering_angle:
             found |= cross_sections.cross_section_statistics(plan, cases.isel(spans))
         for name, values in found.items():

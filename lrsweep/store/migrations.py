@@ -5,7 +5,7 @@ import xarray as xr
 
 from lrsweep.study.variables import CASE_VARIABLES
 from lrsweep.sweep import cross_sections
-from lrsweep.sweep.cross_sections import BACKSCATTER_VARIABLES
+from lrsweep.sweep.cross_sections import POWER_VARIABLES
 from lrsweep.sweep.statistics import CELL_VARIABLES, history_statistics
 
 _MOST_BYTES_AT_ONCE = 2e8  # of histories. Beyond it, new variables are Dask arrays, computed when they are read
@@ -27,10 +27,11 @@ def _from_format_1(sweep: xr.Dataset) -> xr.Dataset:
 
 
 def _from_format_2(sweep: xr.Dataset) -> xr.Dataset:
-    """σ⁰ follows from stored cross-sections. Whatever else is new was not computed, and is NaN."""
+    """σ⁰ follows from stored cross-sections, and a perfect reflector transmits nothing. The rest is NaN."""
     has_cross_sections = "incoherent_bistatic" in sweep
-    of_cells = BACKSCATTER_VARIABLES | (cross_sections.VARIABLES if has_cross_sections else {})
+    of_cells = POWER_VARIABLES | (cross_sections.VARIABLES if has_cross_sections else {})
     added = cross_sections.incoherent_strengths(sweep["incoherent_bistatic"]) if has_cross_sections else {}
+    added |= {"reflectivity": sweep["energy_ratio"], "transmissivity": 0 * sweep["energy_ratio"]}
     for variables, like in ((CASE_VARIABLES, "spectral_radius"), (of_cells, "realizations_done")):
         for name in variables.keys() - {*sweep.variables, *added}:
             dims = (*sweep[like].dims, *variables[name].dims)

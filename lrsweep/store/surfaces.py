@@ -15,7 +15,7 @@ from lrsweep.store.journal import Journal, pack, unpack
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.plan import Plan
-from lrsweep.units import has_unit, signed_length
+from lrsweep.units import signed_length
 
 
 def pack_surface(surface: Surface | Surface3D) -> bytes:
@@ -61,7 +61,7 @@ def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, part
 def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
     if wanted is None and len(values) == 1:
         return values[0]
-    wanted = signed_length(name, wanted) if has_unit(wanted) and isinstance(values[0], float) else wanted
+    wanted = wanted if isinstance(values[0], str) or not isinstance(wanted, str) else signed_length(name, wanted)
     if wanted in values:
         return values[values.index(wanted)]
     if isinstance(wanted, float | np.floating) and isinstance(values[0], float):
@@ -79,7 +79,7 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     folder = Folder(out_dir)
     plan = folder.plan()
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
-    for name in ("boundary", "wavelength"):  # axes of the sweep, but not of its surfaces
+    for name in ("boundary", "material", "wavelength"):  # axes of the sweep, but not of its surfaces
         coordinates.pop(name, None)
     place = locate(axes, {**coordinates, "realization": realization})
     realization = place.pop("realization")

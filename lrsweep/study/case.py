@@ -20,6 +20,7 @@ from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.physics.protocol import Problem
 from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
+from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.regimes import classify, least_term, terms_to_reach, transient_growth
 
 _REFERENCE_TOLERANCE = 1e-13
@@ -135,7 +136,12 @@ class CaseStudy:
             flags |= np.uint8(Flag.RADIUS_UNCONVERGED)
         if not self.two_way_spectrum.radius_is_accurate:
             flags |= np.uint8(Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED)
-        return {**results, "flags": flags, "flagged": flags > 0}
+        changes: dict[str, Any] = {"bistatic_change": np.full(flags.size, np.nan), "spectral_radius_change": np.nan}
+        if self.problem.settings.check_resolution:
+            solved = self.reference.field, self.angles, self._least_residual, self.spectrum.radius
+            changes, coarse = refinement_changes(self.problem, *solved)
+            flags |= coarse
+        return {**results, **changes, "flags": flags, "flagged": flags > 0}
 
 
 def spectral_summary(spectrum: Spectrum) -> dict[str, Any]:

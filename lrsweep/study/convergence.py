@@ -23,11 +23,13 @@ from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, SurfacePhysics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
 
 
 def case_dataset(study: CaseStudy) -> xr.Dataset:
-    case = labelled(study.values(), CASE_VARIABLES | AMPLITUDE_VARIABLES, study.options.coordinates)
+    case = labelled(
+        study.values(), CASE_VARIABLES | AMPLITUDE_VARIABLES | TRANSMITTED_VARIABLES, study.options.coordinates
+    )
     return with_length_unit(case, study.problem.settings.length_unit).assign_attrs(
         study.problem.attributes, tolerance=study.options.tolerance
     )
@@ -47,6 +49,7 @@ def convergence(
     *,
     tolerance: float = 1e-3,
     accuracy: float | None = None,
+    check_resolution: bool = False,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
     """Error and residual of each method at each term, with the other variables of one case of a sweep."""
@@ -55,7 +58,9 @@ def convergence(
         tuple(angles), tuple(method_list(methods)), whole("terms", terms), positive("tolerance", tolerance)
     )
     problem = make_problem(
-        surface, settings_from(physics, accuracy=study_accuracy(tolerance, accuracy)), options.vectors
+        surface,
+        settings_from(physics, accuracy=study_accuracy(tolerance, accuracy), check_resolution=check_resolution),
+        options.vectors,
     )
     warn_of_offset(surface, problem.settings, angles)
     case = case_dataset(CaseStudy(problem, options))

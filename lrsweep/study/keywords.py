@@ -8,8 +8,9 @@ from typing import Any, ParamSpec, TypedDict, TypeVar
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError
-from lrsweep.physics.boundaries import refuse_ambiguous_name
+from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_light_speed
 from lrsweep.physics.build import AnySurface
+from lrsweep.physics.materials import Material
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.settings import Settings
 from lrsweep.units import METRE, as_length, has_unit, wavelength_of
@@ -25,6 +26,8 @@ class SurfacePhysics(TypedDict, total=False):
     wave_speed: float | str | None
     points_per_wavelength: float | None
     operator: str
+    material: Material | None
+    high_order: bool
 
 
 class Physics(SurfacePhysics, total=False):
@@ -36,6 +39,7 @@ def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
     given = dict(physics)
     frequency, speed = given.pop("frequency", None), given.pop("wave_speed", None)
     refuse_ambiguous_name(given.get("boundary"), is_light=frequency is not None and speed is None)
+    refuse_sound_at_light_speed(given.get("material"), frequency, speed)
     lengths = [name for name in ("wavelength", "beam_width") if given.get(name) is not None]
     if frequency is not None and "wavelength" in lengths:
         raise InputError("wavelength and frequency are both given: remove one of them")

@@ -18,6 +18,7 @@ from lrsweep.physics.settings import angle_list
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
+from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.variables import CASE_VARIABLES
 
 _VARIABLES = {
@@ -37,12 +38,13 @@ def solve(
     scattering_angle: ArrayLike | None = None,
     *,
     max_terms: int = MOST_TERMS,
+    check_resolution: bool = False,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
     """Surface field, bistatic cross-section and energy balance at each grazing angle.
 
     A method that misses `tolerance` gives its iterate of least residual, with `converged` false
-    and an AccuracyWarning.
+    and an AccuracyWarning. `check_resolution` solves again on finer nodes, and gives what that changes.
     """
     angles = angle_list("grazing_angle", grazing_angle)
     method = BEST_SOLVER if str(method).lower() == "auto" else method_name(method)
@@ -57,6 +59,10 @@ def solve(
     inner_tolerance = tolerance - min(problem.operator.accuracy, tolerance / 2)
     solution = solve_system(problem.operator, problem.right_hand_sides(angles), method, inner_tolerance, max_terms)
     result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
+    if check_resolution:
+        changes, coarse = refinement_changes(problem, solution.field, angles, inner_tolerance)
+        flags = result["flags"].values | coarse
+        result = result.assign(labelled({**changes, "flags": flags, "flagged": flags > 0}, _VARIABLES, {}))
     converged = result["converged"].values
     if not converged.all():
         advice = "raise max_terms or the tolerance" if method == BEST_SOLVER else 'try method="auto"'

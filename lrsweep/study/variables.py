@@ -9,7 +9,7 @@ REGIMES = ("convergent", "semi_convergent", "divergent")
 
 
 CASE_VARIABLES = {
-    "unknowns": Variable((), "number of nodes"),
+    "unknowns": Variable((), "number of unknowns"),
     "rms_slope": Variable((), "rms slope, measured on the surface"),
     "operator_accuracy": Variable((), "relative error of a product, measured on exact rows"),
     "spectral_radius": Variable((), "spectral radius of B"),
@@ -35,11 +35,15 @@ CASE_VARIABLES = {
     "terms_to_tolerance": Variable(METHOD, "terms needed to bring the error within the tolerance"),
     "transient_growth": Variable(ANGLE, "the series' greatest residual over its first"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
-    "energy_ratio": FAR_FIELD_VARIABLES["energy_ratio"],
+    **{name: FAR_FIELD_VARIABLES[name] for name in ("energy_ratio", "reflectivity", "transmissivity")},
+    "bistatic_change": Variable(ANGLE, "relative change of the cross-section on finer nodes, where checked"),
+    "spectral_radius_change": Variable((), "the spectral radius on finer nodes less this one, where checked"),
     "backscatter_real": Variable(ANGLE, "real part of the amplitude towards the source, whose squared modulus is σ⁰"),
     "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
     "flags": Variable(
-        ANGLE, "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii", missing=np.uint8(0)
+        ANGLE,
+        "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii, 32 nodes, 64 impedance",
+        missing=np.uint8(0),
     ),
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
@@ -50,3 +54,4 @@ AMPLITUDE_VARIABLES = {
     f"amplitude_{part}": Variable(BISTATIC, f"{part} part of the far-field amplitude", "1/√radian")
     for part in ("real", "imaginary")
 }
+TRANSMITTED_VARIABLES = {"transmitted_bistatic": FAR_FIELD_VARIABLES["transmitted_bistatic"]}

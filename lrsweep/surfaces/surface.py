@@ -25,8 +25,8 @@ def finite_samples(name: str, values: ArrayLike) -> Reals:
         samples = np.array(values, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of real numbers") from None
-    bad = np.argwhere(~np.isfinite(np.atleast_1d(samples)))
-    if bad.size:
+    if not np.isfinite(samples).all():
+        bad = np.argwhere(~np.isfinite(np.atleast_1d(samples)))
         raise InputError(f"{name}{bad[0].tolist()} is not finite: drop or fill such samples first")
     samples.setflags(write=False)
     return samples
@@ -36,7 +36,7 @@ def increasing_samples(name: str, values: ArrayLike) -> Reals:
     samples = finite_samples(name, values)
     if samples.ndim != 1 or samples.size < 2:
         raise InputError(f"{name} must be one-dimensional with 2 samples or more, not of shape {samples.shape}")
-    stalls = np.flatnonzero(np.diff(samples) <= 0)
+    stalls = np.flatnonzero(samples[1:] <= samples[:-1])
     if stalls.size:
         at = stalls[0]
         raise InputError(

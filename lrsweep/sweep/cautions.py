@@ -58,4 +58,5 @@ def cautions(plan: Plan) -> list[str]:
             f"Warning: the {config.surface.spectrum} spectrum is in metres, so the wavelength is taken as "
             f"{config.wavelengths[0]:g} m. Write lengths with their units, such as 3cm or 3m, to be sure"
         )
+    notes += [f"Note: {label}: {each.advice}" for label, each in config.materials.items() if each and each.advice]
     return [*notes, *_default_lengths(plan), *_narrow_beam(plan)]

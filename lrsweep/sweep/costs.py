@@ -27,7 +27,13 @@ def estimate(plan: Plan, cell: Cell) -> CaseCost:
     options, cost = plan.options, expected_cost(plan.recipe.outline(cell.surface), cell.settings)
     terms = _TERMS_FOR_REFERENCE + options.terms * sum(1 + 0.1 * first_term(name) for name in options.methods)
     seconds = cost.setup_seconds + len(options.grazing_angle) * terms * cost.term_seconds
-    return CaseCost(cost.unknowns, _WORKER_BYTES + cost.memory(options.vectors), seconds)
+    memory, checked = (
+        cost.memory(options.vectors),
+        min(1, plan.config.numerics.checked_realizations / plan.realizations),
+    )
+    if checked:  # on about twice the nodes, beside the first solution
+        memory, seconds = 3.5 * memory, seconds + 3 * checked * cost.setup_seconds
+    return CaseCost(cost.unknowns, _WORKER_BYTES + memory, seconds)
 
 
 def largest_case(plan: Plan) -> tuple[Cell, CaseCost]:
@@ -58,7 +64,9 @@ def disk_bytes(plan: Plan) -> float:
     record = 1500 + 8 * len(options.grazing_angle) * (
         30 + 2 * len(options.scattering_angle) + len(options.methods) * (3 + 2 * options.terms)
     )
-    return plan.case_count * (2 * record + 8 * largest_case(plan)[1].unknowns / len(plan.config.boundary))
+    return plan.case_count * (
+        2 * record + 8 * largest_case(plan)[1].unknowns / len(plan.config.boundary) / max(1, len(plan.config.materials))
+    )
 
 
 def refuse_if_impossible(plan: Plan) -> None:

@@ -32,10 +32,12 @@ VARIABLES |= {
         for key, name in _THEORIES.items()
     },
 }
-BACKSCATTER_VARIABLES = {
+POWER_VARIABLES = {
     "backscatter_db": Variable(ANGLE, "incoherent σ⁰ towards the source", "dB"),
     "backscatter_db_low": Variable(ANGLE, "lower end of its 95% confidence interval", "dB"),
     "backscatter_db_high": Variable(ANGLE, "upper end of its 95% confidence interval", "dB"),
+    "mean_reflectivity": Variable(ANGLE, "mean share of the incident power that is scattered upward"),
+    "mean_transmissivity": Variable(ANGLE, "mean share of the incident power that enters the lower medium"),
 }
 
 
@@ -48,8 +50,8 @@ def _theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
     for index, (place, settings) in enumerate(plan.cells(axes)):
         if (spectrum := plan.recipe.spectrum(place)) and not plan.config.surface.patch_length:
             width = min(settings.beam_width_on(place["length"]), place["length"] / 2)
-            values[0, index] = perturbation(spectrum, settings.boundary, settings.wavenumber, *angles)
-            values[1, index] = kirchhoff(spectrum, settings.wavenumber, *angles, width)
+            values[0, index] = perturbation(spectrum, settings, *angles)
+            values[1, index] = kirchhoff(spectrum, settings, *angles, width)
     found = {}
     for theory, value in zip(_THEORIES, values.reshape(2, *map(len, axes.values()), *values.shape[2:]), strict=True):
         backward = sigma0_factor(grazing) * value[..., asked.size :].diagonal(axis1=-2, axis2=-1)
@@ -70,12 +72,17 @@ def _moments(cases: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, 
     return (abs(amplitude) ** 2).sum("realization") / count, variance, (spread / spare) ** 0.5
 
 
-def backscatter_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
+def power_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
     _, incoherent, error = _moments(cases, "backscatter")
     levels = (incoherent.values, *variance_interval(incoherent.values, error.values))
-    return {
-        name: incoherent.copy(data=decibels(level)) for name, level in zip(BACKSCATTER_VARIABLES, levels, strict=True)
+    found = {
+        f"backscatter_db{end}": incoherent.copy(data=decibels(level))
+        for end, level in zip(("", "_low", "_high"), levels, strict=True)
     }
+    for name in ("reflectivity", "transmissivity"):
+        count = (values := cases[name].compute()).count("realization")
+        found[f"mean_{name}"] = values.sum("realization") / count.where(count > 0)
+    return found
 
 
 def incoherent_strengths(incoherent: xr.DataArray) -> dict[str, xr.DataArray]:

@@ -39,7 +39,8 @@ class Plan:
         self.numerics_version = numerics_version or NUMERICS_VERSION
         self.config, self.options = config, config.options
         self.recipe = recipe_for(config)
-        self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **self.recipe.axes}
+        materials = {"material": tuple(config.materials)} if config.materials else {}
+        self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **materials, **self.recipe.axes}
         if isinstance(config.wavelength, tuple) or len(self.recipe.axes) < 2:  # a map needs two axes
             self.cell_axes["wavelength"] = config.wavelengths
         self.realizations = config.adaptive.max_realizations or config.realizations  # the most that a cell may get
@@ -66,6 +67,8 @@ class Plan:
             numerics.operator,
             accuracy,
             length_unit=config.known_unit,
+            material=config.materials.get(place.get("material", "")),
+            high_order=numerics.high_order,
         )
         return Cell({name: place[name] for name in self.recipe.axes}, settings)
 
@@ -81,7 +84,11 @@ class Plan:
         """Depends on what the case is, never on its place in the grid, so the grid can grow."""
         surface, settings = case.cell
         identity = self.recipe.identity(surface, case.realization)
-        return digest([self._analysis, identity, settings.boundary, settings.wavelength])
+        extras = [repr(settings.material)] * bool(settings.material) + ["checked"] * self.is_checked(case.realization)
+        return digest([self._analysis, identity, settings.boundary, settings.wavelength, *extras])
+
+    def is_checked(self, realization: int) -> bool:
+        return realization < self.config.numerics.checked_realizations
 
     @cached_property
     def physics(self) -> dict[str, Any]:
@@ -97,6 +104,7 @@ class Plan:
             "surface.correlation_length_across": config.surface.correlation_length_across,
             "incident.beam_width": config.incident.beam_width,
             "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
+            **({"numerics.high_order": True} if config.numerics.high_order else {}),
         }
 
     @cached_property
@@ -118,6 +126,14 @@ class Plan:
                 self.config.adaptive.interval_width,
                 self.config.wavelengths,
                 surface,
-                *filter(None, [self.config.length_unit, self.config.frequency]),
+                *filter(
+                    None,
+                    [
+                        self.config.length_unit,
+                        self.config.frequency,
+                        self.config.material,
+                        self.config.numerics.checked_realizations,
+                    ],
+                ),
             ]
         ).hex()

@@ -26,6 +26,8 @@ def expected_cost(outline: Outline, settings: Settings) -> Cost:
     if not BOUNDARIES[settings.boundary].three_d:
         usable = " or ".join(name for name, boundary in BOUNDARIES.items() if boundary.three_d)
         raise InputError(f"the boundary {settings.boundary} is for two dimensions only: use {usable}")
+    if settings.is_corrected:
+        raise InputError("materials and high_order are for two dimensions only")
     if settings.operator == "compressed":
         raise InputError("the compressed operator is for two dimensions only: use auto, dense or on_the_fly")
     along, across = node_counts(outline, settings)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +35,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _HEMISPHERE = Variable((*BISTATIC, "transverse_angle"), "bistatic cross-section", "1/steradian")
+
+
+def _all_reflected(energy: Reals) -> dict[str, Reals]:
+    return {"energy_ratio": energy, "reflectivity": energy, "transmissivity": 0 * energy}
 
 
 class Problem3D:
@@ -72,12 +77,17 @@ class Problem3D:
     def rms_slope(self) -> float:
         return math.sqrt(np.mean((self.grid.slopes**2).sum(axis=0)))
 
+    def refined(self) -> "Problem3D":
+        """By half again, which makes a product five times as costly."""
+        points = 1.5 * (self.settings.points_per_wavelength or footprint.POINTS_PER_WAVELENGTH)
+        return Problem3D(self.surface, replace(self.settings, points_per_wavelength=points))
+
     def right_hand_sides(self, grazing_angle: Reals) -> Block:
         return np.array([self.formulation.data(self._beam(angle)) for angle in grazing_angle])
 
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         energy = self._energy_ratio(self._hemisphere(field, grazing_angle, self._fine_angles))
-        return {"energy_ratio": energy, **complex_parts("backscatter", self._backscatter(field, grazing_angle))}
+        return {**_all_reflected(energy), **complex_parts("backscatter", self._backscatter(field, grazing_angle))}
 
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         fine = self._fine_angles
@@ -88,7 +98,7 @@ class Problem3D:
             "surface_field": field.reshape(-1, *self._counts),
             "bistatic": hemisphere @ self._transverse_weights,
             "bistatic_hemisphere": hemisphere,
-            "energy_ratio": self._energy_ratio(whole),
+            **_all_reflected(self._energy_ratio(whole)),
             **strengths_in_decibels(np.abs(self._in_plane(field, grazing_angle, directions)) ** 2, 4 * math.pi),
             "backscatter_db": decibels(np.abs(self._backscatter(field, grazing_angle)) ** 2),
         }

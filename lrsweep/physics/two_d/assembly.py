@@ -4,23 +4,53 @@ from functools import partial
 
 import numpy as np
 
+from lrsweep.arrays import Complexes, Reals
 from lrsweep.operators.compression import Source, compress
 from lrsweep.operators.dense import DenseOperator
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.two_d.kernel import Kernel, entries, fill_matrix
+from lrsweep.physics.two_d.layers.entries import Layers, layer_entries
+
+_SAMPLES = 20
+
+
+def _probes(x: Reals) -> Complexes:
+    """Waves at grazing incidence, whose errors add up in phase."""
+    along = np.exp(1j * x)
+    return np.stack([along, along.conj()])
+
+
+def _noise(x: Reals) -> float:
+    return 1e-13 + 1e-17 * float(np.ptp(x))  # the phase kr is rounded
 
 
 def kernel_source(kernel: Kernel) -> Source:
-    along = np.exp(1j * kernel.x)  # a wave at grazing incidence, whose errors add up in phase
+    features = np.stack([kernel.x, kernel.z, kernel.row_slope])
+    return Source(partial(entries, kernel), kernel.diagonal, features, _probes(kernel.x), _noise(kernel.x), _SAMPLES)
+
+
+def layers_source(layers: Layers) -> Source:
+    x, z, tilt, _ = layers.geometry
+    columns = np.repeat(np.arange(x.size, dtype=np.int32), np.diff(layers.near_starts))
+    diagonal = layers.near_values[layers.near_rows == columns]
+    is_second = np.append(False, (np.diff(x) == 0) & (np.diff(z) == 0))  # of a node's two equations
+    features = np.stack([x, z, tilt * layers.rows[0, 1].any(), is_second])
+    probes = np.vstack([_probes(index.real * x) for index in layers.wavenumbers])
+    reach = int(np.abs(layers.near_rows - columns).max())
+    noise = _noise(x * np.abs(layers.wavenumbers).max())
     return Source(
-        entries=partial(entries, kernel),
-        diagonal=kernel.diagonal,
-        features=np.stack([kernel.x, kernel.z, kernel.row_slope]),
-        probes=np.stack([along, along.conj()]),
-        noise=1e-13 + 1e-17 * float(np.ptp(kernel.x)),  # the phase kr is rounded
-        samples=20,
+        partial(layer_entries, layers), diagonal, features, probes, noise, _SAMPLES + 8 * int(is_second.any()), reach
     )
 
 
-def assemble(kernel: Kernel, compressed: bool, accuracy: float, lean: bool = False) -> SplitOperator:
-    return compress(kernel_source(kernel), accuracy, lean) if compressed else DenseOperator(fill_matrix(kernel))
+def dense_matrix(kernel: Kernel | Layers) -> Complexes:
+    if isinstance(kernel, Kernel):
+        return fill_matrix(kernel)
+    everything = np.arange(kernel.geometry.shape[1])
+    return layer_entries(kernel, everything, everything).T
+
+
+def assemble(kernel: Kernel | Layers, compressed: bool, accuracy: float, lean: bool = False) -> SplitOperator:
+    if not compressed:
+        return DenseOperator(dense_matrix(kernel))
+    return compress(kernel_source(kernel) if isinstance(kernel, Kernel) else layers_source(kernel), accuracy, lean)

@@ -2,10 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from lrsweep.arrays import Block, Reals
+
+
+class Incident(Protocol):
+    """Several waves, one a row."""
+
+    def field(self, x: Reals, z: Reals) -> Block: ...
+
+    def normal_derivative(self, x: Reals, z: Reals, along: Reals, up: Reals | float) -> Block:
+        """(along ∂x + up ∂z) ψ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +30,10 @@ class Beam:
         _, _, path, u, spread = self._terms(x, z)
         return np.exp(1j * path * (1 + (2 * u**2 - 1) * spread) - u**2)
 
-    def normal_derivative(self, x: Reals, z: Reals, slope: Reals) -> Block:
-        """(∂z - h' ∂x) ψ."""
+    def normal_derivative(self, x: Reals, z: Reals, along: Reals, up: Reals | float) -> Block:
         sine, cosine, path, u, spread = self._terms(x, z)
-        path_rate = -self.wavenumber * (cosine + slope * sine)
-        u_rate = (sine / cosine - slope) / self.width
+        path_rate = self.wavenumber * (along * sine - up * cosine)
+        u_rate = (along + up * sine / cosine) / self.width
         phase_rate = path_rate * (1 + (2 * u**2 - 1) * spread) + 4 * path * u * u_rate * spread
         return (1j * phase_rate - 2 * u * u_rate) * self.field(x, z)
 

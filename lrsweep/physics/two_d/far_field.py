@@ -17,7 +17,7 @@ def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> 
     if along.size <= _FEW_DIRECTIONS:
         waves = np.exp(-1j * (np.outer(nodes.x, along) + np.outer(nodes.height, up)))
         return lambda block: block @ waves
-    plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25)
+    plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25 if accuracy >= 1e-9 else 2.0)
     plan.setpts(nodes.x, nodes.height, s=along, t=up)
     return lambda block: np.array([plan.execute(row) for row in block])
 

@@ -4,7 +4,7 @@ import math
 
 from lrsweep.errors import InputError
 from lrsweep.physics.protocol import Cost, Outline
-from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, node_count
+from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, Shape, node_count
 from lrsweep.physics.settings import Settings
 
 # Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
@@ -12,6 +12,8 @@ from lrsweep.physics.settings import Settings
 _COMPRESS_FOR_STUDY = 400
 _COMPRESS_FOR_SOLVE = 1300
 _FINEST_COMPRESSION = 1e-11
+_SHARE_BELOW = 0.6
+_CORRECTION_BYTES = 700
 _LEAN_ABOVE_BYTES = 2e9
 
 
@@ -25,8 +27,14 @@ def is_compressed(unknowns: int, settings: Settings) -> bool:
     return unknowns > _COMPRESS_FOR_STUDY
 
 
+def _waves(settings: Settings) -> float:
+    """How many media carry waves from afar. One with much loss counts for little."""
+    material = settings.material
+    return 1 if not material or not material.is_penetrable else 1.25 if material.index.imag > 0.05 else 2
+
+
 def _rank(unknowns: int, settings: Settings) -> float:
-    return 20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10))
+    return _waves(settings) * (20 + 0.8 * math.log10(1 / settings.accuracy) * math.log10(max(unknowns, 10)))
 
 
 def _whole_form_bytes(unknowns: int, settings: Settings) -> float:
@@ -49,10 +57,20 @@ def operator_bytes(unknowns: int, settings: Settings) -> float:
 
 def cost_of(unknowns: int, settings: Settings) -> Cost:
     """The times are rounded from profiles on one core of an AMD EPYC."""
-    microseconds = 1e-6 * unknowns * (math.log10(unknowns) / 3.3) ** 2
-    return Cost(unknowns, operator_bytes(unknowns, settings), 0.015 + 65 * microseconds, 0.1 * microseconds)
+    microseconds = 1e-6 * unknowns * (math.log10(unknowns) / 3.3) ** 2 * _waves(settings)
+    memory = (
+        operator_bytes(unknowns, settings)
+        + _CORRECTION_BYTES * settings.is_corrected * settings.unknowns_per_node * unknowns
+    )
+    return Cost(unknowns, memory, 0.015 + (65 + 35 * settings.is_corrected) * microseconds, 0.1 * microseconds)
+
+
+def nodes_needed(length: float, shape: Shape, settings: Settings) -> int:
+    """The lower medium makes do with fewer to its wavelength, as it always has the high-order rule."""
+    points, wavelength = settings.points_per_wavelength or POINTS_PER_WAVELENGTH, settings.wavelength
+    below = node_count(length, shape, wavelength / settings.finest_index, _SHARE_BELOW * points)
+    return max(node_count(length, shape, wavelength, points), below)
 
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:
-    points = settings.points_per_wavelength or POINTS_PER_WAVELENGTH
-    return cost_of(node_count(outline.sides[0], outline.shapes[0], settings.wavelength, points), settings)
+    return cost_of(settings.unknowns_per_node * nodes_needed(outline.sides[0], outline.shapes[0], settings), settings)

@@ -9,34 +9,34 @@ from lrsweep.arrays import Reals
 from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.trigonometry import interpolant, polar, polynomial
 
-_SMALL = 6.0
+SMALL = 6.0
 DISTANT = 48.0  # beyond this, polynomials of half the length are as good
-_NEAR_TERMS = 18
+NEAR_TERMS = 18
 
 
 def _far_polynomials(order: int, degree: int, start: float) -> tuple[tuple[float, ...], ...]:
-    """m and p in H(x) = m(u)/√x × exp(i[x - (2 order + 1)π/4 + p(u)/x]), with u = (_SMALL/x)²."""
+    """m and p in H(x) = m(u)/√x × exp(i[x - (2 order + 1)π/4 + p(u)/x]), with u = (SMALL/x)²."""
 
     def envelope(u: Reals) -> Reals:
-        x = _SMALL / np.sqrt(u)
+        x = SMALL / np.sqrt(u)
         return hankel1e(order, x) * np.sqrt(x) * np.exp(1j * (2 * order + 1) * math.pi / 4)
 
     return (
-        interpolant(lambda u: np.abs(envelope(u)), degree, (_SMALL / start) ** 2),
-        interpolant(lambda u: np.angle(envelope(u)) * _SMALL / np.sqrt(u), degree, (_SMALL / start) ** 2),
+        interpolant(lambda u: np.abs(envelope(u)), degree, (SMALL / start) ** 2),
+        interpolant(lambda u: np.angle(envelope(u)) * SMALL / np.sqrt(u), degree, (SMALL / start) ** 2),
     )
 
 
 def _near_polynomials(order: int) -> tuple[tuple[float, ...], ...]:
     """The power series in (x/2)² of J, and of the regular part of Y (DLMF 10.2.2 and 10.8.1)."""
-    j = [(-1) ** n / (math.factorial(n) * math.factorial(n + order)) for n in range(_NEAR_TERMS)]
+    j = [(-1) ** n / (math.factorial(n) * math.factorial(n + order)) for n in range(NEAR_TERMS)]
     y = [-term * float(digamma(n + 1) + digamma(n + order + 1)) / math.pi for n, term in enumerate(j)]
     return tuple(j), tuple(y)
 
 
-_FAR = tuple(_far_polynomials(order, 7, _SMALL) for order in (0, 1))
+_FAR = tuple(_far_polynomials(order, 7, SMALL) for order in (0, 1))
 _DISTANT = tuple(_far_polynomials(order, 3, DISTANT) for order in (0, 1))
-_NEAR = (_near_polynomials(0), _near_polynomials(1))
+NEAR_SERIES = (_near_polynomials(0), _near_polynomials(1))
 
 
 @compiled(inline=True)
@@ -65,9 +65,9 @@ def _large_arguments(
     small_count = 0
     for i in range(x.size):
         square = (x[i] - from_x) ** 2 + (z[i] - from_z) ** 2
-        small_count += square < _SMALL**2
+        small_count += square < SMALL**2
         distance[i], inverse, inverse_root = roots(square)
-        u = _SMALL**2 * inverse * inverse
+        u = SMALL**2 * inverse * inverse
         real[i] = polynomial(modulus, u) * inverse_root * (inverse if order else 1.0)
         imaginary[i] = polynomial(phase, u) * inverse - lag
     for i in range(x.size):
@@ -85,10 +85,10 @@ def radial_factors(order: int, x: Reals, z: Reals, from_x: float, from_z: float,
     if _large_arguments(_FAR[order], order, x, z, from_x, from_z, out) == 0:
         return
     # The few small arguments are mended afterwards, so that the loops above have no branch.
-    j_series, y_series = _NEAR[order]
+    j_series, y_series = NEAR_SERIES[order]
     for i in range(x.size):
         square = (x[i] - from_x) ** 2 + (z[i] - from_z) ** 2
-        if square < _SMALL**2:
+        if square < SMALL**2:
             lead, pole = (0.5, 2 / (math.pi * square)) if order else (1.0, 0.0)
             j = lead * polynomial(j_series, square / 4)
             y = math.log(square / 4) * j / math.pi + lead * polynomial(y_series, square / 4) - pole

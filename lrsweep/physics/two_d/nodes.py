@@ -6,6 +6,7 @@ import numpy as np
 
 from lrsweep.arrays import Reals
 from lrsweep.physics.resolution import Shape
+from lrsweep.physics.two_d.layers.quadrature import Strand
 from lrsweep.surfaces.surface import Surface
 
 
@@ -15,7 +16,13 @@ class Nodes:
     height: Reals
     slope: Reals
     second_derivative: Reals
+    third_derivative: Reals
     step: float
+
+    @property
+    def strand(self) -> Strand:
+        derivatives = 1 + 1j * self.slope, 1j * self.second_derivative, 1j * self.third_derivative
+        return Strand(self.x + 1j * self.height, *derivatives, self.step)
 
 
 def measure_shape(surface: Surface) -> Shape:
@@ -27,5 +34,5 @@ def measure_shape(surface: Surface) -> Shape:
 def place_nodes(surface: Surface, count: int) -> Nodes:
     step = surface.length / count
     x = step * (np.arange(count) - (count - 1) / 2)
-    height, slope, second_derivative = (surface.evaluate(surface.middle + x, order) for order in range(3))
-    return Nodes(x, height, slope, second_derivative, step)
+    height, slope, second, third = (surface.evaluate(surface.middle + x, order) for order in range(4))
+    return Nodes(x, height, slope, second, third, step)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +12,8 @@ from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.labels import (
     ANGLE,
     FAR_FIELD_VARIABLES,
+    NORMAL_DERIVATIVE,
     Variable,
-    complex_parts,
     decibels,
     labelled,
     strengths_in_decibels,
@@ -20,35 +21,38 @@ from lrsweep.labels import (
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.beams import beam_flags, sigma0_factor
 from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.plausibility import material_flag
+from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
 from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.far_field import energy_angles, far_field
+from lrsweep.physics.two_d.far_field import energy_angles
 from lrsweep.physics.two_d.footprint import cost_of, is_compressed, is_lean
 from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.nodes import Nodes, place_nodes
+from lrsweep.physics.two_d.radiation import Radiation
 from lrsweep.physics.two_d.smoothing import resolve
 from lrsweep.surfaces.surface import Surface
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_ROUGH = 1e-6  # of the far field's peak: enough for its integral
+_SURFACE_DERIVATIVE = Variable((*ANGLE, "x"), *NORMAL_DERIVATIVE)
 
 
 class Problem2D:
     def __init__(self, surface: Surface, settings: Settings) -> None:
         self.surface, self.settings = surface, settings
         self._beam_width, self._resolved = settings.beam_width_on(surface.length), resolve(surface, settings)
-        self.cost = cost_of(self._resolved.unknowns, settings)
+        self.cost = cost_of(self._resolved.nodes * settings.unknowns_per_node, settings)
 
     @cached_property
     def nodes(self) -> Nodes:
-        return place_nodes(self._resolved.surface, self._resolved.unknowns)
+        return place_nodes(self._resolved.surface, self._resolved.nodes)
 
     @cached_property
     def formulation(self) -> Formulation:
-        return formulation_class(self.settings.boundary, "two_d")(self.nodes, self.settings)
+        return formulation_class(self.settings.boundary, "two_d", self.settings.material)(self.nodes, self.settings)
 
     @cached_property
     def operator(self) -> SplitOperator:
@@ -57,8 +61,9 @@ class Problem2D:
         return assemble(self.formulation.kernel(), compressed, settings.accuracy, is_lean(self.cost.unknowns, settings))
 
     @property
-    def coordinates(self) -> dict[str, Reals]:
-        return {"x": self.nodes.x + self.surface.middle}
+    def coordinates(self) -> dict[str, Any]:
+        traces = {"trace": np.array(["field", "derivative"])} if self.settings.unknowns_per_node == 2 else {}
+        return {"x": self.nodes.x + self.surface.middle, **traces}
 
     @property
     def heights(self) -> Reals:
@@ -75,17 +80,13 @@ class Problem2D:
     def right_hand_sides(self, grazing_angle: Reals) -> Block:
         return self.formulation.data(self._beam(grazing_angle))
 
+    def refined(self) -> "Problem2D":
+        points = 2 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
+        return Problem2D(self.surface, replace(self.settings, points_per_wavelength=points))
+
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        directions = energy_angles(self.nodes, self.settings.wavenumber)
-        all_round = self._amplitude(field, grazing_angle, directions, _ROUGH)
-        backward = self._amplitude(field, grazing_angle, 180 - grazing_angle).diagonal()
-        results = {
-            "energy_ratio": math.pi * (np.abs(all_round) ** 2).mean(axis=1),
-            **complex_parts("backscatter", backward * np.sqrt(sigma0_factor(grazing_angle))),
-        }
-        if scattering_angle is None:
-            return results
-        return results | complex_parts("amplitude", self._amplitude(field, grazing_angle, scattering_angle))
+        power = self._beam(grazing_angle).power(self.surface.length)
+        return Radiation(self.formulation, field, power).results(grazing_angle, scattering_angle)
 
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
@@ -97,24 +98,21 @@ class Problem2D:
             for name in ("amplitude", "backscatter")
         )
         values = {
-            "surface_field": field,
+            "surface_field": field[:, :: self.settings.unknowns_per_node],
             "bistatic": bistatic,
             **strengths_in_decibels(sigma0_factor(grazing_angle)[:, None] * bistatic, 2 * math.pi),
             "backscatter_db": decibels(backscatter),
             **results,
         }
         variables = {**FAR_FIELD_VARIABLES, "surface_field": Variable((*ANGLE, "x"), *self.formulation.unknown)}
-        axes = {"grazing_angle": grazing_angle, "scattering_angle": scattering_angle, **self.coordinates}
-        return labelled(values, variables, axes)
+        if self.settings.unknowns_per_node == 2:
+            values["surface_derivative"] = self.formulation.traces(field)[1]
+        axes = {"grazing_angle": grazing_angle, "scattering_angle": scattering_angle, "x": self.coordinates["x"]}
+        return labelled(values, {**variables, "surface_derivative": _SURFACE_DERIVATIVE}, axes)
 
     def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
-        return beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
-
-    def _amplitude(self, field: Block, grazing_angle: Reals, scattering_angle: Reals, accuracy: float = 1e-9) -> Block:
-        """Scaled so that its squared modulus is the share of the incident power scattered per radian."""
-        wavenumber, power = self.settings.wavenumber, self._beam(grazing_angle).power(self.surface.length)
-        integral = far_field(self.nodes, wavenumber, *self.formulation.traces(field), scattering_angle, accuracy)
-        return integral * (8 * math.pi * wavenumber * power[:, None]) ** -0.5
+        flags = beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+        return flags | material_flag(self.settings, self.nodes.second_derivative / (1 + self.nodes.slope**2) ** 1.5)
 
     def _beam(self, grazing_angle: Reals) -> Beam:
         return Beam(grazing_angle, self.settings.wavenumber, self._beam_width)

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.fft import dst, idst
 from scipy.interpolate import Akima1DInterpolator
 
-from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, node_count
+from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.footprint import nodes_needed
 from lrsweep.physics.two_d.nodes import measure_shape
 from lrsweep.surfaces.surface import Surface
 
@@ -19,7 +20,7 @@ _LEAST_SAVING = 1.3
 
 class Resolved(NamedTuple):
     surface: Surface
-    unknowns: int
+    nodes: int
     removed_rms: float = 0.0
     cutoff: float = 0.0
 
@@ -52,10 +53,10 @@ def resolve(surface: Surface, settings: Settings) -> Resolved:
     """The surface as given, unless smoothing saves many nodes and removes next to nothing."""
     length, wavelength, points = (
         surface.length,
-        settings.wavelength,
+        settings.wavelength / max(1, (1 + settings.finest_index) / 2),  # ripples up to k + k₁ radiate
         settings.points_per_wavelength or POINTS_PER_WAVELENGTH,
     )
-    as_given = node_count(length, measure_shape(surface), wavelength, points)
+    as_given = nodes_needed(length, measure_shape(surface), settings)
     cutoff = min(length / 4, _FIRST_CUTOFF * wavelength * min(1, POINTS_PER_WAVELENGTH / points))
     may_save = not surface.is_synthetic and as_given > _LEAST_SAVING * points * length / wavelength
     while may_save and cutoff > np.median(np.diff(surface.x)) and surface.x.size >= 8:
@@ -64,9 +65,9 @@ def resolve(surface: Surface, settings: Settings) -> Resolved:
         if removed <= _MOST_REMOVED * wavelength:
             shape = measure_shape(smooth)
             band_limited = shape._replace(wavenumber=min(shape.wavenumber, 1.3 / cutoff))  # two nodes to the cut-off
-            unknowns = node_count(length, band_limited, wavelength, points)
-            if _LEAST_SAVING * unknowns < as_given:
-                return Resolved(smooth, unknowns, removed, cutoff)
+            nodes = nodes_needed(length, band_limited, settings)
+            if _LEAST_SAVING * nodes < as_given:
+                return Resolved(smooth, nodes, removed, cutoff)
             break
         cutoff /= 2
     return Resolved(surface, as_given)

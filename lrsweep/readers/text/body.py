@@ -5,19 +5,22 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.machine import usable_cores
 from lrsweep.readers.text.layout import COMMENT, Layout, filled_width, split
 from lrsweep.readers.text.numbers import is_number, is_oddly_signed
 from lrsweep.text import decode_narrow
 
 JOINED = "\x1e"  # stands for a line end within a quoted cell
 MOST_METADATA_ROWS = 3
-_SMALLEST_PIECE, _LARGEST_PIECE = 2**14, 2**22
+_SMALLEST_PIECE, _LARGEST_PIECE = 2**13, 2**21
+_MOST_THREADS = 8
 _MISSING = re.compile(r"|-+|\?|\*+|#.*|[-+]?(nan|inf)|n/?a|null|none|bad|void|missing|invalid|no[ _]?data", re.I)
 _SUPERSCRIPTS = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
@@ -29,6 +32,24 @@ def lines_of(data: bytes) -> list[str]:
         line if line.isascii() else unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", line)).replace("−", "-")
         for line in lines
     ]
+
+
+def plain_rows(piece: bytes, layout: Layout) -> Reals | None:
+    """One for each line, or None if any line needs more care than that."""
+    if set(layout.kinds.values()) != {"number"} or any(mark in piece for mark in (b"#", b"%", b"!", JOINED.encode())):
+        return None
+    import pandas as pd
+
+    places = list(layout.kinds)
+    options = {"sep": layout.delimiter or r"\s+", "decimal": layout.decimal, "dtype": dict.fromkeys(places, float)}
+    try:
+        frame = pd.read_csv(io.BytesIO(piece), header=None, skip_blank_lines=False, low_memory=False, **options)
+        values = frame[places].to_numpy()
+    except (ValueError, KeyError):
+        return None
+    is_unsure = np.isnan(values if layout.delimiter is None and len(places) > 2 else values[:, 0])
+    has_more = frame.iloc[:, layout.width :].notna().any(axis=None)
+    return None if is_unsure.any() or np.isinf(values).any() or has_more else values
 
 
 class Body:
@@ -50,15 +71,24 @@ class Body:
 
     def read(self, data: bytes, start: int, stop: int, size: int = _LARGEST_PIECE) -> None:
         """A library parses the pieces that are plain rows. Any other is cut smaller, and at last read by line."""
-        while start < stop:
-            end = data.find(b"\n", start + size, stop) + 1 or stop
-            if not (size > _SMALLEST_PIECE and self._took_plain_rows(data[start:end])):
-                if size > _SMALLEST_PIECE:
-                    self.read(data, start, end, size // 4)
-                else:
-                    for line in lines_of(data[start:end]):
-                        self._take(line)
-            start = end
+        ends = [start]
+        while ends[-1] < stop:
+            ends.append(data.find(b"\n", ends[-1] + size, stop) + 1 or stop)
+        if size <= _SMALLEST_PIECE or stop - start <= _SMALLEST_PIECE:
+            for line in lines_of(data[start:stop]):
+                self._take(line)
+            return
+        with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as pool:
+            parsed = pool.map(lambda span: plain_rows(data[span[0] : span[1]], self.layout), pairwise(ends))
+            for span, rows in zip(pairwise(ends), parsed, strict=True):
+                is_interrupted = self._interruption or self._comment or self._blanks
+                if rows is None or self.rows <= MOST_METADATA_ROWS or is_interrupted:
+                    self.read(data, *span, size // 16)
+                    continue
+                self._flush()
+                self._parts.append(rows)
+                self.rows += len(rows)
+                self.last_line = self._line = self._line + len(rows)
 
     def columns(self) -> list[Reals]:
         if self._fault:
@@ -66,38 +96,13 @@ class Body:
         if not self.rows:
             raise InputError("found no table of numbers: the first column of numbers must be the position")
         self._flush()
-        return [np.concatenate([part[:, at] for part in self._parts]) for at in range(len(self.layout.kinds))]
+        parts, self._parts = self._parts, []
+        return [np.concatenate([part[:, at] for part in parts]) for at in range(len(self.layout.kinds))]
 
     def _flush(self) -> None:
         if self._pending:
             self._parts.append(np.array(self._pending, dtype=float))
             self._pending = []
-
-    def _took_plain_rows(self, piece: bytes) -> bool:
-        layout, is_under_way = self.layout, self.rows > MOST_METADATA_ROWS
-        if not is_under_way or self._interruption or self._comment or self._blanks or len(piece) < _SMALLEST_PIECE:
-            return False
-        if set(layout.kinds.values()) != {"number"} or any(mark in piece for mark in (b"#", b"%", b"!")):
-            return False
-        import pandas as pd
-
-        places, dialect = list(layout.kinds), {"sep": layout.delimiter or r"\s+", "decimal": layout.decimal}
-        try:
-            types = dict.fromkeys(places, float)
-            frame = pd.read_csv(
-                io.BytesIO(piece), header=None, dtype=types, skip_blank_lines=False, low_memory=False, **dialect
-            )
-            values = frame[places].to_numpy()
-        except (ValueError, KeyError):
-            return False
-        is_unsure = ~np.isfinite(values if layout.delimiter is None and len(places) > 2 else values[:, 0])
-        if is_unsure.any() or np.isinf(values).any() or frame.iloc[:, layout.width :].notna().any(axis=None):
-            return False
-        self._flush()
-        self._parts.append(values)
-        self.rows += len(values)
-        self.last_line = self._line = self._line + len(values)
-        return True
 
     def _take(self, line: str) -> None:
         self._line += 1 + line.count(JOINED)

@@ -12,7 +12,7 @@ from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
 from lrsweep.readers.text.headings import find_headings
 from lrsweep.readers.text.layout import COMMENT, DELIMITERS, find_layout
 
-_SAMPLE_LINES, _SAMPLE_BYTES = 300, 60_000
+_SAMPLE_LINES, _SAMPLE_BYTES = 150, 60_000
 _CELL_OF_SEVERAL_LINES = re.compile(rb'"(?<![^,;\t|\n]")(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,20}"(?![^,;\t|\n])')
 
 

@@ -2,12 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
+from typing import Any, ClassVar
 
-from lrsweep.arrays import Block, Reals
+from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.labels import TOTAL_FIELD
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.beam import Beam
+from lrsweep.physics.two_d.beam import Incident
 from lrsweep.physics.two_d.kernel import Kernel
+from lrsweep.physics.two_d.layers.entries import Layers
+from lrsweep.physics.two_d.layers.system import Piece, Side, System
 from lrsweep.physics.two_d.nodes import Nodes
 
 
@@ -15,19 +19,54 @@ from lrsweep.physics.two_d.nodes import Nodes
 class Formulation(ABC):
     nodes: Nodes
     settings: Settings
-    unknown: ClassVar[tuple[str, str]]  # its meaning and units
-
-    @abstractmethod
-    def kernel(self) -> Kernel: ...
-
-    @abstractmethod
-    def data(self, beam: Beam) -> Block: ...
-
-    @abstractmethod
-    def traces(self, field: Block) -> tuple[Block | None, Block | None]:
-        """ψ and u, which give the far field. None stands for zero."""
+    unknown: ClassVar[tuple[str, str]] = TOTAL_FIELD  # the meaning and units of a node's first unknown
 
     @staticmethod
     @abstractmethod
-    def bragg_coupling(incident: Reals, scattered: Reals) -> Reals:
+    def sides(settings: Settings, speed: Reals) -> list[Side]:
+        """The equations. `speed` is √(1 + h′²), by which u exceeds the normal derivative."""
+
+    @staticmethod
+    @abstractmethod
+    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals | Complexes:
         """The amplitude factor of first-order perturbation theory, for grazing angles in radians."""
+
+    @staticmethod
+    def reflection(settings: Settings, grazing: Reals) -> Any:
+        """The modulus of a plane's reflection coefficient."""
+        return 1
+
+    @cached_property
+    def piece(self) -> Piece:
+        strand = self.nodes.strand
+        return Piece(strand, self.sides(self.settings, abs(strand.velocity)), self.settings.wavenumber)
+
+    @property
+    def weights(self) -> Reals | float:
+        """Of the nodes in an integral, over the step."""
+        return self.piece.weights
+
+    def kernel(self) -> Kernel | Layers:
+        return System([self.piece]).layers()
+
+    def data(self, incident: Incident) -> Block:
+        x, z = self.nodes.x, self.nodes.height
+        return self.piece.data(incident.field(x, z), incident.normal_derivative(x, z, -self.nodes.slope, 1))
+
+    def traces(self, field: Block) -> tuple[Block | None, Block | None]:
+        """ψ and u, which give the far field. None stands for zero."""
+        return self.piece.traces(field)
+
+
+class PerfectReflector(Formulation):
+    """Unless the high order is asked for, it has a quicker kernel of its own, with a real wavenumber and one layer."""
+
+    @abstractmethod
+    def plain_kernel(self) -> Kernel: ...
+
+    @property
+    def weights(self) -> Reals | float:
+        return super().weights if self.settings.high_order else 1.0
+
+    def kernel(self) -> Kernel | Layers:
+        return super().kernel() if self.settings.high_order else self.plain_kernel()

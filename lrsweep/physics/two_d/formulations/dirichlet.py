@@ -4,23 +4,29 @@ import numpy as np
 
 from lrsweep.arrays import Block, Reals
 from lrsweep.labels import NORMAL_DERIVATIVE
-from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.formulations.base import Formulation
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.beam import Incident
+from lrsweep.physics.two_d.formulations.base import PerfectReflector
 from lrsweep.physics.two_d.kernel import Kernel, double_layer
+from lrsweep.physics.two_d.layers.system import Side
 
 
-class Dirichlet(Formulation):
+class Dirichlet(PerfectReflector):
     unknown = NORMAL_DERIVATIVE
 
-    def kernel(self) -> Kernel:
+    @staticmethod
+    def sides(settings: Settings, speed: Reals) -> list[Side]:
+        return [Side(rows=[(0, 1)], traces=[(0, 1)])]
+
+    def plain_kernel(self) -> Kernel:
         return double_layer(self.nodes, self.settings.wavenumber).transposed().from_half(1)
 
-    def data(self, beam: Beam) -> Block:
-        return beam.normal_derivative(self.nodes.x, self.nodes.height, self.nodes.slope)
+    def data(self, incident: Incident) -> Block:
+        return incident.normal_derivative(self.nodes.x, self.nodes.height, -self.nodes.slope, 1)
 
     def traces(self, field: Block) -> tuple[None, Block]:
         return None, field
 
     @staticmethod
-    def bragg_coupling(incident: Reals, scattered: Reals) -> Reals:
+    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:
         return np.sin(incident) * np.sin(scattered)

@@ -3,24 +3,27 @@
 import numpy as np
 
 from lrsweep.arrays import Block, Reals
-from lrsweep.labels import TOTAL_FIELD
-from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.formulations.base import Formulation
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.beam import Incident
+from lrsweep.physics.two_d.formulations.base import PerfectReflector
 from lrsweep.physics.two_d.kernel import Kernel, double_layer
+from lrsweep.physics.two_d.layers.system import Side
 
 
-class Neumann(Formulation):
-    unknown = TOTAL_FIELD
+class Neumann(PerfectReflector):
+    @staticmethod
+    def sides(settings: Settings, speed: Reals) -> list[Side]:
+        return [Side(rows=[(1, 0)], traces=[(1, 0)])]
 
-    def kernel(self) -> Kernel:
+    def plain_kernel(self) -> Kernel:
         return double_layer(self.nodes, self.settings.wavenumber).from_half(-1)
 
-    def data(self, beam: Beam) -> Block:
-        return beam.field(self.nodes.x, self.nodes.height)
+    def data(self, incident: Incident) -> Block:
+        return incident.field(self.nodes.x, self.nodes.height)
 
     def traces(self, field: Block) -> tuple[Block, None]:
         return field, None
 
     @staticmethod
-    def bragg_coupling(incident: Reals, scattered: Reals) -> Reals:
+    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:
         return 1 - np.cos(incident) * np.cos(scattered)

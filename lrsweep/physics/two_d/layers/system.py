@@ -1,0 +1,116 @@
+"""From equations on curves to one matrix, whose unknowns are in order of x."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
+
+from lrsweep.arrays import Block, Complexes, Indices, Reals
+from lrsweep.physics.two_d.layers.entries import Layers
+from lrsweep.physics.two_d.layers.quadrature import Strand, end_weights, local_terms
+from lrsweep.physics.two_d.layers.radial import fits_for
+
+Pairs = Sequence[tuple[ArrayLike, ArrayLike]]
+
+
+class Side(NamedTuple):
+    """Green's identity in the medium on one side of a curve. Each weight is one number, or one for each node.
+
+    Above the curve it reads ψ/2 - Dψ + Su = ψ_inc, and its normal derivative u/2 - Tψ + D′u = u_inc.
+    """
+
+    rows: Pairs  # for each equation: the weights of the identity, and of its normal derivative
+    traces: Pairs  # for each unknown: the ψ and the u on this side that it stands for
+    refractive_index: complex = 1  # the wavenumber, over the upper one
+
+
+def _weights(sides: Sequence[Pairs], count: int) -> Complexes:
+    """array[medium, equation or unknown, part, node]."""
+    return np.array([[[np.broadcast_to(part, count) for part in pair] for pair in pairs] for pairs in sides], complex)
+
+
+class Piece:
+    """One curve with its equations, in lengths that are multiplied by the wavenumber. The upper side comes first."""
+
+    def __init__(self, strand: Strand, sides: Sequence[Side], wavenumber: float) -> None:
+        self.strand, self._scaled, self.indices = (
+            strand,
+            strand.scaled(wavenumber),
+            [complex(side.refractive_index) for side in sides],
+        )
+        self.count, self.per_node, self._wavenumber = strand.point.size, len(sides[0].rows), wavenumber
+        scale = np.array([1, wavenumber])[:, None]
+        self.rows = _weights([side.rows for side in sides], self.count) * scale
+        self._traces = _weights([side.traces for side in sides], self.count) / scale
+        # The lower side's normal points the other way.
+        self._layers = self._traces[:, :, ::-1] * np.array([[1, -1], [-1, 1]])[: len(sides), None, :, None]
+        is_hypersingular = np.einsum("mpn,mqn->pqn", self.rows[:, :, 1], self._layers[:, :, 1]).any()
+        # Uneven weights would look like a rough density to the second difference in T.
+        self.weights = np.ones(self.count) if strand.is_closed or is_hypersingular else end_weights(self.count)
+        self.columns = self._layers * (self._scaled.step * self.weights)
+        if self.per_node > 1:  # so that a node's own block is the identity, and L and R split by single unknowns
+            inverse = np.linalg.inv(next(self.local_blocks())[2].transpose(2, 0, 1))
+            self.rows = np.einsum("npq,mqan->mpan", inverse, self.rows)
+
+    def local_blocks(self) -> Iterator[tuple[Indices, Indices, Complexes]]:
+        """Row nodes, column nodes and array[equation, unknown, pair]: the diagonal, and then the corrections."""
+        for i, j, terms in local_terms(self._scaled, self.indices):
+            fields = np.einsum("mabn,mqbn->mqan", terms, self.columns[..., j])
+            yield i, j, np.einsum("mpan,mqan->pqn", self.rows[..., i], fields + self._traces / 2 if i is j else fields)
+
+    def data(self, field: Block, derivative: Block) -> Block:
+        """From ψ_inc and u_inc at the nodes. A node's equations stand side by side."""
+        value, slope = self.rows[0].transpose(1, 2, 0)
+        return (field[..., None] * value + derivative[..., None] * (slope / self._wavenumber)).reshape(len(field), -1)
+
+    def traces(self, unknowns: Block) -> tuple[Block, Block]:
+        """ψ and u on the upper side."""
+        field, derivative = np.einsum("vnq,qan->avn", unknowns.reshape(len(unknowns), self.count, -1), self._traces[0])
+        return field, self._wavenumber * derivative
+
+    @property
+    def geometry(self) -> Reals:
+        point, normal = self._scaled.point, 1j * self._scaled.velocity
+        return np.repeat([point.real, point.imag, normal.real, normal.imag], self.per_node, axis=1)
+
+
+class System:
+    """At most one piece has a lower medium."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self.pieces = pieces
+        x = np.concatenate([np.repeat(piece.strand.point.real, piece.per_node) for piece in pieces])
+        self.order = np.argsort(x, kind="stable")
+        ends = np.cumsum([piece.count * piece.per_node for piece in pieces])
+        self.places = np.split(np.argsort(self.order).astype(np.int32), ends[:-1])  # of each piece's unknowns
+
+    def _near_matrix(self) -> csc_array:
+        rows, columns, values = [], [], []
+        for piece, places in zip(self.pieces, self.places, strict=True):
+            by_node = places.reshape(piece.count, -1).T
+            for i, j, block in piece.local_blocks():
+                rows.append(np.broadcast_to(by_node[:, None, i], block.shape).ravel())
+                columns.append(np.broadcast_to(by_node[None, :, j], block.shape).ravel())
+                values.append(block.ravel())
+        return csc_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))))
+
+    def _by_unknown(self, weights: Sequence[Complexes], media: int) -> Complexes:
+        """From array[medium, unknown, part, node] for each piece, to array[medium, part, unknown]."""
+        flat = [each.transpose(0, 2, 3, 1).reshape(len(each), 2, -1) for each in weights]
+        padded = [np.pad(each, [(0, media - len(each)), (0, 0), (0, 0)]) for each in flat]
+        return np.concatenate(padded, axis=2).take(self.order, axis=2)
+
+    def layers(self) -> Layers:
+        indices, near = max((piece.indices for piece in self.pieces), key=len), self._near_matrix()
+        return Layers(
+            np.hstack([piece.geometry for piece in self.pieces]).take(self.order, axis=1),
+            np.array(indices),
+            np.array([fits_for(index) for index in indices]),
+            self._by_unknown([piece.rows for piece in self.pieces], len(indices)),
+            self._by_unknown([piece.columns for piece in self.pieces], len(indices)),
+            near.indptr.astype(np.intp),
+            near.indices.astype(np.int32, copy=False),
+            near.data,
+        )
