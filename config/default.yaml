@@ -30,9 +30,19 @@ surface:
   width: null                                     # a width makes the surface three-dimensional
   correlation_length_across: null                 # null is the same as along
 
+scene:
+  circle_radius: null                             # axis. With the next, it places a circular object
+  circle_height: null                             # axis. Of its centre, above z = 0
+  circle_x: 0
+  gap: null                                       # axis. Places a ceiling this far above z = 0, and needs a line source
+  rough_ceiling: true                             # with the ground's spectrum; false is flat
+
 incident:
   grazing_angle: [15, 20, 30, 45, 90, 135]        # axis. 90 is normal; above 90 travels right to left
   beam_width: null                                # null is length/5; inf is a plane wave
+  source_height: null                             # axis. A line source this far above the ground, in place of the beam
+  source_x: null                                  # null is a quarter of the way along; x = 0 is the middle
+  margin: null                                    # added at each end for a line source; null is automatic
 
 series:
   terms: 30

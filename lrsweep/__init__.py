@@ -17,15 +17,19 @@ if TYPE_CHECKING:
     from lrsweep.store.surfaces import load_surface
     from lrsweep.study.convergence import convergence, eigenvalues, modes
     from lrsweep.study.matrix import matrix_convergence
+    from lrsweep.study.propagation import propagate
     from lrsweep.study.solution import solve
+    from lrsweep.surfaces.scene import Curve, Scene
     from lrsweep.surfaces.surface import Surface
     from lrsweep.surfaces.surface3d import Surface3D
 
 __version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
+    "Curve",
     "InputError",
     "Material",
+    "Scene",
     "Surface",
     "Surface3D",
     "convergence",
@@ -34,6 +38,7 @@ __all__ = [
     "matrix_convergence",
     "modes",
     "open_sweep",
+    "propagate",
     "read_profile",
     "read_spectrum",
     "read_surface",
@@ -43,6 +48,9 @@ __all__ = [
 
 # Loaded at first use, so that the command line starts without SciPy, numba or xarray.
 _HOMES = {
+    "Curve": "surfaces.scene",
+    "Scene": "surfaces.scene",
+    "propagate": "study.propagation",
     "Material": "physics.materials",
     "Surface": "surfaces.surface",
     "Surface3D": "surfaces.surface3d",

@@ -15,6 +15,7 @@ class Flag(IntFlag):
     FORWARD_BACKWARD_RADIUS_UNCONVERGED = 16
     TOO_FEW_NODES = 32
     IMPEDANCE_INVALID = 64
+    ENDS_OR_NODES_SHOW = 128
 
 
 def flag_names(flags: int) -> str:
@@ -35,15 +36,18 @@ ADVICE = {
     "raise points_per_wavelength",
     Flag.IMPEDANCE_INVALID: "the impedance is too large, or the surface too curved, for it to stand for a real medium: "
     "give the permittivity instead",
+    Flag.ENDS_OR_NODES_SHOW: "the field leaks through the walls, or a duct has a mode near cut-off at its ends: "
+    "raise points_per_wavelength or margin, and see whether the result moves",
 }
 
 
-def warn_of_flags(flags: Flags, angles: Reals) -> None:
+def warn_of_flags(flags: Flags, angles: Reals, of_sources: bool = False) -> None:
     for flag, advice in ADVICE.items():
         raised = angles[flags & flag > 0]
         if raised.size:
-            warnings.warn(f"at grazing angle {list_angles(raised)}, {advice}", AccuracyWarning, stacklevel=4)
+            where = f"source height {list_angles(raised, '')}" if of_sources else f"grazing angle {list_angles(raised)}"
+            warnings.warn(f"at {where}, {advice}", AccuracyWarning, stacklevel=4)
 
 
-def list_angles(angles: Reals) -> str:
-    return ", ".join(f"{angle:g}°" for angle in angles[:6]) + (" and others" if angles.size > 6 else "")
+def list_angles(angles: Reals, unit: str = "°") -> str:
+    return ", ".join(f"{angle:g}{unit}" for angle in angles[:6]) + (" and others" if angles.size > 6 else "")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from lrsweep.surfaces.scene import points_of
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 from lrsweep.surfaces.spectra.table import PARAMETERS
 
@@ -28,6 +29,7 @@ BISTATIC = (*ANGLE, "scattering_angle")
 METHOD = (*ANGLE, "method")
 HISTORY = (*METHOD, "term")
 
+LEAKAGE = Variable(ANGLE, "rms field behind the walls over the incident one, with a line source")
 TOTAL_FIELD = "total field", "1"
 NORMAL_DERIVATIVE = "(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}"
 FAR_FIELD_VARIABLES = {
@@ -50,6 +52,11 @@ COORDINATES = {
     "frequency": Variable((), "frequency", "Hz"),
     "realization": Variable((), "realization"),
     "grazing_angle": Variable((), "grazing angle", "degree"),
+    "source_height": Variable((), "source height", LENGTH_UNIT),
+    "circle_radius": Variable((), "circle radius", LENGTH_UNIT),
+    "circle_height": Variable((), "circle height", LENGTH_UNIT),
+    "gap": Variable((), "gap", LENGTH_UNIT),
+    "range": Variable((), "position along the path", LENGTH_UNIT),
     "scattering_angle": Variable((), "scattering angle", "degree"),
     "method": Variable((), "method"),
     "term": Variable((), "terms used"),
@@ -97,10 +104,11 @@ def in_unit(attrs: Mapping[Any, Any], unit: str | None) -> dict[str, Any]:
 
 
 def labelled_heights(surface: Any) -> "xr.DataArray":
-    """Of a profile or a map."""
+    """Of a profile, a map or a scene's ground."""
     axes = {name: getattr(surface, name) for name in "xy"[: surface.height.ndim]}
     heights = labelled({"height": surface.height}, {"height": Variable(tuple(axes), "height", LENGTH_UNIT)}, axes)
-    return with_length_unit(heights, surface.unit)["height"]
+    others = [points_of(shape) for shape in list(getattr(surface, "named_shapes", {}).values())[1:]]
+    return with_length_unit(heights, surface.unit)["height"].assign_attrs(other_curves=others)
 
 
 def decibels(power: Any) -> Any:
@@ -116,3 +124,14 @@ def strengths_in_decibels(sigma0: Any, full_angle: float) -> dict[str, Any]:
 def complex_parts(name: str, values: Any) -> dict[str, Any]:
     """A store holds no complex numbers, as their missing values would read as zero."""
     return {f"{name}_real": values.real, f"{name}_imaginary": values.imag}
+
+
+def with_source_heights(dataset: "xr.Dataset", unit: str | None) -> "xr.Dataset":
+    """Inside lrsweep, the axis of the incident waves is always grazing_angle. Here it gets its true name."""
+    renamed = dataset.rename(grazing_angle="source_height")
+    renamed["source_height"].attrs = in_unit(COORDINATES["source_height"].attrs, unit)
+    return renamed
+
+
+def incidence_name(dataset: "xr.Dataset") -> str:
+    return "grazing_angle" if dataset["grazing_angle"].attrs.get("units", "degree") == "degree" else "source_height"

@@ -24,6 +24,7 @@ def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple
 @click.option("--correlation-length", **LENGTH)
 @click.option("--realization", type=int, help="Counts from 0.")
 @click.option("--grazing-angle", type=float, help="In degrees.")
+@click.option("--source-height", **LENGTH, help="If the sweep has line sources.")
 @click.option("--at", multiple=True, callback=_coordinate, metavar="AXIS=VALUE", help="A value on any other axis.")
 @click.option("--worst", is_flag=True, expose_value=False, help="The worst case, which is also the default.")
 @click.option(

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.errors import InputError
+from lrsweep.labels import incidence_name
 from lrsweep.physics.build import make_problem
 from lrsweep.report.layout import place_of
 from lrsweep.report.story import story_figure, verdict
@@ -32,6 +33,7 @@ def worst_case(sweep: xr.Dataset, wanted: Mapping[str, Any]) -> dict[str, Any]:
 
 def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) -> str:
     sweep = open_store(folder.store)
+    wanted = {"grazing_angle" if name == incidence_name(sweep) else name: value for name, value in wanted.items()}
     plan, place = recorded_plan(sweep.attrs), worst_case(sweep, wanted)
     cell = plan.cell(place)
     problem = make_problem(stored_surface(folder, plan, cell.surface, place["realization"]), cell.settings)

@@ -2,23 +2,31 @@
 
 import json
 import re
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
 
 from lrsweep import __version__
 from lrsweep.config.materials import MATERIAL_KEYS, material_of
 from lrsweep.config.sources import file_digest
 from lrsweep.errors import InputError
+from lrsweep.physics.boundaries import POLARISATIONS
+from lrsweep.progress import listening
 from lrsweep.readers.reader import read_file
 from lrsweep.readers.table import Reading
 from lrsweep.study.keywords import settings_from
+from lrsweep.units import METRE
 
 _READING = [field.name for field in fields(Reading)]
-_RESULTS = ("settings.json", "verdict.txt", "cross_section.csv")
+_SECONDS_BETWEEN_LINES = 15
+_RESULTS = ("settings.json", "verdict.txt", "cross_section.csv", "path_loss.csv")
 
 
 def _as_flags(message: str) -> str:
@@ -36,6 +44,26 @@ def in_terms_of_flags() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(_as_flags(str(error))) from None
+
+
+@contextmanager
+def shown_progress() -> Iterator[None]:
+    """A bar on a terminal. In a log, a line for each stage, and now and then."""
+    console, said = Console(stderr=True), dict[str, float]()
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("starting", total=1)
+
+        def listen(stage: str, share: float) -> None:
+            bar.update(task, completed=share, description=stage)
+            if (
+                not console.is_terminal
+                and time.monotonic() > said.get(stage, -_SECONDS_BETWEEN_LINES) + _SECONDS_BETWEEN_LINES
+            ):
+                said[stage] = time.monotonic()
+                console.print(f"{stage}: {share:.0%}" if share else stage, highlight=False)
+
+        with listening(listen):
+            yield
 
 
 def _holds_another_run(folder: Path, record: Mapping[str, Any]) -> bool:
@@ -57,7 +85,9 @@ class MeasuredRun:
         out: Path | None,
         overwrite: bool,
         echo: Callable[[str], None],
+        takes_metres: bool = False,
     ) -> None:
+        """With `takes_metres`, a file without units is in metres if a frequency is given, as terrain files are."""
         given = {name: value for name, value in options.items() if value is not None}
         physics = {name: value for name, value in given.items() if name not in _READING}
         if entry := {key: physics.pop(key) for key in MATERIAL_KEYS if key in physics}:
@@ -66,6 +96,8 @@ class MeasuredRun:
             raise InputError("give --wavelength or --frequency")
         self.path, self.settings, self._echo, self._lines = path, settings_from(physics), echo, list[str]()
         self.surface = read_file(path, Reading(**{name: given[name] for name in _READING if name in given}))
+        if takes_metres and "frequency" in physics and not self.surface.unit:
+            self.surface = replace(self.surface, unit=METRE, notes=(*self.surface.notes, "took them to be metres"))
         if self.settings.length_unit and not self.surface.unit:
             raise InputError(
                 f"{path} names no units: set --x-unit and --height-unit, or give --wavelength as a plain number"
@@ -91,6 +123,17 @@ class MeasuredRun:
             raise InputError(f"{out} holds the results of a different run: choose another --out, or pass --overwrite")
         numbered = (first.with_name(f"{first.name}-{number}") for number in count(2))
         return next(folder for folder in numbered if not _holds_another_run(folder, self._record))
+
+    @staticmethod
+    def boundary_words(attributes: Mapping[str, Any]) -> str:
+        if "material" not in attributes:
+            return f"a perfect {attributes['boundary']} reflector"
+        words = [attributes["material"].removeprefix("Material."), POLARISATIONS.get(attributes["boundary"])]
+        return ", ".join(filter(None, words))
+
+    def title(self, attributes: Mapping[str, Any]) -> str:
+        wavelength = f"{self.settings.wavelength:.4g} {self.surface.unit or ''}"
+        return f"{self.path.name}: {self.boundary_words(attributes)}, wavelength {wavelength}"
 
     def say(self, line: str) -> None:
         self._lines.append(line)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import click
@@ -53,7 +54,17 @@ wave_options = _together(
     click.option("--attenuation", type=float, help="In that fluid, in dB a wavelength."),
     click.option("--high-order", is_flag=True, default=None, help="The high-order rule, for a perfect reflector."),
 )
-reader_options = _together(
+output_options = _together(
+    click.option("--check-resolution", is_flag=True, default=None, help="Solve again on finer nodes, and compare."),
+    click.option(
+        "--out",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="DIR",
+        help="[default: results/<profile name>]",
+    ),
+    click.option("--overwrite", is_flag=True, help="Replace the results of a different run in DIR."),
+)
+_reader_options = _together(
     click.option("--column", help="The height column, by name or by position from 0."),
     click.option("--x-column", help="The position column, likewise. Two, as in x,y, give the distance along a track."),
     click.option("--y-column", help="The second position column of a map."),
@@ -70,5 +81,9 @@ reader_options = _together(
     click.option("--depth/--no-depth", default=None, help="Whether the heights point down. [default: by their name]"),
     click.option("--no-data", type=float, help="A value that marks a missing height."),
     click.option("--despike/--no-despike", default=True, help="Take far-off spikes as missing. [default: yes]"),
-    click.option("--detrend/--no-detrend", default=True, help="Remove offset and tilt. [default: yes]"),
 )
+
+
+def reader_options(detrend: bool) -> Callable[[Any], Any]:
+    words = f"Remove offset and tilt. [default: {'yes' if detrend else 'no'}]"
+    return _together(_reader_options, click.option("--detrend/--no-detrend", default=detrend, help=words))

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lrsweep.commands.options import reader_options, wave_options
+from lrsweep.commands.options import output_options, reader_options, wave_options
 
 
 @click.command()
@@ -20,12 +20,8 @@ from lrsweep.commands.options import reader_options, wave_options
     metavar="DEGREES",
     help="90 is normal incidence. May be repeated.",
 )
-@click.option(
-    "--out", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="[default: results/<profile name>]"
-)
-@click.option("--overwrite", is_flag=True, help="Replace the results of a different run in DIR.")
-@click.option("--check-resolution", is_flag=True, default=None, help="Solve again on finer nodes, and compare.")
-@reader_options
+@output_options
+@reader_options(detrend=True)
 def solve(profile: Path, grazing_angle: tuple[float, ...], out: Path | None, overwrite: bool, **options: Any) -> None:
     """Say whether the series converges on a measured PROFILE or height map, and write what it scatters.
 

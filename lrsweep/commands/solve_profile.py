@@ -11,7 +11,6 @@ from lrsweep.errors import InputError
 from lrsweep.flags import ADVICE, Flag
 from lrsweep.intervals import divergence_counts
 from lrsweep.labels import labelled_heights
-from lrsweep.physics.boundaries import POLARISATIONS
 from lrsweep.physics.build import make_problem
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
@@ -78,14 +77,6 @@ def _verdict(case: xr.Dataset, solution: xr.Dataset) -> Iterator[str]:
         yield from (f"  Warning: {ADVICE[flag]}" for flag in Flag(int(at["flags"])))
 
 
-def _boundary(case: xr.Dataset) -> str:
-    if "material" not in case.attrs:
-        return case.attrs["boundary"]
-    return ", ".join(
-        filter(None, [case.attrs["material"].removeprefix("Material."), POLARISATIONS.get(case.attrs["boundary"])])
-    )
-
-
 def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
     grazing, surface = angle_list("--grazing-angle", angles), run.surface
     if missed := offset_problem(surface.height, surface.length, run.settings, grazing):
@@ -108,6 +99,5 @@ def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
         .reset_index()
     )
     table.to_csv(run.folder / "cross_section.csv", index=False, float_format="%.9g")
-    title = f"{run.path.name}: {_boundary(case)}, wavelength {run.settings.wavelength:.4g} {surface.unit or ''}"
-    save(solution_figure(labelled_heights(surface), solution, title), run.folder / "cross_section")
+    save(solution_figure(labelled_heights(surface), solution, run.title(case.attrs)), run.folder / "cross_section")
     run.say(f"Wrote cross_section.csv, cross_section.png, verdict.txt and settings.json in {run.folder}")

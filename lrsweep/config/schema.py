@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from lrsweep.config.cluster import ClusterConfig
 from lrsweep.config.materials import MaterialAxis, material_of
+from lrsweep.config.scene import IncidentConfig, SceneConfig
 from lrsweep.config.section import Section
 from lrsweep.config.surface import SurfaceConfig, segments
 from lrsweep.config.values import (
-    AngleAxis,
     BoundaryAxis,
     Count,
     Frequencies,
@@ -22,7 +22,6 @@ from lrsweep.config.values import (
     ScatteringAxis,
     Speed,
     Wavelengths,
-    Width,
     axis_of,
 )
 from lrsweep.config.waves import with_wavelength
@@ -39,11 +38,6 @@ from lrsweep.surfaces.spectra.table import KINDS
 
 class CrossSectionConfig(Section):
     scattering_angle: ScatteringAxis | None = None
-
-
-class IncidentConfig(Section):
-    grazing_angle: AngleAxis = (15.0, 20.0, 30.0, 45.0, 90.0, 135.0)
-    beam_width: Width | None = None
 
 
 class SeriesConfig(Section):
@@ -97,6 +91,7 @@ class Config(Section):
     wave_speed: Speed | None = None
     length_unit: Literal["m"] | None = None
     surface: SurfaceConfig = Field(default_factory=SurfaceConfig)
+    scene: SceneConfig = Field(default_factory=SceneConfig)
     incident: IncidentConfig = Field(default_factory=IncidentConfig)
     series: SeriesConfig = Field(default_factory=SeriesConfig)
     methods: Annotated[tuple[str, ...], BeforeValidator(_with_series)] = DEFAULT_METHODS
@@ -130,11 +125,25 @@ class Config(Section):
                 boundary_with(material, name)
         if (
             not named
+            and not config.scene.axes
             and config.materials
             and all(each and not each.has_polarisation for each in config.materials.values())
         ):
             object.__setattr__(config, "boundary", config.boundary[:1])
         return config
+
+    @model_validator(mode="after")
+    def _scene_suits_the_rest(self) -> Self:
+        has_source = bool(self.incident.source_height)
+        if self.surface.width and (has_source or self.scene.axes):
+            raise InputError("scenes and line sources are for two dimensions only: remove surface.width")
+        if self.scene.gap and not has_source:
+            raise InputError("a beam cannot get under a ceiling: set incident.source_height")
+        if self.scene.gap and self.incident.source_height and self.incident.source_height[-1] >= self.scene.gap[0]:
+            raise InputError("the source would be above the ceiling: lower incident.source_height, or raise scene.gap")
+        if has_source and (self.cross_section.scattering_angle or self.surface.length == ()):
+            raise InputError("cross_section and surface.length: auto are for a beam, not for a line source")
+        return self
 
     @model_validator(mode="after")
     def _methods_fit_in_terms(self) -> Self:
@@ -199,7 +208,7 @@ class Config(Section):
     @property
     def options(self) -> Options:
         return Options(
-            self.incident.grazing_angle,
+            self.incident.source_height or self.incident.grazing_angle,
             self.methods,
             self.series.terms,
             self.series.tolerance,

@@ -57,6 +57,8 @@ def _check_against(config: Config, surface: Surface) -> None:
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # its length is checked with the config
         check_scale(surface, config.wavelengths[0])
     settings, angles = Settings(beam_width=config.incident.beam_width), np.array(config.incident.grazing_angle)
+    if config.incident.source_height:
+        return
     if missed := offset_problem(surface.height, min(config.surface.length or [surface.length]), settings, angles):
         log.warning("Warning: %s", missed)
 

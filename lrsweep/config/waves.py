@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from lrsweep.config.scene import SCENE_AXES
 from lrsweep.config.values import frequencies, lengths_or_length
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import refuse_ambiguous_name
@@ -15,7 +16,8 @@ _LENGTHS = {
         *("length", "patch_length", "width", "correlation_length_across"),
         *(name for name, parameter in PARAMETERS.items() if parameter.units == LENGTH_UNIT),
     ),
-    "incident": ("beam_width",),
+    "incident": ("beam_width", "source_height", "source_x", "margin"),
+    "scene": (*SCENE_AXES, "circle_x"),
 }
 
 

@@ -15,6 +15,7 @@ from lrsweep.operators.packing import packed
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.operators.sampling import RowSampler
 from lrsweep.operators.skeleton import skeletonise
+from lrsweep.progress import report
 
 _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096
@@ -56,13 +57,15 @@ def _links(source: Source, sampler: RowSampler, threshold: float, direction: int
     ]
     skeleton = np.empty(0, dtype=np.intp)
     gram: Complexes = np.empty((0, 0), dtype=np.complex128)
-    for leaf in leaves[:-1]:
+    for number, leaf in enumerate(leaves[:-1]):
+        report("compressing the operator", (number / len(leaves) + (direction < 0)) / 2)
         candidates = np.concatenate([skeleton, leaf])
         # A skeleton source carries all those merged into it, so its error counts for that much more.
         strength = np.concatenate([gram.diagonal().real, np.ones(leaf.size)])
         rows, weights = sampler.beyond(int(leaf[-1]) + (direction > 0), forward=direction > 0)
         columns = source.entries(rows, candidates)
-        most_rows = 32 * math.ceil(2 * (skeleton.size + 10) / 32)
+        # Two near rows that fall together in the sketch can hide each other, so it has room for all of those.
+        most_rows = 32 * math.ceil(max(2 * skeleton.size + source.samples, 2 * source.reach + skeleton.size) / 32)
         order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, most_rows)
         if len(merge) > 0.8 * most_rows and most_rows < rows.size:  # the rank has leapt, and outgrown the sketch
             order, merge = skeletonise(columns, np.sqrt(weights), strength, threshold, source.noise, rows.size)
@@ -108,13 +111,13 @@ def compress(source: Source, accuracy: float, lean: bool = False) -> SplitOperat
     accuracy = max(accuracy, 100 * source.noise)
     # What each cut drops can add up in phase, so a longer chain must drop less.
     threshold = 0.1 * accuracy * scale * min(1, (4000 / size) ** 0.25)
-    samples, measured = source.samples, np.inf
+    measured = np.inf
     for attempts_left in reversed(range(_ATTEMPTS)):
-        operator = _operator(source, RowSampler(source.features, samples, source.reach), threshold, lean)
+        operator = _operator(source, RowSampler(source.features, source.samples, source.reach), threshold, lean)
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (scale * np.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:
             return replace(operator, accuracy=measured)
         del operator  # two at once could exhaust the memory
-        threshold, samples = threshold / 3, 2 * samples
+        threshold, source = threshold / 3, source._replace(samples=2 * source.samples)
     raise AssertionError("the last attempt always returns")

@@ -12,6 +12,7 @@ from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.compiled import compiled, use_widest_vectors
 
 _PADDING = 32  # columns padded with zeros to whole vector registers need no remainder loops
+_SIGNS = np.random.Generator(np.random.PCG64(0)).choice([-1.0, 1.0], 1021)
 
 
 @compiled(allocates=False, reorder_sums=True)
@@ -77,12 +78,12 @@ def skeletonise(
     column if that is more. Strength must not steer the pivots: strong columns would be chosen again and
     again, and their coefficients would grow without bound.
 
-    Rows beyond `most_rows` are added onto the first ones. Their phases are unrelated, so this is a random
+    Rows beyond `most_rows` are added onto the first ones. Their signs are random, so this is a
     sketch, and it keeps the relations among the columns while it is well longer than the rank.
     """
     count, length = len(columns), min(row_scale.size, most_rows)
     work, squares = np.zeros((count, 2, -(-length // _PADDING) * _PADDING)), np.empty(count)
-    _load(columns.view(np.float64), row_scale, work, squares)
+    _load(columns.view(np.float64), row_scale * np.resize(_SIGNS, row_scale.size), work, squares)
     order, upper = np.arange(count), np.zeros((count, min(count, length)), dtype=np.complex128)
     threshold = max(absolute, relative * math.sqrt((strength * squares).max()))
     rank = _pivoted_gram_schmidt(work, squares, strength, threshold, order, upper)

@@ -230,13 +230,36 @@ def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset) -> Iterator[Measure]
     yield Measure(claim, "the probability of divergence in 3D less that in 2D", "mean", excess, above=-0.1, below=0.1)
 
 
-def measures(neumann: xr.Dataset, dirichlet: xr.Dataset, small_3d: xr.Dataset, small_2d: xr.Dataset) -> list[Measure]:
+def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
+    scenes = Ensemble(sweep)
+    diverges = scenes.diverges.where(scenes.radius.notnull())
+    yield Measure(f"Ours: the series diverges {name}", "scenes with ρ ≥ 1", "share", diverges, above=0.8)
+    cures = {
+        "l. Repeated Shanks": "vector_shanks_12",
+        "l. Epsilon": "vector_epsilon_12",
+        "l. Subtraction": "deflated",
+        "Ours: GMRES on Forward-Backward": "forward_backward_gmres",
+    }
+    for cure, method in cures.items():
+        reached = scenes.of("terms_to_tolerance", method).notnull().where(scenes.diverges & scenes.sound)
+        description = f"cases with ρ ≥ 1 that {method} brings to 1e-3 within 30 terms"
+        yield Measure(f"{cure} rescues it {name}", description, "share", reached, above=0.5)
+
+
+def composite_measures(target: xr.Dataset, duct: xr.Dataset) -> list[Measure]:
+    return [*_composite(target, "with an object"), *_composite(duct, "in a duct")]
+
+
+def measures(
+    neumann: xr.Dataset, dirichlet: xr.Dataset, small_3d: xr.Dataset, small_2d: xr.Dataset, **scenes: xr.Dataset
+) -> list[Measure]:
     tm = Ensemble(neumann)
     return [
         *_series_claims(tm),
         *_cure_claims(tm),
         *_comparisons(tm, dirichlet),
         *_three_dimensions(small_3d, small_2d),
+        *composite_measures(**scenes),
         *_forecast(tm),
         *_epsilon(tm),
     ]

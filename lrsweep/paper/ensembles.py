@@ -6,9 +6,11 @@ from typing import Any
 import xarray as xr
 
 from lrsweep.config.files import parse_config
+from lrsweep.config.scene import SCENE_AXES
 from lrsweep.execution.driver import compute_cases
 from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import lock
+from lrsweep.labels import incidence_name
 from lrsweep.store.collect import write_store
 from lrsweep.store.folder import Folder
 from lrsweep.store.format import open_store
@@ -33,6 +35,15 @@ _SMALL = {
     "numerics": {"accuracy": 1e-4},
 }
 _FROM_25_TERMS = ("vector_shanks_12", "scalar_epsilon_12", "vector_epsilon_12")
+_COMPOSITE = {
+    "seed": 1,
+    "realizations": 12,
+    "boundary": "neumann",
+    "surface": {"length": 48, "patch_length": 48, "rms_height": 0.15, "correlation_length": 2},
+    "methods": ["series", "vector_shanks_12", "vector_epsilon_12", "deflated", "gmres", "forward_backward_gmres"],
+    "eigenvalues": {"count": 1},
+    "numerics": {"accuracy": 1e-8},
+}
 ENSEMBLES: dict[str, dict[str, Any]] = {
     "neumann": {
         **_SURFACES,
@@ -58,6 +69,12 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
     },
     "small_3d": {**_SMALL, "surface": {**_SMALL_SURFACE, "width": 5, "correlation_length_across": 2.5}},
     "small_2d": {**_SMALL, "surface": _SMALL_SURFACE},
+    "target": {
+        **_COMPOSITE,
+        "scene": {"circle_radius": [0.5, 2], "circle_height": 4},
+        "incident": {"grazing_angle": [45, 90]},
+    },
+    "duct": {**_COMPOSITE, "scene": {"gap": [2.3, 4.3]}, "incident": {"source_height": 1}},
 }
 
 
@@ -80,9 +97,11 @@ def describe_ensemble(name: str, sweep: xr.Dataset) -> str:
         return ", ".join(f"{value:g}" for value in sweep[dim].values)
 
     width = f", width {sweep.attrs['width']:g}" if "width" in sweep.attrs else ""
+    scene = "".join(f", {dim.replace('_', ' ')} {listed(dim)}" for dim in SCENE_AXES if dim in sweep.dims)
+    incidence = incidence_name(sweep).replace("_", " ")
     return (
-        f"- `{name}`: length {listed('length')}{width}, rms height {listed('rms_height')}, correlation length "
-        f"{listed('correlation_length')}, grazing angle {listed('grazing_angle')}°, {sweep.sizes['realization']} "
+        f"- `{name}`: length {listed('length')}{width}{scene}, rms height {listed('rms_height')}, correlation length "
+        f"{listed('correlation_length')}, {incidence} {listed('grazing_angle')}, {sweep.sizes['realization']} "
         f"realizations. {int(sweep['flagged'].sum())} flagged of {sweep['flagged'].size} pairs of case "
-        f"and angle, and {sweep.attrs['cases_failed']} failed cases."
+        f"and {incidence}, and {sweep.attrs['cases_failed']} failed cases."
     )

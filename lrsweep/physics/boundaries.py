@@ -12,10 +12,13 @@ class Boundary(NamedTuple):
     aliases: tuple[str, ...]
     two_d: str  # module:class, in that folder's formulations
     three_d: str | None = None
+    closed: str = "combined:ClosedDirichlet"  # for an object in two dimensions
 
 
 BOUNDARIES = {
-    "neumann": Boundary("Neumann (TM)", ("tm", "vv", "rigid"), "neumann:Neumann", "neumann:Neumann"),
+    "neumann": Boundary(
+        "Neumann (TM)", ("tm", "vv", "rigid"), "neumann:Neumann", "neumann:Neumann", "combined:ClosedNeumann"
+    ),
     "dirichlet": Boundary(
         "Dirichlet (TE)", ("te", "hh", "pressure_release"), "dirichlet:Dirichlet", "dirichlet:Dirichlet"
     ),
@@ -68,3 +71,7 @@ def boundary_with(material: Material | None, name: object) -> str:
 def formulation_class(boundary: str, folder: str, material: Material | None = None) -> Any:
     code = MATERIALS[material.kind][boundary] if material else getattr(BOUNDARIES[boundary], folder)
     return load(f"physics.{folder}.formulations.{code}")
+
+
+def object_formulation_class(boundary: str) -> Any:
+    return load(f"physics.two_d.formulations.{BOUNDARIES[boundary].closed}")

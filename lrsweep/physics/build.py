@@ -2,31 +2,45 @@
 
 import logging
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from lrsweep.errors import InputError
 from lrsweep.loading import load
 from lrsweep.machine import require_memory
 from lrsweep.physics.plausibility import check_scale
-from lrsweep.physics.protocol import Cost, Outline, Problem
+from lrsweep.physics.protocol import Cost, NearFieldProblem, Outline, Problem
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d import footprint as three_d
 from lrsweep.physics.two_d import footprint as two_d
+from lrsweep.surfaces.scene import Scene
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
 log = logging.getLogger(__name__)
-AnySurface: TypeAlias = Surface | Surface3D
-_PROBLEMS = {Surface: "two_d.problem:Problem2D", Surface3D: "three_d.problem:Problem3D"}
+AnySurface: TypeAlias = Surface | Surface3D | Scene
+_PROBLEMS = {
+    Surface: "two_d.problem:Problem2D",
+    Surface3D: "three_d.problem:Problem3D",
+    Scene: "two_d.scenes.problem:SceneProblem",
+}
+
+
+def _as_solved(surface: AnySurface, settings: Settings) -> AnySurface:
+    """A line source makes a scene of any profile."""
+    if not isinstance(surface, AnySurface):
+        raise InputError("surface must be an lrsweep.Surface or Scene: make one with Surface.from_samples(x, height)")
+    if settings.sources and isinstance(surface, Surface3D):
+        raise InputError("line sources are for two dimensions only: cut a profile with .profile(y=…)")
+    return Scene(surface) if settings.sources and isinstance(surface, Surface) else surface
 
 
 def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) -> Problem:
     """`vectors` is how many the caller will hold, which counts towards the memory needed."""
-    code = next((code for kind, code in _PROBLEMS.items() if isinstance(surface, kind)), None)
-    if code is None:
-        raise InputError("surface must be an lrsweep.Surface: make one with Surface.from_samples(x, height)")
-    check_scale(surface, settings.wavelength)
+    surface = _as_solved(surface, settings)
+    code = next(code for kind, code in _PROBLEMS.items() if isinstance(surface, kind))
+    if isinstance(ground := getattr(surface, "ground", surface), Surface | Surface3D):
+        check_scale(ground, settings.wavelength)
     settings = replace(settings, length_unit=settings.length_unit or surface.unit)
     if settings.material and settings.material.advice and settings.single_solve:
         log.warning("Note: %s", settings.material.advice)
@@ -38,6 +52,11 @@ def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) ->
         "or loosen the tolerance",
     )
     return problem
+
+
+def make_near_field_problem(surface: AnySurface, settings: Settings) -> NearFieldProblem:
+    """For settings with line sources."""
+    return cast(NearFieldProblem, make_problem(surface, settings, 60))
 
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:

@@ -30,7 +30,7 @@ def check_scale(surface: Surface | Surface3D, wavelength: float) -> None:
 
 def offset_problem(heights: Reals, length: float, settings: Settings, grazing_angle: Reals) -> str | None:
     """The beam is aimed at z = 0, so it meets a surface that lies wholly above or below that away from its middle."""
-    if heights.min() <= 0 <= heights.max() or settings.beam_width == np.inf:
+    if heights.min() <= 0 <= heights.max() or settings.beam_width == np.inf or settings.sources:
         return None
     offset = float(heights.mean())
     shift = np.abs(offset / np.tan(np.radians(grazing_angle)))

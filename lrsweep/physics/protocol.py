@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from lrsweep.arrays import Block, Flags, Reals
+from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
@@ -17,6 +17,8 @@ class Outline(NamedTuple):
 
     sides: tuple[float, ...]
     shapes: tuple[Shape, ...]
+    others: tuple[float, ...] = ()  # the lengths of objects' rims
+    gap: float | None = None  # under a ceiling
 
 
 class Cost(NamedTuple):
@@ -30,7 +32,10 @@ class Cost(NamedTuple):
 
 
 class Problem(Protocol):
-    """A surface and its settings. A field is a block of solutions, one row for each grazing angle."""
+    """A surface and its settings. A field is a block of solutions, one row for each incident wave.
+
+    The waves are told apart by `grazing_angle`, which holds heights if the settings have line sources.
+    """
 
     settings: Settings
     cost: Cost  # known before anything large is made
@@ -65,3 +70,13 @@ class Problem(Protocol):
 
     def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
         """From either kind of results."""
+
+    def picture(self, field: Complexes, incidence: float) -> "xr.DataArray | None":
+        """One solution's total field in dB over x and z, where the heights alone would not show the problem."""
+
+
+class NearFieldProblem(Problem, Protocol):
+    def total_field(self, field: Complexes, incidence: float, points: Complexes) -> tuple[Complexes, Complexes]:
+        """For one solution at the points x + iz, with NaN behind a wall. Also the incident field there."""
+
+    def ground_height(self, x: Reals) -> Reals: ...

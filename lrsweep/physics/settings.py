@@ -11,6 +11,7 @@ from lrsweep.errors import InputError, positive, suggest
 from lrsweep.physics.beams import BEAMS_PER_LENGTH
 from lrsweep.physics.boundaries import boundary_with
 from lrsweep.physics.materials import Material
+from lrsweep.physics.sources import LineSources
 from lrsweep.surfaces.surface import finite_samples
 
 OPERATORS = ("auto", "dense", "compressed", "on_the_fly")
@@ -45,6 +46,7 @@ class Settings:
     material: Material | None = None  # a perfect reflector by default
     high_order: bool = False  # for a perfect reflector. Materials always have it
     check_resolution: bool = False
+    sources: LineSources | None = None  # in place of the beam
     boundary_as_named: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:

@@ -16,7 +16,7 @@ _LONGEST_SPIKE = 3
 _ABSURD = 1e30
 
 
-def thinned(values: np.ndarray) -> Reals:
+def thinned(values: np.ndarray) -> np.ndarray:
     """Enough of them for a quantile."""
     return values[:: max(1, values.size // 50_000) | 1]
 

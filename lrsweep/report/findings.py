@@ -11,7 +11,7 @@ from lrsweep.flags import Flag
 from lrsweep.labels import COORDINATES
 from lrsweep.methods.table import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
-from lrsweep.report.style import describe, unit_of, with_unit
+from lrsweep.report.style import describe, long_name, unit_of, with_unit
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6
@@ -23,6 +23,7 @@ _FLAG_WORDS = {
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "have only a rough value of Forward-Backward's spectral radius",
     Flag.TOO_FEW_NODES: "changed too much when solved again on finer nodes",
     Flag.IMPEDANCE_INVALID: "have an impedance that does not stand for a real medium there",
+    Flag.ENDS_OR_NODES_SHOW: "leak through the walls (too few nodes), or have a duct's mode near cut-off at its ends",
 }
 
 
@@ -73,6 +74,10 @@ def _goal(sweep: xr.Dataset) -> str:
     return f"an error of {sweep.attrs['tolerance']:g} within {sweep.sizes['term']} terms"
 
 
+def _incidence(sweep: xr.Dataset) -> str:
+    return long_name(sweep["grazing_angle"]).removeprefix("grazing ")
+
+
 def _safe(sweep: xr.Dataset) -> Finding:
     series = sweep.sel({"method": "series"}, drop=True)
     reached = (series["reach_probability"].isel(term=-1, drop=True) == 1).all("grazing_angle")
@@ -80,7 +85,8 @@ def _safe(sweep: xr.Dataset) -> Finding:
     is_sound = (sweep["flagged_fraction"] == 0).all("grazing_angle") & (sweep["realizations_failed"] == 0)
     safe, cells = reached & converges & is_sound, int(sweep["divergence_probability"].count())
     summary = (
-        f"In {int(safe.sum())} of {cells} cells, the series reached {_goal(sweep)} on every surface at every angle, "
+        f"In {int(safe.sum())} of {cells} cells, the series reached {_goal(sweep)} on every surface "
+        f"at every {_incidence(sweep)}, "
         "with ρ < 1 and no flag."
     )
     if safe.any():

@@ -53,8 +53,9 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
             facts[key.replace("_", " ")] = length_words(sweep, surface[key])
     if "width" in facts:
         facts["width"] += ", in three dimensions"
+    if not config["incident"].get("source_height"):
+        facts["beam width"] = "a fifth of the length" if beam_width is None else length_words(sweep, float(beam_width))
     return facts | {
-        "beam width": "a fifth of the length" if beam_width is None else length_words(sweep, float(beam_width)),
         "realizations in a cell": realization_range(sweep),
         "tolerance": f"{sweep.attrs['tolerance']:g}",
     }

@@ -16,6 +16,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
+from lrsweep.labels import incidence_name
 from lrsweep.report.findings import findings
 from lrsweep.report.layout import angle_map_axes, cell_dims
 from lrsweep.report.maps import quantile_of
@@ -36,7 +37,8 @@ def _table(values: xr.DataArray, digits: int = 3) -> dict[str, Any]:
 
 def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:
     axis, values = Axis.of(sweep, dim), sweep[dim].values.tolist()
-    option = f"--{dim.replace('_', '-')} " if dim in _NAMED_OPTIONS else f"--at {dim}="
+    name = incidence_name(sweep) if dim == "grazing_angle" else dim
+    option = f"--{name.replace('_', '-')} " if dim in _NAMED_OPTIONS else f"--at {dim}="
     return {
         "name": axis.label.removesuffix(", log scale"),
         "label": axis.label,

@@ -8,8 +8,22 @@ from matplotlib.gridspec import SubplotSpec
 
 from lrsweep.arrays import Complexes
 from lrsweep.flags import flag_names, list_angles
+from lrsweep.labels import decibels
+from lrsweep.report.coverage import draw_field, mark_sources
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.style import BLUE, GREEN, GREY, PALETTE, VERMILION, draw_heights, panel_grid, warn_on
+from lrsweep.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALETTE,
+    PURPLE,
+    VERMILION,
+    axis_label,
+    draw_heights,
+    panel_grid,
+    warn_on,
+)
 from lrsweep.study.story import Story
 
 _MOST_MODES = _MOST_ANGLES = 4
@@ -67,6 +81,36 @@ def _draw_surface(axes: Axes, story: Story) -> None:
         axes.set_title("Surface: no mode dilates")
 
 
+def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
+    draw_field(axes, picture, float(picture.quantile(0.995)), "total field (dB)", 30, "bone")
+    for curve in picture.attrs["curves"]:
+        axes.plot(curve.real, curve.imag, color="black", linewidth=0.9)
+    mark_sources(axes, picture.attrs["sources"])
+    x, modes = story.height["x"], _dilating(story)
+    for number, colour in zip(range(modes.sizes["mode"]), (ORANGE, VERMILION, GREEN, PURPLE), strict=False):
+        density, value = modes["mode_density"].values[number], modes["eigenvalue"].values[number]
+        shown = density > 0.1 * density.max()
+        sizes = (40 - 9 * number) * density[shown] / density.max()
+        axes.scatter(
+            x[shown], story.height[shown], sizes, colour, linewidths=0, label=f"|λ| = {abs(value):.2f}", zorder=4
+        )
+    title = "Field, and where the leading dilating modes live" if modes.sizes["mode"] else "Field: no mode dilates"
+    axes.set(xlabel=axis_label(x, "x"), ylabel=axis_label(story.height, "z"), title=title)
+    if modes.sizes["mode"]:
+        axes.legend(fontsize=8, ncols=_MOST_MODES, loc="upper right")
+
+
+def _draw_path(axes: Axes, solution: xr.Dataset) -> None:
+    axes.plot(solution["range"], 2 * decibels(solution["level"]), color=BLUE, linewidth=0.9)
+    axes.set(
+        xlabel=axis_label(solution["range"], "x"),
+        ylabel="over free space (dB)",
+        title="Field at the source's z",
+        xmargin=0,
+    )
+    warn_on(axes, f"flagged: {flag_names(int(solution['flags']))}" * bool(solution["flagged"]))
+
+
 def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
     halves = row.subgridspec(1, 2)
     surface, density = (figure.add_subplot(place) for place in (halves[0], halves[1]))
@@ -102,11 +146,15 @@ def _draw_incident_spectrum(axes: Axes, spectrum: xr.DataArray) -> None:
 def verdict(case: xr.Dataset) -> str:
     bound = "at least " if case["dilating_count_is_lower_bound"] else ""
     flags = flag_names(int(case["flags"]))
+    check = (
+        f"leakage {case['leakage'].item():.1g}"
+        if "leakage" in case
+        else f"energy ratio {case['energy_ratio'].item():.4f}"
+    )
     return (
         f"{case['regime'].item().replace('_', '-')}: spectral radius {case['spectral_radius'].item():.3g} "
         f"(± {case['spectral_radius_error'].item():.1g}), "
-        f"{bound}{case['dilating_count'].item():g} dilating, energy ratio {case['energy_ratio'].item():.4f}"
-        + (f". Flagged: {flags}" if flags else "")
+        f"{bound}{case['dilating_count'].item():g} dilating, {check}" + (f". Flagged: {flags}" if flags else "")
     )
 
 
@@ -115,7 +163,9 @@ def story_figure(story: Story, title: str) -> Figure:
     layout = grid[0, 0].get_gridspec()
     for spare in (*grid[0], *grid[2, :2]):
         spare.remove()
-    if "y" in story.height.dims:
+    if story.picture is not None:
+        _draw_scene(figure.add_subplot(layout[0, :]), story, story.picture)
+    elif "y" in story.height.dims:
         _draw_surface_3d(figure, layout[0, :], story)
     else:
         _draw_surface(figure.add_subplot(layout[0, :]), story)
@@ -129,7 +179,7 @@ def story_figure(story: Story, title: str) -> Figure:
         axes.set_title(name.capitalize())
     grid[1, 2].legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     scattering = figure.add_subplot(layout[2, :2], title="Bistatic cross-section")
-    draw_cross_section(scattering, story.solution)
+    (draw_cross_section if "bistatic" in story.solution else _draw_path)(scattering, story.solution)
     _draw_incident_spectrum(grid[2, 2], story.modes["incident_spectrum"])
     return figure
 

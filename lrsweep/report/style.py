@@ -40,10 +40,12 @@ def unit_of(values: xr.DataArray) -> str:
     return {"degree": "°", "1": "", LENGTH_UNIT: ""}.get(units, units)
 
 
+def long_name(values: xr.DataArray) -> str:
+    return values.attrs.get("long_name") or COORDINATES[str(values.name)].long_name
+
+
 def axis_label(values: xr.DataArray, name: str = "") -> str:
-    return (
-        name or values.attrs.get("long_name") or COORDINATES[str(values.name)].long_name
-    ) + f" ({unit_of(values)})" * bool(unit_of(values))
+    return (name or long_name(values)) + f" ({unit_of(values)})" * bool(unit_of(values))
 
 
 def with_unit(number: str, unit: str | None) -> str:
@@ -52,7 +54,13 @@ def with_unit(number: str, unit: str | None) -> str:
 
 def _boundary_title(sweep: xr.Dataset, name: str) -> str:
     entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
-    if entries and all("density" in entry for entry in entries) and len(entries) == sweep.sizes["material"]:
+    has_walls = any(dim in sweep.dims for dim in ("gap", "circle_radius"))
+    if (
+        not has_walls
+        and entries
+        and all("density" in entry for entry in entries)
+        and len(entries) == sweep.sizes["material"]
+    ):
         return "sound"
     return POLARISATIONS[name] if any("density" not in entry for entry in entries) else BOUNDARIES[name].title
 
@@ -60,7 +68,7 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if isinstance(value, str):
         return _boundary_title(sweep, value) if name == "boundary" else value
-    return f"{COORDINATES[name].long_name} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
+    return f"{long_name(sweep[name])} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
 
 
 def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], per_line: int = 2) -> str:
@@ -72,6 +80,8 @@ def draw_heights(axes: Axes, height: xr.DataArray) -> None:
     """A profile as a line, or a map in colours."""
     if height.ndim == 1:
         axes.plot(height["x"], height, color="black", linewidth=0.9)
+        for curve in height.attrs.get("other_curves", ()):
+            axes.plot(curve.real, curve.imag, color="black", linewidth=0.9)
         axes.set(ylabel=axis_label(height), xmargin=0)
     else:
         picture = axes.pcolormesh(height["x"], height["y"], height.T, cmap="cividis")

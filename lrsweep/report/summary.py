@@ -3,6 +3,7 @@
 import pandas as pd
 import xarray as xr
 
+from lrsweep.labels import incidence_name
 from lrsweep.report.layout import cell_dims
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
 
@@ -30,4 +31,10 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
         columns |= {f"{name}_{method}": values.sel({"method": method}, drop=True) for method in sweep["method"].values}
     columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
     columns |= {name: sweep[name] for name in ("realizations_undecided", *POWER_VARIABLES)}
-    return xr.Dataset(columns).reset_coords(drop=True).to_dataframe([*cell_dims(sweep), "grazing_angle"]).reset_index()
+    return (
+        xr.Dataset(columns)
+        .reset_coords(drop=True)
+        .to_dataframe([*cell_dims(sweep), "grazing_angle"])
+        .reset_index()
+        .rename(columns={"grazing_angle": incidence_name(sweep)})
+    )

@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit
-from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, regions
+from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit, with_source_heights
+from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, internally_named, regions
 from lrsweep.store.journal import Journal
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
 from lrsweep.sweep import cross_sections, statistics
@@ -33,6 +33,7 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
     group = zarr.open_group(path, mode="r+", use_consolidated=False)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
+    sizes["grazing_angle"] = len(plan.options.grazing_angle)
     variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
     if plan.options.scattering_angle and any(each and each.is_transparent for each in plan.config.materials.values()):
         variables |= TRANSMITTED_VARIABLES
@@ -60,7 +61,8 @@ def _coordinates(plan: Plan) -> xr.Dataset:
         )
     known = {"length_unit": config.known_unit, "frequency": None if "wavelength" in plan.axes else config.frequency}
     coordinates.attrs = {name: value for name, value in known.items() if value}
-    return with_length_unit(coordinates, config.known_unit)
+    coordinates = with_length_unit(coordinates, config.known_unit)
+    return with_source_heights(coordinates, config.known_unit) if config.incident.source_height else coordinates
 
 
 def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int]) -> np.ndarray:
@@ -89,7 +91,7 @@ def _gather(
 def _write_statistics(
     plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> None:
-    cases = xr.open_dataset(path, engine="zarr", cache=False, consolidated=False)
+    cases = internally_named(xr.open_dataset(path, engine="zarr", cache=False, consolidated=False))
     variables = statistics.CELL_VARIABLES | cross_sections.POWER_VARIABLES
     variables |= cross_sections.VARIABLES if plan.options.scattering_angle else {}
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}

@@ -13,10 +13,15 @@ import xarray as xr
 import zarr
 
 from lrsweep.errors import InputError
-from lrsweep.labels import Variable, in_unit, with_algorithm
+from lrsweep.labels import Variable, in_unit, incidence_name, with_algorithm
 from lrsweep.store.migrations import upgraded
 
 FORMAT_VERSION = 3
+
+
+def internally_named(sweep: xr.Dataset) -> xr.Dataset:
+    """Sources' heights take the place of grazing angles, and keep their own long name and unit."""
+    return sweep.rename(source_height="grazing_angle") if "source_height" in sweep.dims else sweep
 
 
 def open_store(path: Path) -> xr.Dataset:
@@ -25,13 +30,14 @@ def open_store(path: Path) -> xr.Dataset:
     sweep = xr.open_dataset(path, engine="zarr", cache=False)
     if sweep.attrs["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lrsweep: upgrade to read it")
-    return upgraded(sweep)
+    return upgraded(internally_named(sweep))
 
 
 def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
     """The dataset of a finished sweep, from its output folder or its store, whichever release wrote it."""
     path = Path(path)
-    return with_algorithm(open_store(path if (path / ".zmetadata").exists() else path / "sweep.zarr"))
+    sweep = open_store(path if (path / ".zmetadata").exists() else path / "sweep.zarr")
+    return with_algorithm(sweep.rename(grazing_angle=incidence_name(sweep)))
 
 
 def chunk_shape(shape: Sequence[int], items: int) -> tuple[int, ...]:
@@ -48,6 +54,7 @@ def create_array(
     group: zarr.Group, name: str, variable: Variable, leading_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> zarr.Array:
     dims, dtype = (*leading_chunks, *variable.dims), np.asarray(variable.missing).dtype
+    stored_dims = ["source_height" if dim == "grazing_angle" and "source_height" in sizes else dim for dim in dims]
     return group.create_array(
         name,
         shape=tuple(sizes[dim] for dim in dims),
@@ -56,7 +63,7 @@ def create_array(
         fill_value=np.nan if dtype.kind == "f" else None,  # xarray would mask any other fill value
         compressors=numcodecs.Zstd(level=3),
         attributes={
-            "_ARRAY_DIMENSIONS": list(dims),
+            "_ARRAY_DIMENSIONS": stored_dims,
             **in_unit(variable.attrs, cast(str | None, group.attrs.get("length_unit"))),
         },
         config={"write_empty_chunks": True},

@@ -10,29 +10,45 @@ import numpy as np
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.labels import labelled_heights
+from lrsweep.physics.build import AnySurface
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal, pack, unpack
+from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.plan import Plan
 from lrsweep.units import signed_length
 
 
-def pack_surface(surface: Surface | Surface3D) -> bytes:
+def _record(surface: AnySurface | Curve) -> dict[str, Any]:
+    if isinstance(surface, Scene):
+        return {name: np.frombuffer(pack(_record(shape)), np.uint8) for name, shape in surface.named_shapes.items()}
+    if isinstance(surface, Curve):
+        return {"x": surface.x, "z": surface.z, "closed": surface.closed}
     if isinstance(surface, Surface3D):
-        return pack({"x": surface.x, "y": surface.y, "height": surface.height})
+        return {"x": surface.x, "y": surface.y, "height": surface.height}
     x = surface.x
     evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
-    return pack({"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic})
+    return {"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic}
 
 
-def unpack_surface(payload: bytes) -> Surface | Surface3D:
+def pack_surface(surface: AnySurface) -> bytes:
+    return pack(_record(surface))
+
+
+def unpack_surface(payload: bytes, unit: str | None = None) -> Any:
     record = unpack(payload)
+    if "the ground" in record:
+        shapes = {name: unpack_surface(part.tobytes(), unit) for name, part in record.items()}
+        ground, ceiling = shapes.pop("the ground"), shapes.pop("the ceiling", None)
+        return Scene(ground, shapes.values(), ceiling)
+    if "z" in record:
+        return Curve(record["x"], record["z"], bool(record["closed"]))
     x, height = record["x"], record["height"]
     if "y" in record:
-        return Surface3D.from_samples(x, record["y"], height)
+        return replace(Surface3D.from_samples(x, record["y"], height), unit=unit)
     surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
-    return replace(surface, is_synthetic=bool(record["synthetic"]))
+    return replace(surface, is_synthetic=bool(record["synthetic"]), unit=unit)
 
 
 def generate_surfaces(plan: Plan, folder: Folder) -> int:
@@ -74,7 +90,7 @@ def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
     raise InputError(f"{problem}: choose from {listing}")
 
 
-def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> Surface | Surface3D:
+def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> AnySurface:
     """The stored surface at these coordinates of a sweep. Axes with one value may be left out."""
     folder = Folder(out_dir)
     plan = folder.plan()
@@ -86,11 +102,11 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     return stored_surface(folder, plan, place, realization)
 
 
-def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> Surface | Surface3D:
+def stored_surface(folder: Folder, plan: Plan, place: Mapping[str, float], realization: int) -> AnySurface:
     journal, key = Journal(folder.surfaces), plan.surface_key(place, realization)
     if journal.status(key) != "done":
         raise InputError(f"{folder.surfaces} lacks this surface: keep that folder beside sweep.zarr")
-    return replace(unpack_surface(journal.payload(key)), unit=plan.config.known_unit)
+    return unpack_surface(journal.payload(key), plan.config.known_unit)
 
 
 def height_source(folder: Folder, plan: Plan) -> Callable[[Mapping[str, Any]], Any] | None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from lrsweep.arrays import Complexes
 from lrsweep.errors import AccuracyWarning, positive, whole
 from lrsweep.flags import warn_of_flags
-from lrsweep.labels import labelled, with_algorithm, with_length_unit
+from lrsweep.labels import labelled, with_algorithm, with_length_unit, with_source_heights
 from lrsweep.machine import require_memory
 from lrsweep.methods.eigen.spectrum import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import DEFAULT_METHODS, method_list, most_arnoldi_steps
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
-from lrsweep.physics.settings import angle_list, study_accuracy
+from lrsweep.physics.settings import study_accuracy
 from lrsweep.study.case import CaseStudy
-from lrsweep.study.keywords import Physics, SurfacePhysics, settings_from, spelled_out, warn_of_offset
+from lrsweep.study.keywords import Physics, SurfacePhysics, lighting, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
@@ -43,39 +43,55 @@ def modes_dataset(study: CaseStudy) -> xr.Dataset:
 @spelled_out(Physics)
 def convergence(
     surface: AnySurface,
-    grazing_angle: ArrayLike,
+    grazing_angle: ArrayLike | None = None,
     methods: str | Iterable[str] = DEFAULT_METHODS,
     terms: int = 30,
     *,
     tolerance: float = 1e-3,
     accuracy: float | None = None,
     check_resolution: bool = False,
+    source: Any = None,
+    margin: float | str | None = None,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
-    """Error and residual of each method at each term, with the other variables of one case of a sweep."""
-    angles = angle_list("grazing_angle", grazing_angle)
+    """Error and residual of each method at each term, with the other variables of one case of a sweep.
+
+    `source` = (x, z) replaces the beam by a line source, or by one at each z of a list.
+    """
+    angles, sources = lighting(grazing_angle, source, margin)
     options = Options(
         tuple(angles), tuple(method_list(methods)), whole("terms", terms), positive("tolerance", tolerance)
     )
     problem = make_problem(
         surface,
-        settings_from(physics, accuracy=study_accuracy(tolerance, accuracy), check_resolution=check_resolution),
+        settings_from(
+            physics, accuracy=study_accuracy(tolerance, accuracy), check_resolution=check_resolution, sources=sources
+        ),
         options.vectors,
     )
     warn_of_offset(surface, problem.settings, angles)
     case = case_dataset(CaseStudy(problem, options))
-    warn_of_flags(case["flags"].values, angles)
-    return with_algorithm(case)
+    warn_of_flags(case["flags"].values, angles, bool(sources))
+    return with_algorithm(with_source_heights(case, problem.settings.length_unit) if sources else case)
 
 
 @spelled_out(Physics)
-def modes(surface: AnySurface, grazing_angle: ArrayLike, terms: int = 30, **physics: Unpack[Physics]) -> xr.Dataset:
+def modes(
+    surface: AnySurface,
+    grazing_angle: ArrayLike | None = None,
+    terms: int = 30,
+    *,
+    source: Any = None,
+    margin: float | str | None = None,
+    **physics: Unpack[Physics],
+) -> xr.Dataset:
     """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
-    options = Options(tuple(angle_list("grazing_angle", grazing_angle)), ("series",), whole("terms", terms, 2))
-    problem = make_problem(surface, settings_from(physics), options.vectors)
+    angles, sources = lighting(grazing_angle, source, margin)
+    options = Options(tuple(angles), ("series",), whole("terms", terms, 2))
+    problem = make_problem(surface, settings_from(physics, sources=sources), options.vectors)
     found = modes_dataset(CaseStudy(problem, options, eigenvalue_tolerance=1e-10))
     _warn_of_missing(found["eigenvalue"].values)
-    return found
+    return with_source_heights(found, problem.settings.length_unit) if sources else found
 
 
 @spelled_out(SurfacePhysics)

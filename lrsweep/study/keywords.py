@@ -6,13 +6,17 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError
 from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_light_speed
 from lrsweep.physics.build import AnySurface
 from lrsweep.physics.materials import Material
 from lrsweep.physics.plausibility import offset_problem
-from lrsweep.physics.settings import Settings
+from lrsweep.physics.settings import Settings, angle_list
+from lrsweep.physics.sources import LineSources, sources_at
 from lrsweep.units import METRE, as_length, has_unit, wavelength_of
 
 Parameters = ParamSpec("Parameters")
@@ -52,6 +56,18 @@ def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
     if is_in_metres and "wavelength" not in given:
         raise InputError("beam_width has a unit, so the wavelength is needed too: set wavelength or frequency")
     return Settings(**given, **others, length_unit=METRE if is_in_metres else None)
+
+
+def lighting(grazing_angle: ArrayLike | None, source: Any, margin: Any) -> tuple[Reals, LineSources | None]:
+    """What tells the incident waves apart, and the line sources if they are those."""
+    if (grazing_angle is None) == (source is None):
+        raise InputError("give either grazing_angle for a beam, or source=(x, z) for a line source")
+    if grazing_angle is not None:
+        if margin is not None:
+            raise InputError("margin is for a line source")
+        return angle_list("grazing_angle", grazing_angle), None
+    sources = sources_at(source, margin)
+    return np.array(sources.heights), sources
 
 
 def warn_of_offset(surface: AnySurface, settings: Settings, grazing_angle: Reals) -> None:

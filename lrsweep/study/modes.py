@@ -64,11 +64,14 @@ def mode_numbers(
 def _angular_spectra(problem: Problem, modes: Modes, rhs: Block) -> tuple[Reals, Reals]:
     """Direction cosines, and |transform along x| of the data with 0, 1, … modes removed, relative to its peak."""
     x, coefficients = problem.coordinates["x"], modes.coefficients(rhs)
-    cosine = np.fft.fftshift(np.fft.fftfreq(x.size, x[1] - x[0])) * problem.settings.wavelength
+    even = np.linspace(x[0], x[-1], x.size)  # a scene's nodes are uneven, and each goes to the nearest of these
+    nearest = np.rint((x - x[0]) / (even[1] - even[0])).astype(int)
+    cosine = np.fft.fftshift(np.fft.fftfreq(x.size, even[1] - even[0])) * problem.settings.wavelength
     shown, spectra = np.abs(cosine) <= _HIGHEST_DIRECTION_COSINE, []
     for removed in range(modes.values.size + 1):
         data = (rhs - coefficients[:, :removed] @ modes.right[:removed]).reshape(len(rhs), x.size, -1)
-        spectra.append(np.linalg.norm(np.fft.fftshift(np.fft.fft(data, axis=1), axes=1), axis=2)[:, shown])
+        np.add.at((spread := np.zeros_like(data)).swapaxes(0, 1), nearest, data.swapaxes(0, 1))
+        spectra.append(np.linalg.norm(np.fft.fftshift(np.fft.fft(spread, axis=1), axes=1), axis=2)[:, shown])
     return cosine[shown], np.stack(spectra, axis=1) / spectra[0].max(axis=1)[:, None, None]
 
 

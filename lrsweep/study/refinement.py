@@ -28,11 +28,12 @@ def refinement_changes(
     """`field` solves `problem` to `tolerance`. Its spectral radius is found here unless it is given."""
     finer = problem.refined()
     require_memory(finer.cost.memory(most_arnoldi_steps(3)), "the check on finer nodes", "check a shorter surface")
-    before = problem.solution_results(field, angles, None)["bistatic"]
+    coarse = problem.solution_results(field, angles, None)
     solution = solve_system(finer.operator, finer.right_hand_sides(angles), BEST_SOLVER, tolerance)
-    after = finer.solution_results(solution.field, angles, before["scattering_angle"].values)["bistatic"].values
-    size = np.maximum(np.sqrt(np.mean(after**2, axis=1)), _FAINTEST)
-    change = np.sqrt(np.mean((after - before.values) ** 2, axis=1)) / size
+    name, directions = ("bistatic", coarse["scattering_angle"].values) if "bistatic" in coarse else ("level", None)
+    before, after = coarse[name].values, finer.solution_results(solution.field, angles, directions)[name].values
+    size = np.maximum(np.sqrt(np.nanmean(after**2, axis=1)), _FAINTEST)
+    change = np.sqrt(np.nanmean((after - before) ** 2, axis=1)) / size
     radius = _radius(problem) if radius is None else radius
     shift = _radius(finer) - radius
     is_coarse = (change > _MOST_BISTATIC_CHANGE) | (abs(shift) > _MOST_RADIUS_CHANGE * max(radius, _SMALLEST_RADIUS))

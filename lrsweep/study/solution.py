@@ -1,12 +1,12 @@
 """The field on one surface, and what it scatters."""
 
 import warnings
-from typing import Unpack
+from typing import Any, Unpack
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
+from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.errors import AccuracyWarning, InputError, positive, whole
 from lrsweep.flags import list_angles, warn_of_flags
 from lrsweep.labels import ANGLE, Variable, labelled, with_length_unit
@@ -15,18 +15,51 @@ from lrsweep.methods.table import first_term, method_name
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
+from lrsweep.progress import report
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.variables import CASE_VARIABLES
 
-_VARIABLES = {
+SOLUTION_VARIABLES = {
     **CASE_VARIABLES,
     "residual": Variable(ANGLE, "relative residual"),
     "terms": Variable(ANGLE, "terms used"),
     "converged": Variable(ANGLE, "whether the residual is within the tolerance"),
 }
+
+
+def checked_method(method: str, most_terms: int) -> str:
+    method = BEST_SOLVER if str(method).lower() == "auto" else method_name(method)
+    if whole("max_terms", most_terms) < first_term(method):
+        raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
+    return method
+
+
+def solved(problem: Problem, rhs: Block, method: str, tolerance: float, most_terms: int) -> Solution:
+    """Compression's share of the residual cannot be seen from inside, so it is set aside here and added back later."""
+    inner_tolerance = tolerance - min(problem.operator.accuracy, tolerance / 2)
+    report("solving")
+    return solve_system(problem.operator, rhs, method, inner_tolerance, most_terms)
+
+
+def solution_values(problem: Problem, solution: Solution, tolerance: float, flags: Flags) -> dict[str, Any]:
+    residual = solution.residual + problem.operator.accuracy
+    return {
+        "residual": residual,
+        "terms": solution.terms,
+        "converged": residual <= tolerance,
+        "flags": flags,
+        "flagged": flags > 0,
+        "unknowns": problem.operator.size,
+        "operator_accuracy": problem.operator.accuracy,
+    }
+
+
+def missed_tolerance(method: str, tolerance: float, residual: float, where: str = "") -> str:
+    advice = "raise max_terms or the tolerance" if method == BEST_SOLVER else 'try method="auto"'
+    return f"{method} missed the tolerance {tolerance:g}{where} (residual up to {residual:.1e}): {advice}"
 
 
 @spelled_out(Physics)
@@ -47,30 +80,22 @@ def solve(
     and an AccuracyWarning. `check_resolution` solves again on finer nodes, and gives what that changes.
     """
     angles = angle_list("grazing_angle", grazing_angle)
-    method = BEST_SOLVER if str(method).lower() == "auto" else method_name(method)
-    tolerance = positive("tolerance", tolerance)
-    if whole("max_terms", max_terms) < first_term(method):
-        raise InputError(f"{method} needs {first_term(method)} terms: raise max_terms")
+    method, tolerance = checked_method(method, max_terms), positive("tolerance", tolerance)
     directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
     settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True)
     problem = make_problem(surface, settings, 60 * angles.size)
     warn_of_offset(surface, settings, angles)
-    # Compression's share of the residual cannot be seen from inside, so it is set aside and added back.
-    inner_tolerance = tolerance - min(problem.operator.accuracy, tolerance / 2)
-    solution = solve_system(problem.operator, problem.right_hand_sides(angles), method, inner_tolerance, max_terms)
+    solution = solved(problem, problem.right_hand_sides(angles), method, tolerance, max_terms)
     result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
     if check_resolution:
-        changes, coarse = refinement_changes(problem, solution.field, angles, inner_tolerance)
+        changes, coarse = refinement_changes(problem, solution.field, angles, tolerance / 2)
         flags = result["flags"].values | coarse
-        result = result.assign(labelled({**changes, "flags": flags, "flagged": flags > 0}, _VARIABLES, {}))
+        result = result.assign(labelled({**changes, "flags": flags, "flagged": flags > 0}, SOLUTION_VARIABLES, {}))
     converged = result["converged"].values
     if not converged.all():
-        advice = "raise max_terms or the tolerance" if method == BEST_SOLVER else 'try method="auto"'
+        where = f" at grazing angle {list_angles(angles[~converged])}"
         warnings.warn(
-            f"{method} missed the tolerance {tolerance:g} at grazing angle {list_angles(angles[~converged])} "
-            f"(residual up to {result['residual'].values.max():.1e}): {advice}",
-            AccuracyWarning,
-            stacklevel=3,
+            missed_tolerance(method, tolerance, result["residual"].values.max(), where), AccuracyWarning, stacklevel=3
         )
     warn_of_flags(result["flags"].values[converged], angles[converged])
     return result
@@ -84,16 +109,7 @@ def reference_dataset(study: CaseStudy) -> xr.Dataset:
 def _dataset(
     problem: Problem, angles: Reals, solution: Solution, tolerance: float, directions: Reals | None
 ) -> xr.Dataset:
-    results, operator = problem.solution_results(solution.field, angles, directions), problem.operator
-    flags, residual = problem.flags(results, angles, ENERGY_TOLERANCE), solution.residual + operator.accuracy
-    values = {
-        "residual": residual,
-        "terms": solution.terms,
-        "converged": residual <= tolerance,
-        "flags": flags,
-        "flagged": flags > 0,
-        "unknowns": operator.size,
-        "operator_accuracy": operator.accuracy,
-    }
-    results = results.assign(labelled(values, _VARIABLES, {})).assign_attrs(problem.attributes)
+    results = problem.solution_results(solution.field, angles, directions)
+    values = solution_values(problem, solution, tolerance, problem.flags(results, angles, ENERGY_TOLERANCE))
+    results = results.assign(labelled(values, SOLUTION_VARIABLES, {})).assign_attrs(problem.attributes)
     return with_length_unit(results, problem.settings.length_unit)

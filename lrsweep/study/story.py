@@ -24,6 +24,7 @@ class Story(NamedTuple):
     solution: xr.Dataset
     height: xr.DataArray
     eigenvalues: Complexes
+    picture: xr.DataArray | None  # of a scene's field
 
 
 def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Story:
@@ -41,4 +42,4 @@ def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Stor
         eigenvalues = study.spectrum.values
     axes = [modes[name].reset_coords(drop=True) for name in list(problem.coordinates)[: problem.heights.ndim]]
     height = xr.DataArray(problem.heights, axes, attrs={**axes[0].attrs, "long_name": "height"})
-    return Story(case, modes, solution, height, eigenvalues)
+    return Story(case, modes, solution, height, eigenvalues, problem.picture(study.reference.field[0], grazing_angle))

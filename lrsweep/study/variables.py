@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, HISTORY, METHOD, Variable
+from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, HISTORY, LEAKAGE, METHOD, Variable
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
 REGIMES = ("convergent", "semi_convergent", "divergent")
@@ -36,13 +36,14 @@ CASE_VARIABLES = {
     "transient_growth": Variable(ANGLE, "the series' greatest residual over its first"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
     **{name: FAR_FIELD_VARIABLES[name] for name in ("energy_ratio", "reflectivity", "transmissivity")},
+    "leakage": LEAKAGE,
     "bistatic_change": Variable(ANGLE, "relative change of the cross-section on finer nodes, where checked"),
     "spectral_radius_change": Variable((), "the spectral radius on finer nodes less this one, where checked"),
     "backscatter_real": Variable(ANGLE, "real part of the amplitude towards the source, whose squared modulus is σ⁰"),
     "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
     "flags": Variable(
         ANGLE,
-        "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii, 32 nodes, 64 impedance",
+        "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii, 32 nodes, 64 impedance, 128 leak",
         missing=np.uint8(0),
     ),
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),

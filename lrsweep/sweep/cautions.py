@@ -40,9 +40,12 @@ def _default_lengths(plan: Plan) -> Iterator[str]:
 
 
 def _narrow_beam(plan: Plan) -> Iterator[str]:
-    angles, given = np.array(plan.options.grazing_angle), plan.config.incident.beam_width
+    angles, given = np.array(plan.config.incident.grazing_angle), plan.config.incident.beam_width
     needed = narrowest_beam(angles, plan.config.wavelengths[-1])
-    if (is_narrow := needed > (given or plan.recipe.axes["length"][0] / BEAMS_PER_LENGTH)).any():
+    if (
+        not plan.config.incident.source_height
+        and (is_narrow := needed > (given or plan.recipe.axes["length"][0] / BEAMS_PER_LENGTH)).any()
+    ):
         yield (
             f"Warning: the beam is too narrow for grazing angle {list_angles(angles[is_narrow])}, and those results "
             f"will be flagged. It needs a width of {needed.max():.4g}, on a surface.length of "

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from lrsweep.config.schema import Config
 from lrsweep.physics.settings import Settings, study_accuracy
+from lrsweep.physics.sources import LineSources
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
@@ -69,8 +70,15 @@ class Plan:
             length_unit=config.known_unit,
             material=config.materials.get(place.get("material", "")),
             high_order=numerics.high_order,
+            sources=self._sources(place["length"]),
         )
         return Cell({name: place[name] for name in self.recipe.axes}, settings)
+
+    def _sources(self, length: float) -> LineSources | None:
+        """By default they stand a quarter of the way along."""
+        incident = self.config.incident
+        x = -length / 4 if incident.source_x is None else incident.source_x
+        return LineSources(x, incident.source_height, True, incident.margin) if incident.source_height else None
 
     def cells(self, axes: Mapping[str, tuple[Any, ...]] | None = None) -> Iterator[Cell]:
         """The cells of the grid, or of a part of it, in C order."""
@@ -85,7 +93,8 @@ class Plan:
         surface, settings = case.cell
         identity = self.recipe.identity(surface, case.realization)
         extras = [repr(settings.material)] * bool(settings.material) + ["checked"] * self.is_checked(case.realization)
-        return digest([self._analysis, identity, settings.boundary, settings.wavelength, *extras])
+        boundary = settings.boundary_as_named if self.config.scene.axes else settings.boundary  # objects in a fluid
+        return digest([self._analysis, identity, boundary, settings.wavelength, *extras])
 
     def is_checked(self, realization: int) -> bool:
         return realization < self.config.numerics.checked_realizations
@@ -93,7 +102,7 @@ class Plan:
     @cached_property
     def physics(self) -> dict[str, Any]:
         """What must stay the same for results to share a folder."""
-        config = self.config
+        config, incident = self.config, self.config.incident
         return {
             "the numerics version": self.numerics_version,
             "seed": config.seed,
@@ -105,6 +114,7 @@ class Plan:
             "incident.beam_width": config.incident.beam_width,
             "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
             **({"numerics.high_order": True} if config.numerics.high_order else {}),
+            **({"the line source": [incident.source_x, incident.margin]} if incident.source_height else {}),
         }
 
     @cached_property
@@ -126,6 +136,7 @@ class Plan:
                 self.config.adaptive.interval_width,
                 self.config.wavelengths,
                 surface,
+                *[self.config.scene.model_dump()] * bool(self.config.scene.axes),
                 *filter(
                     None,
                     [

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from lrsweep.config.surface import ReaderConfig, segments
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
 from lrsweep.surfaces.generation import generated_heights
+from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
 from lrsweep.surfaces.spectra.table import KINDS
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
 Place = Mapping[str, float]
+_CEILING_STREAM = 2**31  # added to the realization, so that a ceiling is unlike any ground
 
 
 class Recipe:
@@ -49,7 +52,7 @@ class Recipe:
         make = KINDS[self.section.spectrum].spectrum
         return make(**self.parameters(place)) if make else None
 
-    def make(self, place: Place, realization: int) -> Surface | Surface3D:
+    def make(self, place: Place, realization: int) -> Surface | Surface3D | Scene:
         heights = generated_heights(
             self.section.spectrum, self.parameters(place), place["length"], self.seed, realization
         )
@@ -109,7 +112,45 @@ class Recipe3D(Recipe):
         return Outline((place["length"], self.section.width or 0), tuple(map(self.expected_shape, (place, across))))
 
 
+class SceneRecipe(Recipe):
+    """Another recipe's surface as the ground, under a circle or a ceiling."""
+
+    def __init__(self, config: Config, ground: Recipe) -> None:
+        super().__init__(config)
+        self._ground, self._scene, self.axes = ground, config.scene, {**ground.axes, **config.scene.axes}
+
+    def _of_ground(self, place: Place) -> Place:
+        return {name: place[name] for name in self._ground.axes}
+
+    def identity(self, place: Place, realization: int) -> dict[str, Any]:
+        fixed = {"circle_x": self._scene.circle_x, "rough_ceiling": self._scene.rough_ceiling}
+        return {**self._ground.identity(self._of_ground(place), realization), **place, **fixed}
+
+    def spectrum(self, place: Place) -> None:
+        return None
+
+    def _profile(self, place: Place, realization: int) -> Surface:
+        surface = self._ground.make(self._of_ground(place), realization)
+        assert isinstance(surface, Surface)
+        return surface
+
+    def make(self, place: Place, realization: int) -> Scene:
+        ground, objects, ceiling = self._profile(place, realization), [], None
+        if "circle_radius" in place:
+            objects = [Curve.circle(self._scene.circle_x, place["circle_height"], place["circle_radius"])]
+        if "gap" in place:
+            is_rough = self._scene.rough_ceiling and not self.section.files
+            roughness = self._profile(place, realization + _CEILING_STREAM).height if is_rough else 0 * ground.height
+            ceiling = replace(Surface.from_samples(ground.x, place["gap"] + roughness), is_synthetic=True)
+        return Scene(ground, objects, ceiling)
+
+    def outline(self, place: Place) -> Outline:
+        rims = (math.tau * place["circle_radius"],) if "circle_radius" in place else ()
+        return self._ground.outline(self._of_ground(place))._replace(others=rims, gap=place.get("gap"))
+
+
 def recipe_for(config: Config) -> Recipe:
     if config.surface.width:
         return Recipe3D(config)
-    return {"grating": GratingRecipe, "measured": MeasuredRecipe}.get(config.surface.spectrum, Recipe)(config)
+    ground = {"grating": GratingRecipe, "measured": MeasuredRecipe}.get(config.surface.spectrum, Recipe)(config)
+    return SceneRecipe(config, ground) if config.scene.axes else ground

@@ -33,12 +33,16 @@ def test_a_unanimous_share_keeps_its_doubt_and_no_data_decides_nothing():
 
 def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
     for name, config in reproduce.ENSEMBLES.items():
+        monkeypatch.setitem(config, "realizations", 2)
+        if "scene" in config:
+            monkeypatch.setitem(config, "surface", {"length": 12, "rms_height": 0.05, "correlation_length": 2})
+            monkeypatch.setitem(config, "incident", config["incident"] | ({"margin": 4} if name == "duct" else {}))
+            continue
         smaller = {
             "length": 4 if "small" in name else 48,
             "rms_height": [0.25, 2 - 1.6 * ("small" in name)],
             "correlation_length": 2,
         }
-        monkeypatch.setitem(config, "realizations", 2)
         monkeypatch.setitem(config, "surface", config["surface"] | smaller)
     run_ensemble = reproduce.run_ensemble
 
@@ -52,4 +56,4 @@ def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
     for kind in ("png", "pdf"):
         assert len(list((tmp_path / "figures").glob(f"[01][0-9]_*.{kind}"))) == 13
     table = (tmp_path / "claims.md").read_text()
-    assert all(f"| {letter}. " in table for letter in "abcdefghijk")
+    assert all(f"| {letter}. " in table for letter in "abcdefghijkl")

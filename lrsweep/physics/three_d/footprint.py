@@ -12,7 +12,10 @@ _STORE_UP_TO = 8000  # unknowns: 1 GB
 
 def node_counts(outline: Outline, settings: Settings) -> tuple[int, int]:
     points = settings.points_per_wavelength or POINTS_PER_WAVELENGTH
-    along, across = (node_count(side, shape, settings.wavelength, points) for side, shape in zip(*outline, strict=True))
+    along, across = (
+        node_count(side, shape, settings.wavelength, points)
+        for side, shape in zip(outline.sides, outline.shapes, strict=True)
+    )
     return along, across
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Flags, Reals
+from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.labels import (
     ANGLE,
     BISTATIC,
@@ -112,6 +112,9 @@ class Problem3D:
 
     def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
         return beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+
+    def picture(self, field: Complexes, incidence: float) -> None:
+        return None
 
     @cached_property
     def _fine_angles(self) -> Reals:

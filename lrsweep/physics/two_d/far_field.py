@@ -8,12 +8,12 @@ import finufft
 import numpy as np
 
 from lrsweep.arrays import Block, Reals
-from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
 
 _FEW_DIRECTIONS = 12
 
 
-def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
+def _plane_wave_sums(nodes: Nodes | CurveNodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
     if along.size <= _FEW_DIRECTIONS:
         waves = np.exp(-1j * (np.outer(nodes.x, along) + np.outer(nodes.height, up)))
         return lambda block: block @ waves
@@ -23,7 +23,7 @@ def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> 
 
 
 def far_field(
-    nodes: Nodes,
+    nodes: Nodes | CurveNodes,
     wavenumber: float,
     field: Block | None,
     derivative: Block | None,
@@ -34,13 +34,16 @@ def far_field(
     angle = np.radians(scattering_angle)
     along, up = wavenumber * np.cos(angle), wavenumber * np.sin(angle)
     transform = _plane_wave_sums(nodes, along, up, accuracy)
-    of_field: Any = 0 if field is None else -1j * (up * transform(field) - along * transform(field * nodes.slope))
+    of_field: Any = (
+        0
+        if field is None
+        else -1j * (along * transform(field * nodes.normal[0]) + up * transform(field * nodes.normal[1]))
+    )
     of_derivative = 0 if derivative is None else transform(derivative)
     return nodes.step * (of_field - of_derivative)
 
 
-def energy_angles(nodes: Nodes, wavenumber: float) -> Reals:
+def energy_angles(diameter: float, wavenumber: float) -> Reals:
     """Midpoints over the upper half plane, at twice the Nyquist rate for integrating |I|²."""
-    diameter = math.hypot(nodes.step * nodes.x.size, np.ptp(nodes.height))
     count = max(720, math.ceil(wavenumber * diameter))
     return (np.arange(count) + 0.5) * 180 / count

@@ -1,11 +1,13 @@
 """Which form the operator takes, and what it costs. Light enough to run as a config is checked."""
 
 import math
+from dataclasses import replace
 
 from lrsweep.errors import InputError
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, Shape, node_count
 from lrsweep.physics.settings import Settings
+from lrsweep.physics.sources import automatic_margin
 
 # Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
 # in a study (hundreds of products) than in a single solve (about ten).
@@ -55,13 +57,14 @@ def operator_bytes(unknowns: int, settings: Settings) -> float:
     return copies * _whole_form_bytes(unknowns, settings)
 
 
-def cost_of(unknowns: int, settings: Settings) -> Cost:
+def cost_of(unknowns: int, settings: Settings, curves: int = 1) -> Cost:
     """The times are rounded from profiles on one core of an AMD EPYC."""
     microseconds = 1e-6 * unknowns * (math.log10(unknowns) / 3.3) ** 2 * _waves(settings)
     memory = (
         operator_bytes(unknowns, settings)
         + _CORRECTION_BYTES * settings.is_corrected * settings.unknowns_per_node * unknowns
     )
+    memory, microseconds = (each * min(curves, 2) for each in (memory, microseconds))  # more waves pass each cut
     return Cost(unknowns, memory, 0.015 + (65 + 35 * settings.is_corrected) * microseconds, 0.1 * microseconds)
 
 
@@ -73,4 +76,12 @@ def nodes_needed(length: float, shape: Shape, settings: Settings) -> int:
 
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:
-    return cost_of(settings.unknowns_per_node * nodes_needed(outline.sides[0], outline.shapes[0], settings), settings)
+    (length,), (shape,), sources = outline.sides, outline.shapes, settings.sources
+    if sources:
+        automatic = automatic_margin(settings.wavelength, max(sources.heights), [outline.gap] if outline.gap else [])
+        length += 2 * (automatic if sources.margin is None else sources.margin)
+    rims = [*outline.others, *[length] * bool(outline.gap)]
+    perfect = replace(settings, material=None)
+    unknowns = settings.unknowns_per_node * nodes_needed(length, shape, settings)
+    unknowns += sum(nodes_needed(rim, shape, perfect) for rim in rims)
+    return cost_of(unknowns, replace(settings, high_order=True) if rims else settings, 1 + len(rims))

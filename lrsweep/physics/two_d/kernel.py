@@ -30,6 +30,7 @@ class Kernel(NamedTuple):
     diagonal: Complexes
     scale: float
     order: int
+    window: Reals  # a factor on each column, off the diagonal
 
     def transposed(self) -> "Kernel":
         sign = -1 if self.order else 1
@@ -44,13 +45,15 @@ def single_layer(nodes: Nodes, wavenumber: float) -> Kernel:
     step, zero = nodes.step, np.zeros(nodes.x.size)
     logarithm = np.euler_gamma + np.log(wavenumber * step * np.sqrt(1 + nodes.slope**2) / (4 * math.pi))
     diagonal = 0.25j * step * (1 + 2j / math.pi * logarithm)
-    return Kernel(wavenumber * nodes.x, wavenumber * nodes.height, zero, zero, diagonal, step / 4, 0)
+    return Kernel(wavenumber * nodes.x, wavenumber * nodes.height, zero, zero, diagonal, step / 4, 0, zero + 1)
 
 
 def double_layer(nodes: Nodes, wavenumber: float) -> Kernel:
     step, zero = nodes.step, np.zeros(nodes.x.size)
     bend = step * nodes.second_derivative / (4 * math.pi * (1 + nodes.slope**2)) + 0j
-    return Kernel(wavenumber * nodes.x, wavenumber * nodes.height, zero, nodes.slope, bend, wavenumber * step / 4, 1)
+    return Kernel(
+        wavenumber * nodes.x, wavenumber * nodes.height, zero, nodes.slope, bend, wavenumber * step / 4, 1, zero + 1
+    )
 
 
 @compiled(inline=True)
@@ -58,7 +61,7 @@ def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radia
     """Column j at the given rows, from its radial factors, as (real, imaginary) pairs."""
     use_widest_vectors()
     x_j, z_j, slope_j = kernel.x[j], kernel.z[j], kernel.column_slope[j]
-    scale, order = kernel.scale, kernel.order
+    scale, order = kernel.scale * kernel.window[j], kernel.order
     real, imaginary = radial[0], radial[1]
     for i in range(x.size):
         factor = scale * (z[i] - z_j - (slope[i] + slope_j) * (x[i] - x_j)) if order else scale

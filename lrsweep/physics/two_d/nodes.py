@@ -1,6 +1,7 @@
 """Quadrature nodes: the midpoints of equal steps in x."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,9 +21,36 @@ class Nodes:
     step: float
 
     @property
+    def normal(self) -> tuple[Reals, Reals | float]:
+        return -self.slope, 1.0
+
+    @cached_property
     def strand(self) -> Strand:
         derivatives = 1 + 1j * self.slope, 1j * self.second_derivative, 1j * self.third_derivative
         return Strand(self.x + 1j * self.height, *derivatives, self.step)
+
+
+@dataclass(frozen=True, eq=False)
+class CurveNodes:
+    """Of a curve that need not be a graph."""
+
+    strand: Strand
+
+    @property
+    def x(self) -> Reals:
+        return self.strand.point.real.copy()
+
+    @property
+    def height(self) -> Reals:
+        return self.strand.point.imag.copy()
+
+    @property
+    def normal(self) -> tuple[Reals, Reals | float]:
+        return -self.strand.velocity.imag, self.strand.velocity.real
+
+    @property
+    def step(self) -> float:
+        return self.strand.step
 
 
 def measure_shape(surface: Surface) -> Shape:

@@ -8,25 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Flags, Reals
+from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.labels import (
     ANGLE,
     FAR_FIELD_VARIABLES,
     NORMAL_DERIVATIVE,
     Variable,
-    decibels,
     labelled,
-    strengths_in_decibels,
 )
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags, sigma0_factor
+from lrsweep.physics.beams import beam_flags
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.plausibility import material_flag
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
 from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.far_field import energy_angles
 from lrsweep.physics.two_d.footprint import cost_of, is_compressed, is_lean
 from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.nodes import Nodes, place_nodes
@@ -85,34 +82,28 @@ class Problem2D:
         return Problem2D(self.surface, replace(self.settings, points_per_wavelength=points))
 
     def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        power = self._beam(grazing_angle).power(self.surface.length)
-        return Radiation(self.formulation, field, power).results(grazing_angle, scattering_angle)
+        return self._radiation(field, grazing_angle).results(grazing_angle, scattering_angle)
 
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
-        if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
-            per_degree = math.ceil(energy_angles(self.nodes, self.settings.wavenumber).size / 180)
-            scattering_angle = np.arange(1, 180 * per_degree) / per_degree
-        results = self.case_results(field, grazing_angle, scattering_angle)
-        bistatic, backscatter = (
-            results.pop(f"{name}_real") ** 2 + results.pop(f"{name}_imaginary") ** 2
-            for name in ("amplitude", "backscatter")
-        )
-        values = {
-            "surface_field": field[:, :: self.settings.unknowns_per_node],
-            "bistatic": bistatic,
-            **strengths_in_decibels(sigma0_factor(grazing_angle)[:, None] * bistatic, 2 * math.pi),
-            "backscatter_db": decibels(backscatter),
-            **results,
-        }
+        values, directions = self._radiation(field, grazing_angle).cross_sections(grazing_angle, scattering_angle)
+        values["surface_field"] = field[:, :: self.settings.unknowns_per_node]
         variables = {**FAR_FIELD_VARIABLES, "surface_field": Variable((*ANGLE, "x"), *self.formulation.unknown)}
         if self.settings.unknowns_per_node == 2:
             values["surface_derivative"] = self.formulation.traces(field)[1]
-        axes = {"grazing_angle": grazing_angle, "scattering_angle": scattering_angle, "x": self.coordinates["x"]}
+        axes = {"grazing_angle": grazing_angle, **directions, "x": self.coordinates["x"]}
         return labelled(values, {**variables, "surface_derivative": _SURFACE_DERIVATIVE}, axes)
 
     def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
         flags = beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
         return flags | material_flag(self.settings, self.nodes.second_derivative / (1 + self.nodes.slope**2) ** 1.5)
+
+    def picture(self, field: Complexes, incidence: float) -> None:
+        return None
+
+    def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation:
+        return Radiation(
+            [self.formulation.lit(field)], self.settings, self._beam(grazing_angle).power(self.surface.length)
+        )
 
     def _beam(self, grazing_angle: Reals) -> Beam:
         return Beam(grazing_angle, self.settings.wavenumber, self._beam_width)

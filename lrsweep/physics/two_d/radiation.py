@@ -1,53 +1,73 @@
-"""What a lit profile sends upward and downward, as shares of the beam's power."""
+"""What lit curves send upward and downward, as shares of the beam's power."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
-from lrsweep.labels import complex_parts
+from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.labels import complex_parts, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
+from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.far_field import energy_angles, far_field
-from lrsweep.physics.two_d.formulations.base import Formulation
+from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
 
 _ROUGH, _USUAL, _FINE = 1e-6, 1e-9, 1e-12  # of the far field's peak. The first is enough for its integral
 
 
-class Radiation:
-    def __init__(self, formulation: Formulation, field: Block, power: Reals) -> None:
-        self._nodes, self._settings, self._power = formulation.nodes, formulation.settings, power[:, None]
-        self._field, self._derivative = formulation.traces(field)
-        self._weights = formulation.weights
-        self._accuracy = _FINE if self._settings.is_corrected and self._settings.accuracy < _USUAL else _USUAL
+class Lit(NamedTuple):
+    """A curve with the traces ψ and u on it, one row for each incident wave. None stands for zero."""
 
-    def _integral(self, wavenumber: float, contrast: complex, angles: Reals, accuracy: float) -> Block:
-        field = None if self._field is None else self._field * self._weights
-        derivative = None if self._derivative is None else self._derivative * (contrast * self._weights)
-        return far_field(self._nodes, wavenumber, field, derivative, angles, accuracy)
+    nodes: Nodes | CurveNodes
+    field: Block | None
+    derivative: Block | None
+    weights: Reals | float  # of the nodes in an integral, over the step
+    window: Reals | float  # the smooth part of those
+
+    def stacked_traces(self) -> Complexes:
+        """Of the first row."""
+        return np.array(
+            [np.zeros(self.nodes.x.size) if each is None else each[0] for each in (self.field, self.derivative)],
+            dtype=np.complex128,
+        )
+
+    def far_field(self, wavenumber: float, contrast: complex, angles: Reals, accuracy: float) -> Block:
+        field = None if self.field is None else self.field * self.weights
+        derivative = None if self.derivative is None else self.derivative * (contrast * self.weights)
+        return far_field(self.nodes, wavenumber, field, derivative, angles, accuracy)
+
+
+class Radiation:
+    def __init__(self, curves: Sequence[Lit], settings: Settings, power: Reals) -> None:
+        """The first curve is the ground."""
+        self._curves, self._settings, self._power = curves, settings, power[:, None]
+        self._accuracy = _FINE if settings.is_corrected and settings.accuracy < _USUAL else _USUAL
+        x, z = (np.concatenate([getattr(each.nodes, name) for each in curves]) for name in ("x", "height"))
+        self._diameter = math.hypot(np.ptp(x) + curves[0].nodes.step, np.ptp(z))
 
     def amplitude(self, scattering_angle: Reals, accuracy: float | None = None) -> Block:
         """Scaled so that its squared modulus is the share of the incident power scattered per radian."""
         k = self._settings.wavenumber
-        return (
-            self._integral(k, 1, scattering_angle, accuracy or self._accuracy) * (8 * math.pi * k * self._power) ** -0.5
-        )
+        integral = sum(each.far_field(k, 1, scattering_angle, accuracy or self._accuracy) for each in self._curves)
+        return integral * (8 * math.pi * k * self._power) ** -0.5
 
     def transmitted(self, angle_below: Reals) -> Reals:
         """The share per radian in a lower medium without loss, at angles that run downward from the +x axis."""
         (index, contrast), k = self._settings.lower_medium, self._settings.wavenumber
-        integral = self._integral(k * index.real, contrast, -angle_below, self._accuracy)
+        integral = self._curves[0].far_field(k * index.real, contrast, -angle_below, self._accuracy)
         return np.abs(integral) ** 2 / (8 * math.pi * k * contrast.real * self._power)
 
     def transmissivity(self) -> Reals:
         """The flux through the surface, -Im ∫ conj(ψ) u dx."""
-        if self._field is None or self._derivative is None:
+        nodes, field, derivative, weights, _ = self._curves[0]
+        if field is None or derivative is None:
             return 0 * self._power[:, 0]
-        flux = -np.vecdot(self._field, self._derivative * self._weights).imag * self._nodes.step
+        flux = -np.vecdot(field, derivative * weights).imag * nodes.step
         return flux / (self._settings.wavenumber * self._power[:, 0])
 
     def results(self, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        all_round = self.amplitude(energy_angles(self._nodes, self._settings.wavenumber), _ROUGH)
+        all_round = self.amplitude(energy_angles(self._diameter, self._settings.wavenumber), _ROUGH)
         reflectivity, transmissivity = math.pi * (np.abs(all_round) ** 2).mean(axis=1), self.transmissivity()
         backward = self.amplitude(180 - grazing_angle).diagonal() * np.sqrt(sigma0_factor(grazing_angle))
         results = {
@@ -61,3 +81,23 @@ class Radiation:
         if self._settings.material and self._settings.material.is_transparent:
             results["transmitted_bistatic"] = self.transmitted(scattering_angle)
         return results | complex_parts("amplitude", self.amplitude(scattering_angle))
+
+    def cross_sections(
+        self, grazing_angle: Reals, scattering_angle: Reals | None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The results as powers rather than amplitudes, and their further axis."""
+        if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
+            per_degree = math.ceil(energy_angles(self._diameter, self._settings.wavenumber).size / 180)
+            scattering_angle = np.arange(1, 180 * per_degree) / per_degree
+        results = self.results(grazing_angle, scattering_angle)
+        bistatic, backscatter = (
+            results.pop(f"{name}_real") ** 2 + results.pop(f"{name}_imaginary") ** 2
+            for name in ("amplitude", "backscatter")
+        )
+        values = {
+            "bistatic": bistatic,
+            **strengths_in_decibels(sigma0_factor(grazing_angle)[:, None] * bistatic, 2 * math.pi),
+            "backscatter_db": decibels(backscatter),
+            **results,
+        }
+        return values, {"scattering_angle": scattering_angle}

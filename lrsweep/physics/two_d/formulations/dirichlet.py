@@ -21,11 +21,8 @@ class Dirichlet(PerfectReflector):
     def plain_kernel(self) -> Kernel:
         return double_layer(self.nodes, self.settings.wavenumber).transposed().from_half(1)
 
-    def data(self, incident: Incident) -> Block:
+    def plain_data(self, incident: Incident) -> Block:
         return incident.normal_derivative(self.nodes.x, self.nodes.height, -self.nodes.slope, 1)
-
-    def traces(self, field: Block) -> tuple[None, Block]:
-        return None, field
 
     @staticmethod
     def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:

@@ -16,5 +16,5 @@ class FirstKind(Dirichlet):
     def plain_kernel(self) -> Kernel:
         return single_layer(self.nodes, self.settings.wavenumber)
 
-    def data(self, incident: Incident) -> Block:
+    def plain_data(self, incident: Incident) -> Block:
         return incident.field(self.nodes.x, self.nodes.height)

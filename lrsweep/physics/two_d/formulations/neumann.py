@@ -18,11 +18,8 @@ class Neumann(PerfectReflector):
     def plain_kernel(self) -> Kernel:
         return double_layer(self.nodes, self.settings.wavenumber).from_half(-1)
 
-    def data(self, incident: Incident) -> Block:
+    def plain_data(self, incident: Incident) -> Block:
         return incident.field(self.nodes.x, self.nodes.height)
-
-    def traces(self, field: Block) -> tuple[Block, None]:
-        return field, None
 
     @staticmethod
     def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:

@@ -28,6 +28,19 @@ class Strand(NamedTuple):
     step: float
     is_closed: bool = False
 
+    @property
+    def curvature(self) -> Reals:
+        return (self.acceleration / self.velocity).imag / np.abs(self.velocity)
+
+    def reversed(self) -> "Strand":
+        point, velocity, acceleration, jerk = (
+            self.point[::-1],
+            -self.velocity[::-1],
+            self.acceleration[::-1],
+            -self.jerk[::-1],
+        )
+        return Strand(point, velocity, acceleration, jerk, self.step, self.is_closed)
+
     def scaled(self, factor: float) -> "Strand":
         """With lengths, t among them, multiplied by `factor`."""
         point, acceleration, jerk = factor * self.point, self.acceleration / factor, self.jerk / factor**2

@@ -34,7 +34,15 @@ def _weights(sides: Sequence[Pairs], count: int) -> Complexes:
 class Piece:
     """One curve with its equations, in lengths that are multiplied by the wavenumber. The upper side comes first."""
 
-    def __init__(self, strand: Strand, sides: Sequence[Side], wavenumber: float) -> None:
+    def __init__(
+        self,
+        strand: Strand,
+        sides: Sequence[Side],
+        wavenumber: float,
+        window: Reals | float = 1.0,
+        balance: bool = False,
+    ) -> None:
+        """`balance` scales a lone equation and its unknown to the size of ψ, to stand beside those of other kinds."""
         self.strand, self._scaled, self.indices = (
             strand,
             strand.scaled(wavenumber),
@@ -44,20 +52,25 @@ class Piece:
         scale = np.array([1, wavenumber])[:, None]
         self.rows = _weights([side.rows for side in sides], self.count) * scale
         self._traces = _weights([side.traces for side in sides], self.count) / scale
+        if balance and self.per_node == 1:
+            self.rows, self._traces = self.rows / np.abs(self.rows).max(), self._traces / np.abs(self._traces).max()
         # The lower side's normal points the other way.
         self._layers = self._traces[:, :, ::-1] * np.array([[1, -1], [-1, 1]])[: len(sides), None, :, None]
         is_hypersingular = np.einsum("mpn,mqn->pqn", self.rows[:, :, 1], self._layers[:, :, 1]).any()
         # Uneven weights would look like a rough density to the second difference in T.
         self.weights = np.ones(self.count) if strand.is_closed or is_hypersingular else end_weights(self.count)
-        self.columns = self._layers * (self._scaled.step * self.weights)
+        self._whole_columns = self._layers * (self._scaled.step * self.weights)
+        self.weights, self.columns = self.weights * window, self._whole_columns * window
         if self.per_node > 1:  # so that a node's own block is the identity, and L and R split by single unknowns
             inverse = np.linalg.inv(next(self.local_blocks())[2].transpose(2, 0, 1))
             self.rows = np.einsum("npq,mqan->mpan", inverse, self.rows)
 
     def local_blocks(self) -> Iterator[tuple[Indices, Indices, Complexes]]:
         """Row nodes, column nodes and array[equation, unknown, pair]: the diagonal, and then the corrections."""
+        is_first_kind = not np.einsum("mpan,mqan->pqn", self.rows, self._traces).any()
         for i, j, terms in local_terms(self._scaled, self.indices):
-            fields = np.einsum("mabn,mqbn->mqan", terms, self.columns[..., j])
+            columns = self._whole_columns if is_first_kind and i is j else self.columns  # its diagonal must not fade
+            fields = np.einsum("mabn,mqbn->mqan", terms, columns[..., j])
             yield i, j, np.einsum("mpan,mqan->pqn", self.rows[..., i], fields + self._traces / 2 if i is j else fields)
 
     def data(self, field: Block, derivative: Block) -> Block:

@@ -1,0 +1,114 @@
+"""`lrsweep propagate`: path loss along a terrain profile, and a picture of the coverage."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lrsweep.arrays import Reals, relative_norms, row_norms
+from lrsweep.commands.measured import MeasuredRun, shown_progress
+from lrsweep.errors import InputError
+from lrsweep.methods.driver import MOST_TERMS
+from lrsweep.methods.run import run_methods
+from lrsweep.physics.sources import sources_at
+from lrsweep.progress import report
+from lrsweep.report.coverage import coverage_figure, path_loss_figure
+from lrsweep.report.style import save
+from lrsweep.study.propagation import Transmission, propagation_factor, with_earth
+from lrsweep.surfaces.surface import Surface
+from lrsweep.units import as_length, signed_length
+
+_RECEIVERS, _MOST_RECEIVERS, _PICTURE = 1000, 1_000_000, (1200, 240)
+_TERMS_TRIED = 4
+
+
+def _receiver_positions(surface: Surface, source_x: float, step: Any) -> Reals:
+    spacing = surface.length / _RECEIVERS if step is None else as_length("--step", step)
+    if not 1 <= surface.length / spacing <= _MOST_RECEIVERS:
+        raise InputError(
+            f"--step must give between 1 and {_MOST_RECEIVERS:,} receivers on a path of {surface.length:g}"
+        )
+    first, last = (surface.x[[0, -1]] - source_x) / spacing
+    numbers = np.arange(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
+    return source_x + spacing * numbers[numbers != 0]
+
+
+def _verdict(transmission: Transmission, result: xr.Dataset) -> Iterator[str]:
+    summary, solution = transmission.summary, transmission.solution.field
+    outcome = "met" if summary["converged"] else "missed"
+    yield (
+        f"Verdict: {transmission.method} {outcome} the tolerance on {summary['unknowns']:,} unknowns, with a residual "
+        f"of {summary['residual']:.1e} at term {summary['terms']}"
+    )
+    if summary["converged"]:
+        report("trying the plain series")
+        sums = islice(run_methods(transmission.problem.operator, transmission.rhs, ["series"]), _TERMS_TRIED)
+        errors = [relative_norms(each["series"].solution - solution, row_norms(solution))[0] for each in sums]
+        trend = (
+            "converges so far"
+            if errors[-1] < max(0.7 * errors[0], 10 * transmission.tolerance)
+            else "is slow or diverges"
+        )
+        yield f"  The plain Left-Right series {trend}: its first errors are {', '.join(f'{e:.1e}' for e in errors)}"
+    yield from (f"  Warning: {doubt}" for doubt in transmission.doubts(result))
+
+
+def _path_table(result: xr.Dataset, ground: Reals, source: complex, wavelength: float) -> pd.DataFrame:
+    """The loss of a point source: that of free space, less the line source's propagation factor."""
+    x, z, factor = (result[name].values for name in ("x", "z", "propagation_factor"))
+    free_space = 20 * np.log10(4 * np.pi * np.abs(x + 1j * z - source) / wavelength)
+    columns = {"range": x - source.real, "x": x, "ground": ground, "z": z, "propagation_factor_db": factor}
+    losses = {"free_space_loss_db": free_space, "path_loss_db": free_space - factor}
+    return pd.DataFrame({**columns, **losses, "flags": int(result["flags"]), "converged": bool(result["converged"])})
+
+
+def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
+    surface, wavelength = run.surface, run.settings.wavelength
+    if not isinstance(surface, Surface):
+        raise InputError(f"{run.path} holds a height map: set at_y to cut a profile from it")
+    source_x = surface.x[0] if options["source_x"] is None else signed_length("--source-x", options["source_x"])
+    mast, receiver = (
+        as_length("--source-height", options["source_height"]),
+        as_length("--receiver-height", options["receiver_height"], zero=True),
+    )
+    x, highest = _receiver_positions(surface, source_x, options["step"]), surface.height.max() + max(mast, receiver)
+    usual_top = highest + max(np.ptp(surface.height), 3 * mast, surface.length / 100)
+    top = usual_top if options["top"] is None else signed_length("--top", options["top"])
+    if not top > surface.height.min():
+        raise InputError(f"--top must be above the ground, whose lowest point is at {surface.height.min():g}")
+    sources = sources_at((source_x, mast), options["margin"])._replace(above_ground=True, cover=(complex(x[0], top),))
+    settings = replace(run.settings, sources=with_earth(sources, options["earth_radius"]))
+    run.say(f"Path: {surface.length / wavelength:,.0f} wavelengths, {run.boundary_words(settings.attributes)}")
+
+    with shown_progress():
+        transmission = Transmission(surface, settings, options["method"], options["tolerance"], MOST_TERMS)
+        ground_at = transmission.problem.ground_height
+        result = transmission.dataset(*(xr.DataArray(each, dims="receiver") for each in (x, ground_at(x) + receiver)))
+        lines = list(_verdict(transmission, result))
+        columns, rows = (
+            np.linspace(surface.x[0], surface.x[-1], _PICTURE[0]),
+            np.linspace(surface.height.min(), top, _PICTURE[1]),
+        )
+        coverage = xr.DataArray(
+            propagation_factor(*transmission.fields(columns[:, None] + 1j * rows)), {"x": columns, "z": rows}
+        )
+    source = complex(source_x, ground_at(np.array([source_x]))[0] + mast)
+    table, unit = _path_table(result, ground_at(x), source, wavelength), settings.length_unit or surface.unit
+    end = table.iloc[table["range"].abs().argmax()]
+    for line in (
+        *lines,
+        f"At range {end['range']:g}: path loss {end['path_loss_db']:.1f} dB, "
+        f"of which free space {end['free_space_loss_db']:.1f} dB",
+    ):
+        run.say(line)
+    run.keep_record(transmission.problem.attributes)
+    table.to_csv(run.folder / "path_loss.csv", index=False, float_format="%.9g")
+    title, doubt = run.title(settings.attributes), "; ".join(each.split(":")[0] for each in transmission.doubts(result))
+    save(path_loss_figure(table, title, unit, doubt), run.folder / "path_loss")
+    save(coverage_figure(coverage, ground_at(columns), source, title, unit, doubt), run.folder / "coverage")
+    run.say(f"Wrote path_loss.csv, path_loss.png, coverage.png, verdict.txt and settings.json in {run.folder}")

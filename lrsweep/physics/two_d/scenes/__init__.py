@@ -1,0 +1,1 @@
+"""Line sources, objects, ducts and overhangs, and the field near them."""

@@ -1,0 +1,82 @@
+"""A scene made ready: continued past its ends, checked, and given its nodes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrsweep.arrays import Complexes, Reals
+from lrsweep.machine import require_memory
+from lrsweep.physics.boundaries import boundary_name
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.sources import LineSources, automatic_margin, guided_margin
+from lrsweep.physics.two_d.scenes.clearance import with_clearance
+from lrsweep.physics.two_d.scenes.walls import Frame, make_wall, window
+from lrsweep.surfaces.scene import Scene, points_of
+
+_BYTES_A_WAVELENGTH = 15_000  # the least that any solution takes
+
+
+def _heights_over_ground(scene: Scene, points: Complexes) -> Reals:
+    order = np.argsort(scene.x)
+    return points.imag - np.interp(points.real, scene.x[order], scene.height[order])
+
+
+class Layout:
+    def __init__(self, scene: Scene, settings: Settings) -> None:
+        self.scene, self.settings = scene, settings
+        self._sources = sources = settings.sources or LineSources(0, (), margin=0)
+        self.frame = Frame((scene.x[0] + scene.x[-1]) / 2, sources.x, sources.earth_radius)
+        self._gaps = (points_of(scene.ceiling).imag - scene.height[0])[:1].tolist() if scene.ceiling else []
+        self._gaps += [points_of(scene.ceiling)[-1].imag - scene.height[-1]] if scene.ceiling else []
+        self.margin = self._automatic_margin() if sources.margin is None else sources.margin
+        x = np.concatenate([*(shape.x for shape in scene.named_shapes.values()), np.real([sources.x, *sources.cover])])
+        self.limits = np.array([x.min() - self.margin, x.max() + self.margin]) if self.margin else scene.x[[0, -1]]
+        wavelengths = float(np.ptp(self.limits)) / settings.wavelength
+        advice = "check that the wavelength, the source and the receivers are in the surface's unit"
+        require_memory(_BYTES_A_WAVELENGTH * wavelengths, f"a path {wavelengths:,.0f} wavelengths long", advice)
+        self.walls = [
+            make_wall(name, shape, self.settings_of(name), self.frame, self.limits if self.margin else None)
+            for name, shape in scene.named_shapes.items()
+        ]
+        self._base = self._ground_under_sources()
+        self.walls = with_clearance(
+            self.walls, self.sources_at(np.array(sources.heights)), settings.wavelength, self.frame
+        )
+
+    def settings_of(self, name: str) -> Settings:
+        """Only the ground has the material. Several curves together always have the high-order rule."""
+        settings, ground = self.settings, self.scene.ground
+        is_plain = len(self.scene.named_shapes) == 1 and hasattr(ground, "height")
+        if name == "the ground":
+            return replace(settings, high_order=settings.high_order or not is_plain)
+        return replace(settings, material=None, boundary=boundary_name(settings.boundary_as_named), high_order=True)
+
+    def _automatic_margin(self) -> float:
+        sources = self._sources
+        points = np.concatenate([sources.cover, *(each.points for each in self.scene.objects)])
+        own = (
+            np.array(sources.heights)
+            if sources.above_ground
+            else _heights_over_ground(self.scene, sources.x + 1j * np.array(sources.heights))
+        )
+        tallest = np.append(_heights_over_ground(self.scene, points), own).max()
+        return automatic_margin(self.settings.wavelength, tallest, [gap for gap in self._gaps if gap > 0])
+
+    def _ground_under_sources(self) -> complex:
+        """The point from which their heights count."""
+        foot = complex(self.frame(np.array(self._sources.x + 0j)))
+        if self._sources.above_ground:
+            return complex(foot.real, self.walls[0].height_at(np.array([foot.real]))[0])
+        return foot
+
+    def sources_at(self, heights: Reals) -> Complexes:
+        return self._base + 1j * heights
+
+    def window_at(self, x: Reals) -> Reals | float:
+        return window(x, self.limits - self.frame.middle, self.margin) if self.margin else 1.0
+
+    @property
+    def ends_may_show(self) -> bool:
+        """A duct's mode near its cut-off is reflected by any end, however far."""
+        is_automatic, wavelength = self._sources.margin is None, self.settings.wavelength
+        return is_automatic and any(guided_margin(gap, wavelength) > self.margin for gap in self._gaps)

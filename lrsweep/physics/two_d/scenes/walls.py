@@ -1,0 +1,131 @@
+"""The curves of a scene with their nodes. Positions are x + iz, with x from the middle of the ground."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import erfc
+
+from lrsweep.arrays import Complexes, Indices, Reals
+from lrsweep.physics.resolution import Shape
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.footprint import nodes_needed
+from lrsweep.physics.two_d.nodes import CurveNodes, Nodes, place_nodes
+from lrsweep.physics.two_d.scenes.shapes import Path, continued, smooth_points, without_ringing
+from lrsweep.physics.two_d.smoothing import resolve
+from lrsweep.surfaces.scene import Curve, points_of
+from lrsweep.surfaces.surface import Surface
+
+_STEPS_A_RADIAN = 2.5  # at the sharpest corner of a curve
+
+
+def pairs(points: Complexes) -> Reals:
+    return np.column_stack([points.real, points.imag])
+
+
+class Wall:
+    """The waves are above the ground, below the ceiling and outside an object."""
+
+    def __init__(self, name: str, place: Callable[[int], Nodes | CurveNodes], count: int, note: str = "") -> None:
+        self.name, self._place, self.count, self.note = name, place, count, note
+
+    def finer(self, factor: float) -> "Wall":
+        return Wall(self.name, self._place, math.ceil(factor * self.count), self.note)
+
+    @cached_property
+    def nodes(self) -> Nodes | CurveNodes:
+        return self._place(self.count)
+
+    @cached_property
+    def points(self) -> Complexes:
+        return self.nodes.x + 1j * self.nodes.height
+
+    @cached_property
+    def normals(self) -> Complexes:
+        return self.nodes.normal[0] + 1j * self.nodes.normal[1]
+
+    @cached_property
+    def spacings(self) -> Reals:
+        return self.nodes.step * np.abs(self.normals)
+
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(pairs(self.points), balanced_tree=False)
+
+    def nearest(self, points: Complexes, within: float = np.inf) -> tuple[Indices, Indices]:
+        """Which of the points have a node that near, and that node."""
+        distance, node = self.tree.query(pairs(points), distance_upper_bound=within)
+        found = np.flatnonzero(np.isfinite(distance))
+        return found, node[found]
+
+    def is_behind(self, points: Complexes) -> np.ndarray:
+        """To within the sag of a chord."""
+        x, z = self.points.real, self.points.imag
+        if (np.diff(x) > 0).all():
+            return points.imag < np.interp(points.real, x, z)
+        if (np.diff(x) < 0).all():
+            return points.imag > np.interp(points.real, x[::-1], z[::-1])
+        reach = float(np.ptp(x) + np.ptp(z)) if self.nodes.strand.is_closed else np.inf
+        (found, node), behind = self.nearest(points, reach), np.zeros(points.size, dtype=bool)
+        behind[found] = (self.normals[node].conj() * (points[found] - self.points[node])).real < 0
+        return behind
+
+    def height_at(self, x: Reals) -> Reals:
+        """Of an open wall: the highest, where it overhangs."""
+        nodes = self.points[:: 1 if self.points[0].real < self.points[-1].real else -1]
+        order = np.argsort(nodes.real, kind="stable")
+        if (np.diff(order) == 1).all():
+            return np.interp(x, nodes.real, nodes.imag)
+        crossings = (nodes.imag[1:][np.diff(nodes.real > at)] for at in np.clip(x, nodes.real[1], nodes.real[-2]))
+        return np.array([heights.max() for heights in crossings])
+
+
+def window(x: Reals, limits: Reals, margin: float) -> Reals:
+    """1 inside the margins, and fading so smoothly within them that an end scatters nothing back."""
+    depth = np.maximum(limits[0] + margin - x, x - limits[1] + margin) / margin
+    return erfc(6.5 * (depth - 0.53)) / 2
+
+
+class Frame:
+    """Takes the user's coordinates to the solver's, in which the Earth's bulge is part of the heights."""
+
+    def __init__(self, middle: float, summit: float = 0, earth_radius: float = math.inf) -> None:
+        self.middle, self._summit, self._earth_radius = middle, summit, earth_radius
+
+    def __call__(self, points: Complexes) -> Complexes:
+        return points - self.middle - 0.5j * (points.real - self._summit) ** 2 / self._earth_radius
+
+
+def _graph_wall(name: str, surface: Surface, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
+    resolved = resolve(without_ringing(surface, settings.wavelength / max(1, settings.finest_index / 2)), settings)
+    points = points_of(resolved.surface)
+    if limits is not None:
+        left, right = 1 + 1j * resolved.surface.evaluate(points.real[[0, -1]], 1)
+        points = continued(points, (left, right), limits, settings.wavelength)
+    whole = Surface.from_samples(frame(points).real, frame(points).imag)
+
+    def place(count: int) -> Nodes | CurveNodes:
+        nodes = place_nodes(whole, count)
+        nodes = replace(nodes, x=nodes.x + whole.middle)
+        return CurveNodes(nodes.strand.reversed()) if name == "the ceiling" else nodes
+
+    return Wall(name, place, math.ceil(round(resolved.nodes * whole.length / surface.length, 6)), resolved.note)
+
+
+def _curve_wall(name: str, curve: Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
+    points = smooth_points(curve, settings.wavelength)
+    if limits is not None and not curve.closed:
+        points = continued(points, (points[1] - points[0], points[-1] - points[-2]), limits, settings.wavelength)
+    path = Path(frame(points)[:: -1 if name == "the ceiling" else 1], curve.closed)
+    count = nodes_needed(path.length, Shape(0, 0, _STEPS_A_RADIAN * path.sharpest_turn, 0), settings)
+    return Wall(name, lambda count: CurveNodes(path.strand(count)), count)
+
+
+def make_wall(name: str, shape: Surface | Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
+    """An open one is continued to `limits`, which are in the user's x."""
+    if isinstance(shape, Surface):
+        return _graph_wall(name, shape, settings, frame, limits)
+    return _curve_wall(name, shape, settings, frame, limits)

@@ -1,0 +1,169 @@
+"""The field of a line source over a surface or in a scene."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Complexes, Reals
+from lrsweep.errors import AccuracyWarning, InputError, positive
+from lrsweep.flags import ADVICE, Flag
+from lrsweep.labels import LEAKAGE, Variable, decibels, labelled, with_length_unit
+from lrsweep.methods.driver import MOST_TERMS
+from lrsweep.physics.build import AnySurface, make_near_field_problem
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.sources import LineSources, lengths, sources_at
+from lrsweep.progress import report
+from lrsweep.study.keywords import SurfacePhysics, settings_from, spelled_out
+from lrsweep.study.options import ENERGY_TOLERANCE
+from lrsweep.study.solution import SOLUTION_VARIABLES, checked_method, missed_tolerance, solution_values, solved
+from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
+from lrsweep.units import as_length
+
+_MOST_FIELD_CHANGE = 0.01
+_OF_RECEIVERS = {
+    "field": ("total field", "1"),
+    "propagation_factor": ("modulus of the field over the free-space one", "dB"),
+    "inside": ("whether the receiver is under the ground, in an object or above the ceiling", "1"),
+    "x": ("position of the receiver", LENGTH_UNIT),
+    "z": ("height of the receiver", LENGTH_UNIT),
+}
+
+
+def cover_of(x: Reals, z: Reals) -> tuple[complex, ...]:
+    """The leftmost, the rightmost and the highest of the receivers."""
+    return tuple(complex(x.flat[at], z.flat[at]) for at in (x.argmin(), x.argmax(), z.argmax()))
+
+
+class Transmission:
+    """One line source, solved once, whose field can then be had anywhere."""
+
+    def __init__(self, surface: AnySurface, settings: Settings, method: str, tolerance: float, most_terms: int) -> None:
+        assert settings.sources
+        self.method, self.tolerance, self._most_terms = (
+            checked_method(method, most_terms),
+            positive("tolerance", tolerance),
+            most_terms,
+        )
+        self._surface, self._heights = surface, np.array(settings.sources.heights)
+        self.problem = make_near_field_problem(surface, replace(settings, accuracy=tolerance / 10, single_solve=True))
+        self.rhs = self.problem.right_hand_sides(self._heights)
+        self.solution = solved(self.problem, self.rhs, self.method, self.tolerance, most_terms)
+        results = self.problem.case_results(self.solution.field, self._heights, None)
+        flags = self.problem.flags(results, self._heights, ENERGY_TOLERANCE)
+        values = {**solution_values(self.problem, self.solution, self.tolerance, flags), "leakage": results["leakage"]}
+        self.summary = {name: np.squeeze(value)[()] for name, value in values.items()}
+
+    def fields(self, points: Complexes) -> tuple[Complexes, Complexes]:
+        """The total field and the free-space one."""
+        report("finding the field")
+        total, incident = self.problem.total_field(self.solution.field[0], self._heights[0], points.ravel())
+        return total.reshape(points.shape), incident.reshape(points.shape)
+
+    def change_on_finer_nodes(self, points: Complexes, field: Complexes) -> float:
+        finer = Transmission(
+            self._surface, self.problem.refined().settings, self.method, self.tolerance, self._most_terms
+        )
+        after, incident = finer.fields(points)
+        return math.sqrt(
+            np.nansum(np.abs((after - field) / incident) ** 2) / (np.nansum(np.abs(after / incident) ** 2) or 1)
+        )
+
+    def dataset(self, x: xr.DataArray, z: xr.DataArray) -> xr.Dataset:
+        total, incident = self.fields(points := x.values + 1j * z.values)
+        values = {
+            "field": total,
+            "propagation_factor": propagation_factor(total, incident),
+            "inside": np.isnan(total) & np.isfinite(incident),
+        }
+        summary = dict(self.summary)
+        if self.problem.settings.check_resolution:
+            summary["field_change"] = self.change_on_finer_nodes(points, total)
+            summary["flags"] |= np.uint8(Flag.TOO_FEW_NODES * (summary["field_change"] > _MOST_FIELD_CHANGE))
+            summary["flagged"] = summary["flags"] > 0
+        variables = {name: each._replace(dims=()) for name, each in {**SOLUTION_VARIABLES, "leakage": LEAKAGE}.items()}
+        variables["field_change"] = Variable((), "relative change of the field on finer nodes")
+        variables |= {name: Variable(tuple(map(str, x.dims)), *words) for name, words in _OF_RECEIVERS.items()}
+        result = labelled({**values, "x": x.values, "z": z.values, **summary}, variables, {}).set_coords(["x", "z"])
+        result = result.assign_coords({name: each for name, each in x.coords.items() if name not in result.variables})
+        return with_length_unit(result, self.problem.settings.length_unit).assign_attrs(
+            self.problem.attributes, method=self.method
+        )
+
+    def doubts(self, result: xr.Dataset) -> list[str]:
+        if not result["converged"]:
+            return [missed_tolerance(self.method, self.tolerance, result["residual"].item())]
+        return [ADVICE[flag] for flag in Flag(int(result["flags"]))]
+
+
+def propagation_factor(total: Complexes, incident: Complexes) -> Reals:
+    with np.errstate(invalid="ignore"):
+        return decibels(np.abs(total / incident) ** 2)
+
+
+def _receivers(x: Any, z: Any) -> tuple[xr.DataArray, xr.DataArray]:
+    """Labelled arrays keep their dimensions, unless those are named x or z."""
+    if all(isinstance(each, xr.DataArray) or np.ndim(each) == 0 for each in (x, z)):
+        given = (xr.DataArray(each) for each in (x, z))
+        x, z = xr.broadcast(
+            *(each.rename({dim: f"receiver_{dim}" for dim in each.dims if dim in ("x", "z")}) for each in given)
+        )
+        pair = x.copy(data=lengths("x", x.values)), z.copy(data=lengths("z", z.values))
+    else:
+        along, up = lengths("x", x), lengths("z", z)
+        try:
+            along, up = np.broadcast_arrays(along, up)
+        except ValueError:
+            raise InputError(
+                f"x and z must broadcast together, not have shapes {along.shape} and {up.shape}: "
+                "for a grid, pass x[:, None]"
+            ) from None
+        dims = ["receiver"] if along.ndim == 1 else [f"receiver_{axis}" for axis in range(along.ndim)]
+        pair = xr.DataArray(along, dims=dims), xr.DataArray(up, dims=dims)
+    if not pair[0].size:
+        raise InputError("x and z are empty: give at least one receiver")
+    return pair
+
+
+def with_earth(sources: LineSources, earth_radius: float | str | None) -> LineSources:
+    return (
+        sources
+        if earth_radius is None
+        else sources._replace(earth_radius=as_length("earth_radius", earth_radius, infinite=True))
+    )
+
+
+@spelled_out(SurfacePhysics)
+def propagate(
+    surface_or_scene: AnySurface,
+    source: Any,
+    x: ArrayLike,
+    z: ArrayLike,
+    *,
+    margin: float | str | None = None,
+    method: str = "auto",
+    tolerance: float = 1e-6,
+    max_terms: int = MOST_TERMS,
+    earth_radius: float | str | None = None,
+    check_resolution: bool = False,
+    **physics: Unpack[SurfacePhysics],
+) -> xr.Dataset:
+    """The total field of a line source (i/4) H₀(kr) at `source` = (x, z), at receivers `x` and `z`.
+
+    All are in the surface's own coordinates. The surface is continued by `margin` at each end, so that its ends do
+    not show; 0 takes it as given. A receiver under the ground or in an object gets NaN, and `inside` is true there.
+    """
+    (along, up), sources = _receivers(x, z), with_earth(sources_at(source, margin), earth_radius)
+    if len(sources.heights) > 1:
+        raise InputError("propagate takes one source: call it once for each")
+    sources = sources._replace(cover=cover_of(along.values, up.values))
+    settings = settings_from(physics, sources=sources, check_resolution=check_resolution)
+    transmission = Transmission(surface_or_scene, settings, method, tolerance, max_terms)
+    result = transmission.dataset(along, up)
+    for doubt in transmission.doubts(result):
+        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
+    return result

@@ -1,0 +1,107 @@
+"""Curves that need not be graphs, and scenes made of a ground, objects and a ceiling."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrsweep.arrays import Complexes, Reals
+from lrsweep.errors import InputError
+from lrsweep.surfaces.surface import Surface, finite_samples
+from lrsweep.units import as_length, signed_length
+
+_CIRCLE_POINTS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A line through points in order. Make one with `circle` or `from_points`."""
+
+    x: Reals
+    z: Reals
+    closed: bool = False
+
+    @classmethod
+    def circle(cls, x: float | str, z: float | str, radius: float | str) -> Self:
+        centre = finite_samples("the centre", [signed_length("x", x), signed_length("z", z)])
+        rim = as_length("radius", radius) * np.exp(-2j * np.pi * np.arange(_CIRCLE_POINTS) / _CIRCLE_POINTS)
+        return cls.from_points(centre[0] + rim.real, centre[1] + rim.imag, closed=True)
+
+    @classmethod
+    def from_points(cls, x: ArrayLike, z: ArrayLike, closed: bool = False) -> Self:
+        """In either direction. Points that turn gently are joined by a spline, and others by straight lines."""
+        x, z = finite_samples("x", x), finite_samples("z", z)
+        if x.ndim != 1 or x.shape != z.shape or x.size == 0:
+            raise InputError(f"x and z must be flat lists of one length, not of shapes {x.shape} and {z.shape}")
+        points = x + 1j * z
+        chords, size = np.abs(points - np.roll(points, 1)), np.ptp(x) + np.ptp(z)
+        is_new = chords > 1e-9 * size
+        is_new[-1 if closed else 0], is_new[0] = is_new[0] and is_new[-1] if closed else True, True
+        if (points := points[is_new]).size < 2 + closed:
+            raise InputError(f"a curve needs {2 + closed} distinct points or more")
+        twice_area = (points.conj() * np.roll(points, -1)).imag.sum()
+        is_backward = twice_area > 0 if closed else points[0].real > points[-1].real
+        points = points[::-1] if is_backward else points  # so that the waves are on its left
+        return cls(finite_samples("x", points.real), finite_samples("z", points.imag), bool(closed))
+
+    @property
+    def points(self) -> Complexes:
+        return self.x + 1j * self.z
+
+    def __repr__(self) -> str:
+        return f"Curve(points={self.x.size}, closed={self.closed})"
+
+
+def points_of(shape: Surface | Curve) -> Complexes:
+    return shape.x + 1j * (shape.height if isinstance(shape, Surface) else shape.z)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Scene:
+    """A ground, with closed objects above it and perhaps a ceiling. A ground that is an open Curve may overhang.
+
+    The ground has the material. Objects and the ceiling are perfect reflectors.
+    """
+
+    ground: Surface | Curve
+    objects: tuple[Curve, ...]
+    ceiling: Surface | Curve | None
+    unit: str | None
+
+    def __init__(
+        self, ground: Surface | Curve, objects: Curve | Iterable[Curve] = (), ceiling: Surface | Curve | None = None
+    ) -> None:
+        listed = tuple(objects) if isinstance(objects, Iterable) else (objects,)
+        for name, shape in (("ground", ground), ("ceiling", ceiling or ground)):
+            if not (
+                isinstance(shape, Surface)
+                or (isinstance(shape, Curve) and not shape.closed and shape.x[0] < shape.x[-1])
+            ):
+                raise InputError(f"the {name} must be a Surface, or an open Curve whose ends differ in x")
+        if not all(isinstance(each, Curve) and each.closed for each in listed):
+            raise InputError("each object must be a closed Curve: use Curve.circle, or from_points with closed=True")
+        values = {"ground": ground, "objects": listed, "ceiling": ceiling, "unit": getattr(ground, "unit", None)}
+        self.__dict__.update(values)
+
+    @property
+    def x(self) -> Reals:
+        """Of the ground, as are `height` and `length`."""
+        return self.ground.x
+
+    @property
+    def height(self) -> Reals:
+        return points_of(self.ground).imag
+
+    @property
+    def length(self) -> float:
+        return float(self.x[-1] - self.x[0])
+
+    @property
+    def named_shapes(self) -> dict[str, Surface | Curve]:
+        objects = {f"object {number}": each for number, each in enumerate(self.objects)}
+        return {"the ground": self.ground, **objects, **({"the ceiling": self.ceiling} if self.ceiling else {})}
+
+    def __repr__(self) -> str:
+        return f"Scene({self.ground!r}, objects={len(self.objects)}, ceiling={self.ceiling!r})"
