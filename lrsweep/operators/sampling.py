@@ -9,6 +9,7 @@ import numpy as np
 from lrsweep.arrays import Indices, Reals
 from lrsweep.compiled import compiled
 
+_DISTANT_LEVEL = 6
 _SMALLEST_CLUSTER = 16  # cuts fall on multiples of this
 
 
@@ -52,7 +53,8 @@ class RowSampler:
         self._levels = [(rows, weights, _SMALLEST_CLUSTER)]
         while rows.size > self._levels[-1][2]:
             joined = 2 * self._levels[-1][2]
-            keep = min(joined, per_cluster)
+            # From afar the field varies less over a cluster, and so many clusters see much the same.
+            keep = min(joined, per_cluster if len(self._levels) < _DISTANT_LEVEL else 3 * per_cluster // 5)
             rows, weights = rows.copy(), weights.copy()
             for start in range(0, rows.size, joined):
                 cluster = slice(start, start + joined)

@@ -30,7 +30,14 @@ def draw_field(
 
 def mark_sources(axes: Axes, sources: np.ndarray) -> None:
     axes.plot(
-        sources.real, sources.imag, "*", color="white", markeredgecolor="black", markersize=12, clip_on=False, zorder=5
+        sources.real,
+        sources.imag,
+        "*",
+        color="white",
+        markeredgecolor="black",
+        markersize=12,
+        clip_on=not sources.size,
+        zorder=5,
     )
 
 

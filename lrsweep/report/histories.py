@@ -59,7 +59,7 @@ def methods_figure(sweep: xr.Dataset) -> Figure:
     names, methods = label_dims(sweep), sweep["method"].values.tolist()
     places = [dict(zip(names, values, strict=True)) for values in product(*(sweep[dim].values for dim in names))]
     note = (
-        "Medians over the n pairs of surface and angle in each regime, with bars between the quartiles. The dotted "
+        "Medians over the n results in each regime, with bars between the quartiles. The dotted "
         "line is the tolerance; a curve that levels out far below it has met the floor of what can be resolved. "
     ) + ensemble_note(sweep)
     figure, grid = panel_grid(len(places), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0))

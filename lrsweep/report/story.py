@@ -18,6 +18,7 @@ from lrsweep.report.style import (
     ORANGE,
     PALETTE,
     PURPLE,
+    SKY,
     VERMILION,
     axis_label,
     draw_heights,
@@ -85,6 +86,8 @@ def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
     draw_field(axes, picture, float(picture.quantile(0.995)), "total field (dB)", 30, "bone")
     for curve in picture.attrs["curves"]:
         axes.plot(curve.real, curve.imag, color="black", linewidth=0.9)
+    for end in picture.attrs["ends"]:
+        axes.axvline(end, color=SKY, linestyle="--", linewidth=1.2)
     mark_sources(axes, picture.attrs["sources"])
     x, modes = story.height["x"], _dilating(story)
     for number, colour in zip(range(modes.sizes["mode"]), (ORANGE, VERMILION, GREEN, PURPLE), strict=False):
@@ -95,6 +98,7 @@ def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
             x[shown], story.height[shown], sizes, colour, linewidths=0, label=f"|λ| = {abs(value):.2f}", zorder=4
         )
     title = "Field, and where the leading dilating modes live" if modes.sizes["mode"] else "Field: no mode dilates"
+    title += ". Beyond the dashed lines the ends are faded out" * bool(len(picture.attrs["ends"]))
     axes.set(xlabel=axis_label(x, "x"), ylabel=axis_label(story.height, "z"), title=title)
     if modes.sizes["mode"]:
         axes.legend(fontsize=8, ncols=_MOST_MODES, loc="upper right")

@@ -60,9 +60,11 @@ def compare_vectors(shanks: Complexes, fields: Block) -> tuple[Reals, Reals]:
     count = min(shanks.shape[1], len(fields))
     cosine = np.abs(np.vecdot(shanks[:, :count], fields[:count])) / row_norms(fields[:count])
     angle = np.full(cosine.shape, np.nan)
-    for row, n in np.ndindex(cosine.shape):
-        if np.isfinite(cosine[row, : n + 1]).all():
-            angle[row, n] = np.degrees(subspace_angles(shanks[row, : n + 1].T, fields[: n + 1].T).max())
+    for row, usable in enumerate(np.isfinite(cosine).cumprod(axis=1).sum(axis=1)):
+        # In a basis of their joint span, the vectors are short.
+        short = np.linalg.qr(np.vstack([shanks[row, :usable], fields[:usable]]).T, "r") if usable else fields
+        for n in range(1, usable + 1):
+            angle[row, n - 1] = np.degrees(subspace_angles(short[:, :n], short[:, usable : usable + n]).max())
     return cosine, angle
 
 

@@ -19,7 +19,7 @@ def _plane_wave_sums(nodes: Nodes | CurveNodes, along: Reals, up: Reals, accurac
         return lambda block: block @ waves
     plan = finufft.Plan(3, 2, eps=accuracy, isign=-1, nthreads=1, upsampfac=1.25 if accuracy >= 1e-9 else 2.0)
     plan.setpts(nodes.x, nodes.height, s=along, t=up)
-    return lambda block: np.array([plan.execute(row) for row in block])
+    return lambda block: np.array([plan.execute(row) for row in np.ascontiguousarray(block)])
 
 
 def far_field(

@@ -27,14 +27,14 @@ from lrsweep.physics.two_d.radiation import Lit, Radiation
 from lrsweep.physics.two_d.scenes.layout import Layout
 from lrsweep.physics.two_d.scenes.line_source import Cylindrical
 from lrsweep.physics.two_d.scenes.near_field import field_in_the_open, scattered_field
-from lrsweep.surfaces.scene import Scene, points_of
+from lrsweep.surfaces.scene import Scene
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _PROBES, _PROBE_DEPTH = 24, 3  # behind each wall, and how many steps
-_RANGES, _PICTURE = 400, (600, 160)
+_RANGES, _PICTURE = 400, (900, 120)
 _VARIABLES = {
     **FAR_FIELD_VARIABLES,
     "leakage": LEAKAGE,
@@ -169,7 +169,7 @@ class SceneProblem:
     def picture(self, field: Complexes, incidence: float) -> "xr.DataArray":
         import xarray as xr
 
-        curves = [points_of(shape) for shape in self.scene.named_shapes.values()]
+        curves = [wall.points + self.layout.frame.middle for wall in self.walls]
         marks = (
             self.layout.sources_at(np.array([incidence] if self.settings.sources else [])) + self.layout.frame.middle
         )
@@ -177,12 +177,16 @@ class SceneProblem:
         room = self.settings.wavelength / 2
         top = z.max() + (room if self.scene.ceiling else max(6 * room, np.ptp(z) / 2))
         x, z = (
-            np.linspace(self.scene.x[0], self.scene.x[-1], _PICTURE[0]),
+            np.linspace(self.layout.limits[0], self.layout.limits[1], _PICTURE[0]),
             np.linspace(z.min() - room, top, _PICTURE[1]),
         )
         total, _ = self.total_field(field, incidence, (x[:, None] + 1j * z).ravel())
         level = decibels(np.abs(total.reshape(_PICTURE)) ** 2)
-        return xr.DataArray(level, {"x": x, "z": z}, attrs={"curves": curves, "sources": marks})
+        return xr.DataArray(
+            level,
+            {"x": x, "z": z},
+            attrs={"curves": curves, "sources": marks, "ends": self.scene.x[[0, -1]] if self.layout.margin else []},
+        )
 
     @property
     def _beam_width(self) -> float:
