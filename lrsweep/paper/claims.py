@@ -234,6 +234,7 @@ def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
     scenes = Ensemble(sweep)
     diverges = scenes.diverges.where(scenes.radius.notnull())
     yield Measure(f"Ours: the series diverges {name}", "scenes with ρ ≥ 1", "share", diverges, above=0.8)
+    misses = scenes.of("terms_to_tolerance").isnull() & scenes.sound
     cures = {
         "l. Repeated Shanks": "vector_shanks_12",
         "l. Epsilon": "vector_epsilon_12",
@@ -241,8 +242,8 @@ def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
         "Ours: GMRES on Forward-Backward": "forward_backward_gmres",
     }
     for cure, method in cures.items():
-        reached = scenes.of("terms_to_tolerance", method).notnull().where(scenes.diverges & scenes.sound)
-        description = f"cases with ρ ≥ 1 that {method} brings to 1e-3 within 30 terms"
+        reached = scenes.of("terms_to_tolerance", method).notnull().where(misses)
+        description = f"cases that {method} brings to 1e-3 within 30 terms, where the series does not"
         yield Measure(f"{cure} rescues it {name}", description, "share", reached, above=0.5)
 
 

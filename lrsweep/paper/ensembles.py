@@ -37,7 +37,7 @@ _SMALL = {
 _FROM_25_TERMS = ("vector_shanks_12", "scalar_epsilon_12", "vector_epsilon_12")
 _COMPOSITE = {
     "seed": 1,
-    "realizations": 12,
+    "realizations": 16,
     "boundary": "neumann",
     "surface": {"length": 48, "patch_length": 48, "rms_height": 0.15, "correlation_length": 2},
     "methods": ["series", "vector_shanks_12", "vector_epsilon_12", "deflated", "gmres", "forward_backward_gmres"],
@@ -72,7 +72,7 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
     "target": {
         **_COMPOSITE,
         "scene": {"circle_radius": [0.5, 2], "circle_height": 4},
-        "incident": {"grazing_angle": [45, 90]},
+        "incident": {"grazing_angle": [60, 90]},
     },
     "duct": {**_COMPOSITE, "scene": {"gap": [2.3, 4.3]}, "incident": {"source_height": 1}},
 }
