@@ -1,59 +1,131 @@
-"""256 × 256 unknowns: the on-the-fly product against blocked NumPy, and the peak memory of a solve."""
+"""The compressed operator in three dimensions: against direct summation and fmm3dpy, and at a million."""
 
+import sys
 import time
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
 
 import numpy as np
 
 import lrsweep
-from benchmarks.long_surface import peak_gigabytes
-from benchmarks.measure import best_times, finish, target
+from benchmarks.measure import best_times, finish, peak_gigabytes, target
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.kernel import Kernel3D, couple
+from lrsweep.physics.three_d.kernel import summed_rows
 from lrsweep.physics.three_d.problem import Problem3D
 
-SURFACE = lrsweep.Surface3D.random(50.6, 50.6, 0.2, 2.0)
-ANGLES = np.array([20.0, 45])
-ROWS = slice(32_768, 33_792)  # every row costs the same, and NumPy would take minutes over all of them
+ANGLE, WAVENUMBER, CHECKED_ROWS = 45.0, 2 * np.pi, 50
 
 
-def blocked_numpy(kernel: Kernel3D, block: np.ndarray, side: int = 128) -> np.ndarray:
-    """In tiles that stay in the cache."""
-    out = np.zeros((len(block), ROWS.stop - ROWS.start), dtype=complex)
-    for top in range(ROWS.start, ROWS.stop, side):
-        for left in range(0, block.shape[1], side):
-            columns = slice(left, left + side)
-            x, y, z = kernel.positions[:, top : top + side, None] - kernel.positions[:, None, columns]
-            r = np.sqrt(x * x + y * y + z * z)
-            r[r == 0] = 1
-            p, q = kernel.column_slopes[:, columns]
-            tile = (1j * r - 1) * np.exp(1j * r) * (kernel.scale * (z - p * x - q * y) / (r * r * r))
-            out[:, top - ROWS.start : top - ROWS.start + side] += block[:, columns] @ tile.T
-    return out + kernel.diagonal[ROWS] * block[:, ROWS]
+def surface_with(nodes: int) -> lrsweep.Surface3D:
+    """Of rms height 0.25, with that many nodes each way."""
+    side = (nodes - 0.5) / 5.08
+    return lrsweep.Surface3D.random(side, side, 0.25, 2.0)
 
 
-def main() -> None:
-    problem = Problem3D(SURFACE, Settings())
-    kernel, block = problem.formulation.kernel(), problem.right_hand_sides(ANGLES)
+def warm_up() -> None:
+    for form in ("compressed", "on_the_fly"):
+        for tolerance in (1e-4, 1e-6):
+            lrsweep.solve(lrsweep.Surface3D.random(8, 8, 0.05, 2), 90, tolerance=tolerance, operator=form)
+
+
+def against_direct_summation() -> None:
+    surface, settings = surface_with(256), Settings(accuracy=1e-7, operator="compressed")
+    problem = Problem3D(surface, settings)
+    block, size = problem.right_hand_sides(np.array([ANGLE])), problem.cost.unknowns
+    kernel, products = problem.formulation.kernel(), {}
     sides = {
-        "NumPy": partial(blocked_numpy, kernel, block),
-        "lrsweep": partial(couple, kernel, ROWS, slice(0, problem.cost.unknowns), block, False),
+        "direct": lambda: products.update(direct=summed_rows(kernel, np.arange(size), slice(0, size), block)),
+        "compressed": lambda: products.update(compressed=problem.operator.multiply("whole", block)),
     }
-    assert np.allclose(*(side() for side in sides.values()), rtol=0, atol=1e-11)
-    times = best_times(sides, 3)
-    entries = (ROWS.stop - ROWS.start) * problem.cost.unknowns
-    print(", ".join(f"{name} {seconds / entries * 1e9:.1f} ns an entry" for name, seconds in times.items()))
-    target("product, times faster than blocked NumPy", times["NumPy"] / times["lrsweep"], least=8)
+    times = best_times(sides, 2)
+    gap = np.linalg.norm(products["direct"] - products["compressed"]) / np.linalg.norm(products["direct"])
+    print(f"{problem.heights.shape} nodes. A product: " + ", ".join(f"{name} {t:.3g} s" for name, t in times.items()))
+    target("nodes along the shorter side", min(problem.heights.shape), least=256)
+    target("difference of the products", gap, most=1e-7)
+    target("product, times faster than direct summation", times["direct"] / times["compressed"], least=30)
 
-    start = time.perf_counter()
-    result = lrsweep.solve(SURFACE, ANGLES)
-    print(f"{result.sizes['x']} × {result.sizes['y']} unknowns in {time.perf_counter() - start:.0f} s:")
-    print(f"  terms {result.terms.values}, residual {result.residual.values}, energy {result.energy_ratio.values}")
-    assert result.converged.all()
-    target("nodes along the shorter side", min(result.sizes["x"], result.sizes["y"]), least=256)
-    target("peak GB", peak_gigabytes(), most=2)
-    finish()
+    results = {}
+    sides = {
+        form: lambda form=form: results.update({form: lrsweep.solve(surface, ANGLE, operator=form)})
+        for form in ("on_the_fly", "compressed")
+    }
+    times = best_times(sides, 1)
+    print(
+        f"A solve in {results['compressed'].terms.item()} terms: "
+        + ", ".join(f"{n} {t:.3g} s" for n, t in times.items())
+    )
+    fields = [result.surface_field.values for result in results.values()]
+    target("difference of the fields", np.linalg.norm(fields[0] - fields[1]) / np.linalg.norm(fields[0]), most=2e-6)
+    target("solve, times faster than direct summation", times["on_the_fly"] / times["compressed"], least=10)
+
+
+def against_fast_multipoles() -> None:
+    import fmm3dpy
+
+    problem = Problem3D(surface_with(128), Settings(accuracy=1e-6, operator="compressed"))
+    grid, block, products = problem.grid, problem.right_hand_sides(np.array([ANGLE])), {}
+    diagonal = problem.formulation.kernel().diagonal.ravel()
+
+    def multipoles() -> None:
+        dipoles = np.prod(grid.steps) * block * grid.normals
+        layer = fmm3dpy.hfmm3d(eps=1e-6, zk=WAVENUMBER + 0j, sources=grid.positions, dipvec=dipoles, pg=1).pot
+        products["fmm3dpy"] = diagonal * block[0] - layer
+
+    sides = {
+        "fmm3dpy": multipoles,
+        "lrsweep": lambda: products.update(own=problem.operator.multiply("whole", block)[0]),
+    }
+    times = best_times(sides, 2)
+    print(f"{problem.heights.shape} nodes. A product: " + ", ".join(f"{name} {t:.3g} s" for name, t in times.items()))
+    gap = np.linalg.norm(products["fmm3dpy"] - products["own"]) / np.linalg.norm(products["own"])
+    target("difference of the products", gap, most=1e-5)
+    target("product, times faster than fmm3dpy", times["fmm3dpy"] / times["lrsweep"], least=50)
+
+
+def direct_residual(surface: lrsweep.Surface3D, field: np.ndarray) -> float:
+    """The relative residual, from rows summed in plain NumPy. They are drawn where the beam is."""
+    problem, rng = (
+        Problem3D(surface, replace(Settings(), operator="compressed", accuracy=1e-3)),
+        np.random.default_rng(1),
+    )
+    grid, rhs = problem.grid, problem.right_hand_sides(np.array([ANGLE]))[0]
+    diagonal, normals, squares = problem.formulation.kernel().diagonal.ravel(), grid.normals, []
+    chance = (np.abs(rhs) ** 2 / np.vdot(rhs, rhs).real + 1 / rhs.size) / 2
+    for i in rng.choice(rhs.size, CHECKED_ROWS, p=chance):
+        offset = grid.positions[:, [i]] - grid.positions
+        r = np.linalg.norm(offset, axis=0)
+        r[i] = 1
+        row = (1j * WAVENUMBER * r - 1) * np.exp(1j * WAVENUMBER * r) * (normals * offset).sum(axis=0) / r**3
+        product = np.prod(grid.steps) / (4 * np.pi) * row @ field + diagonal[i] * field[i]
+        squares.append(abs(product - rhs[i]) ** 2 / chance[i])
+    return float(np.sqrt(np.mean(squares)) / np.linalg.norm(rhs))
+
+
+def solve_one(side: float) -> dict[str, float]:
+    warm_up()
+    start, surface = time.perf_counter(), lrsweep.Surface3D.random(side, side, 0.25, 2.0)
+    result = lrsweep.solve(surface, ANGLE, tolerance=1e-4).squeeze()
+    figures = {"seconds": time.perf_counter() - start, "peak GB": peak_gigabytes()}
+    figures |= {name: float(result[name]) for name in ("unknowns", "terms", "residual", "energy_ratio")}
+    return figures | {"direct residual": direct_residual(surface, result.surface_field.values.ravel())}
+
+
+def a_million_unknowns() -> None:
+    runs = {}
+    for side in (50, 200):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # a new process, for its own peak
+            runs[side] = pool.submit(solve_one, side).result()
+        print(f"side {side}:", ", ".join(f"{name} {value:.7g}" for name, value in runs[side].items()), flush=True)
+    target("millions of unknowns", runs[200]["unknowns"] / 1e6, least=1)
+    target("their peak GB", runs[200]["peak GB"], most=12)
+    target("their residual, by direct summation", runs[200]["direct residual"], most=1e-4)
+    target("time for sixteen times the unknowns", runs[200]["seconds"] / runs[50]["seconds"], most=30)
 
 
 if __name__ == "__main__":
-    main()
+    warm_up()
+    for part in (against_direct_summation, against_fast_multipoles, a_million_unknowns):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
+    finish()

@@ -8,6 +8,7 @@ realizations: 8                   # random surfaces in each cell of the grid
 boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; or tm, te, vv, hh, rigid, pressure_release
 # An axis of labelled entries, such as {ideal: perfect, sea: {impedance: 0.1-0.04j}, soil: {permittivity: 4+1j},
 # sand: {density: 1.9, sound_speed: 1.15, attenuation: 0.8}}. The boundary is then the polarisation.
+polarisation: null                # axis, for the boundary conductor in three dimensions; null is [h, v]
 material: null
 wavelength: 1                     # an axis too, if given as a list or range
 frequency: null                   # such as 10GHz, in place of the wavelength
@@ -54,6 +55,7 @@ methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forw
 
 cross_section:
   scattering_angle: null          # such as {start: 1, stop: 179, count: 179}, to store mean cross-sections
+  transverse_angle: null          # in three dimensions, from -90 to 90; null is the plane of incidence alone
 
 eigenvalues:
   count: 6                        # leading eigenvalues to store

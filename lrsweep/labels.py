@@ -28,6 +28,7 @@ ANGLE = ("grazing_angle",)
 BISTATIC = (*ANGLE, "scattering_angle")
 METHOD = (*ANGLE, "method")
 HISTORY = (*METHOD, "term")
+POLARISATION_NAMES = ("h", "v")
 
 LEAKAGE = Variable(ANGLE, "rms field behind the walls over the incident one, with a line source")
 TOTAL_FIELD = "total field", "1"
@@ -45,6 +46,9 @@ FAR_FIELD_VARIABLES = {
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),
     "material": Variable((), "material"),
+    "polarisation": Variable((), "incident polarisation"),
+    "received": Variable((), "received polarisation"),
+    "component": Variable((), "component of the surface current"),
     "trace": Variable((), "unknown at a node: the field, or its normal derivative over k"),
     "length": Variable((), "surface length", LENGTH_UNIT),
     "wavelength": Variable((), "wavelength", LENGTH_UNIT),
@@ -85,6 +89,10 @@ def labelled(
             for name, value in coordinates.items()
         },
     )
+
+
+def with_further_dims(variables: Mapping[str, Variable], *dims: str) -> dict[str, Variable]:
+    return {name: each._replace(dims=(*each.dims, *dims)) for name, each in variables.items()}
 
 
 def with_algorithm(dataset: "xr.Dataset") -> "xr.Dataset":

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from lrsweep import Surface
+from lrsweep import Surface, Surface3D
 from lrsweep.operators.dense import DenseOperator
-from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.boundaries import BOUNDARIES, formulation_class
 from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.nodes import Grid
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -33,6 +34,9 @@ TINY = {
 @cache
 def reference_surface(name):
     return Surface.from_samples(*np.loadtxt(DATA / "reference" / f"{name}.csv", delimiter=",", skiprows=1).T)
+
+
+PROFILE_BOUNDARIES = [name for name, boundary in BOUNDARIES.items() if boundary.two_d]
 
 
 def flat_surface(length=40):
@@ -82,3 +86,17 @@ def store_bytes(out):
 
 def make_kernel(nodes, boundary, wavenumber):
     return formulation_class(boundary, "two_d")(nodes, Settings(boundary, 2 * np.pi / wavenumber)).kernel()
+
+
+def surface_of(height, length, width):
+    x, y = np.linspace(-length / 2, length / 2, 161), np.linspace(-width / 2, width / 2, 141)
+    return Surface3D.from_samples(x, y, height(*np.meshgrid(x, y, indexing="ij")))
+
+
+def lopsided_bump(size):
+    return lambda x, y: size * np.exp(-(x**2) - 1.3 * y**2) * (1 + 0.6 * x + 0.4 * x * y)
+
+
+def at_point(point):
+    """A grid of one node."""
+    return Grid(np.reshape(point, (3, 1)).astype(float), np.zeros((2, 1)), np.zeros((3, 1)), (0.1, 0.1), (1, 1))

@@ -17,7 +17,8 @@ def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--boundary", help="neumann, dirichlet or dirichlet_first_kind.")
+@click.option("--boundary", help="neumann, dirichlet, dirichlet_first_kind or conductor.")
+@click.option("--polarisation", help="h or v, for the conductor.")
 @click.option("--material", help="Its label in the config.")
 @click.option("--length", **LENGTH)
 @click.option("--rms-height", **LENGTH)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
@@ -10,22 +9,17 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import Progress
-
 from lrsweep import __version__
 from lrsweep.config.materials import MATERIAL_KEYS, material_of
 from lrsweep.config.sources import file_digest
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import POLARISATIONS
-from lrsweep.progress import listening
 from lrsweep.readers.reader import read_file
 from lrsweep.readers.table import Reading
 from lrsweep.study.keywords import settings_from
 from lrsweep.units import METRE
 
 _READING = [field.name for field in fields(Reading)]
-_SECONDS_BETWEEN_LINES = 15
 _RESULTS = ("settings.json", "verdict.txt", "cross_section.csv", "path_loss.csv")
 
 
@@ -44,26 +38,6 @@ def in_terms_of_flags() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(_as_flags(str(error))) from None
-
-
-@contextmanager
-def shown_progress() -> Iterator[None]:
-    """A bar on a terminal. In a log, a line for each stage, and now and then."""
-    console, said = Console(stderr=True), dict[str, float]()
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("starting", total=1)
-
-        def listen(stage: str, share: float) -> None:
-            bar.update(task, completed=share, description=stage)
-            if (
-                not console.is_terminal
-                and time.monotonic() > said.get(stage, -_SECONDS_BETWEEN_LINES) + _SECONDS_BETWEEN_LINES
-            ):
-                said[stage] = time.monotonic()
-                console.print(f"{stage}: {share:.0%}" if share else stage, highlight=False)
-
-        with listening(listen):
-            yield
 
 
 def _holds_another_run(folder: Path, record: Mapping[str, Any]) -> bool:
@@ -126,6 +100,8 @@ class MeasuredRun:
 
     @staticmethod
     def boundary_words(attributes: Mapping[str, Any]) -> str:
+        if "polarisation" in attributes:
+            return f"a perfect conductor, incident {attributes['polarisation']}"
         if "material" not in attributes:
             return f"a perfect {attributes['boundary']} reflector"
         words = [attributes["material"].removeprefix("Material."), POLARISATIONS.get(attributes["boundary"])]

@@ -44,9 +44,10 @@ wave_options = _together(
     click.option("--wave-speed", metavar="M/S", help="With --frequency, such as 1500 for sound. [default: light's]"),
     click.option(
         "--boundary",
-        help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release) or dirichlet_first_kind. "
-        "[default: neumann]",
+        help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release), dirichlet_first_kind, "
+        "or for a height map conductor. [default: neumann]",
     ),
+    click.option("--polarisation", help="h or v, for the conductor. [default: h]"),
     click.option("--permittivity", help="Of a lower dielectric, such as 4+1j. [default: a perfect reflector]"),
     click.option("--impedance", help="Of the surface, relative, such as 0.1-0.04j."),
     click.option("--density", type=float, help="Of a lower fluid, over the upper one's."),

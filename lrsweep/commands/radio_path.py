@@ -11,12 +11,12 @@ import pandas as pd
 import xarray as xr
 
 from lrsweep.arrays import Reals, relative_norms, row_norms
-from lrsweep.commands.measured import MeasuredRun, shown_progress
+from lrsweep.commands.measured import MeasuredRun
 from lrsweep.errors import InputError
 from lrsweep.methods.driver import MOST_TERMS
 from lrsweep.methods.run import run_methods
 from lrsweep.physics.sources import sources_at
-from lrsweep.progress import report
+from lrsweep.progress import report, shown_progress
 from lrsweep.report.coverage import coverage_figure, path_loss_figure
 from lrsweep.report.style import save
 from lrsweep.study.propagation import Transmission, propagation_factor, with_earth

@@ -15,6 +15,7 @@ from lrsweep.physics.build import make_problem
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
+from lrsweep.progress import LONG_SECONDS, shown_progress
 from lrsweep.report.story import solution_figure
 from lrsweep.report.style import save
 from lrsweep.study.case import CaseStudy
@@ -55,22 +56,27 @@ def _statistics(problem: Problem, run: MeasuredRun) -> Iterator[str]:
         yield f"This may take {problem.cost.setup_seconds / 60:,.0f} minutes"
 
 
+def _levels(backscatter: xr.DataArray, sent: str | None) -> str:
+    if not sent:
+        return f"{backscatter.item():.1f} dB"
+    return ", ".join(f"{each.item():.1f} dB from {sent} to {each['received'].item()}" for each in backscatter)
+
+
 def _verdict(case: xr.Dataset, solution: xr.Dataset) -> Iterator[str]:
     radius, error = case["spectral_radius"].item(), case["spectral_radius_error"].item()
     diverges, is_undecided = divergence_counts(np.float64(radius), error)
     outcome = "may or may not converge" if is_undecided else "diverges" if diverges else "converges in the end"
     yield f"Spectral radius: {radius:.4g} (± {error:.1g}), so the Left-Right series {outcome}"
     for angle in case["grazing_angle"].values:
-        at, backscatter = case.sel(grazing_angle=angle), solution["backscatter_db"].sel(grazing_angle=angle).item()
+        at, backscatter = case.sel(grazing_angle=angle), solution["backscatter_db"].sel(grazing_angle=angle)
         if np.isnan(needed := at["terms_to_tolerance"].item()):
             progress = f"least error {at['error'].min().item():.2g} at term {at['best_term'].item():g}"
         else:
             progress = f"error within {case.attrs['tolerance']:g} at term {needed:g}"
         regime, energy = at["regime"].item().replace("_", "-"), at["energy_ratio"].item()
         yield f"At {angle:g}°: verdict {regime}, {progress}; energy balance {energy:.4f}"
-        yield f"  backscatter σ⁰ {backscatter:.1f} dB" + f", reflectivity {at['reflectivity'].item():.4f}" * (
-            "material" in case.attrs
-        )
+        reflectivity = f", reflectivity {at['reflectivity'].item():.4f}" if "material" in case.attrs else ""
+        yield f"  backscatter σ⁰ {_levels(backscatter, case.attrs.get('polarisation'))}{reflectivity}"
         if np.isfinite(shift := at["spectral_radius_change"].item()):
             change = at["bistatic_change"].item()
             yield f"  finer nodes change the cross-section by {change:.1g} of itself, and ρ by {shift:+.1g}"
@@ -88,15 +94,14 @@ def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
     for line in _statistics(problem, run):
         run.say(line)
     study = CaseStudy(problem, options)
-    case, solution = case_dataset(study).squeeze("method"), reference_dataset(study)
+    with shown_progress(problem.cost.setup_seconds > LONG_SECONDS):
+        case, solution = case_dataset(study).squeeze("method"), reference_dataset(study)
     for line in _verdict(case, solution):
         run.say(line)
     run.keep_record(problem.attributes)
     solution = solution.assign(flags=case["flags"].variable, flagged=case["flagged"].variable)
     table = (
-        solution[[name for name in _COLUMNS if name in solution]]
-        .to_dataframe(["grazing_angle", "scattering_angle"])
-        .reset_index()
+        solution[[name for name in _COLUMNS if name in solution]].to_dataframe(solution["bistatic"].dims).reset_index()
     )
     table.to_csv(run.folder / "cross_section.csv", index=False, float_format="%.9g")
     save(solution_figure(labelled_heights(surface), solution, run.title(case.attrs)), run.folder / "cross_section")

@@ -114,5 +114,4 @@ def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:
 
     if isinstance(surface.get("table"), str):
         return merged(content, table_from_file(base / Path(surface["table"]).expanduser(), content))
-    sources, unit = find_sources(parse_config(merged(content, {"surface": {"sources": None}})), base)
-    return merged(content, {"surface": {"sources": sources}, **unit})
+    return merged(content, find_sources(parse_config(merged(content, {"surface": {"sources": None}})), base))

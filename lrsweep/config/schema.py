@@ -18,17 +18,20 @@ from lrsweep.config.values import (
     Frequencies,
     Lowered,
     Natural,
+    PolarisationAxis,
     Positive,
     ScatteringAxis,
     Speed,
+    TransverseAxis,
     Wavelengths,
     axis_of,
 )
 from lrsweep.config.waves import with_wavelength
 from lrsweep.errors import InputError
+from lrsweep.labels import POLARISATION_NAMES
 from lrsweep.methods.table import DEFAULT_METHODS, first_term, method_list
 from lrsweep.physics.beams import shortest_length
-from lrsweep.physics.boundaries import boundary_with, refuse_sound_at_light_speed
+from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, refuse_sound_at_light_speed, refuse_stray_polarisation
 from lrsweep.physics.materials import Material
 from lrsweep.study.options import Options
 from lrsweep.surfaces.patch import check_patch
@@ -38,6 +41,7 @@ from lrsweep.surfaces.spectra.table import KINDS
 
 class CrossSectionConfig(Section):
     scattering_angle: ScatteringAxis | None = None
+    transverse_angle: TransverseAxis | None = None
 
 
 class SeriesConfig(Section):
@@ -85,6 +89,7 @@ class Config(Section):
     seed: Annotated[Natural, Field(lt=2**63)] = 1
     realizations: Count = 8
     boundary: BoundaryAxis = ("neumann", "dirichlet")
+    polarisation: PolarisationAxis | None = None
     material: MaterialAxis | None = None
     wavelength: Wavelengths = 1.0
     frequency: Frequencies | None = None
@@ -146,6 +151,16 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
+    def _far_field_suits_the_rest(self) -> Self:
+        refuse_stray_polarisation(self.polarisation, self.boundary)
+        if not self.polarisation and any(BOUNDARIES[name].is_polarised for name in self.boundary):
+            object.__setattr__(self, "polarisation", POLARISATION_NAMES)
+        may_be_3d = self.surface.width or (self.surface.files and not self.surface.sources)
+        if self.cross_section.transverse_angle and not (may_be_3d and self.cross_section.scattering_angle):
+            raise InputError("cross_section.transverse_angle needs a scattering_angle, and a surface.width")
+        return self
+
+    @model_validator(mode="after")
     def _methods_fit_in_terms(self) -> Self:
         usable = tuple(name for name in self.methods if first_term(name) <= self.series.terms)
         if "methods" not in self.model_fields_set:
@@ -162,8 +177,6 @@ class Config(Section):
     def _resolve_surface(self) -> Self:
         """Fill in the defaults that depend on the wavelength, the angles or the files."""
         surface, found = self.surface, {}
-        if surface.width and self.cross_section.scattering_angle:
-            raise InputError("cross_section is for two dimensions only: remove it, and use lrsweep.solve")
         if surface.length == ():
             found["length"] = (
                 shortest_length(self.incident.grazing_angle, self.wavelengths[-1], self.incident.beam_width),
@@ -171,7 +184,7 @@ class Config(Section):
         elif surface.length is None and surface.sources:
             found["length"] = (float(f"{min(source.length for source in surface.sources):.12g}"),)
         if CUTOFF_LENGTH in KINDS[surface.spectrum].parameters and not surface.cutoff_length:
-            found["cutoff_length"] = (self.wavelengths[0] / 4,)
+            found["cutoff_length"] = (self.wavelengths[0] / (2 if surface.width else 4),)
         object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
         check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
         if surface.length and surface.length[0] < self.wavelengths[-1]:
@@ -182,7 +195,9 @@ class Config(Section):
                 * bool(self.frequency and not self.wave_speed)
             )
         if surface.sources and surface.length:
-            available = len(segments(surface.sources, surface.length[-1]))
+            available = len(segments(surface.sources, surface.length[-1], surface.width))
+            if not available and segments(surface.sources, surface.length[-1]):
+                raise InputError("surface.width is too wide for surface.files: lower it, or leave it out")
             if not available:
                 longest = max(source.length for source in surface.sources)
                 raise InputError(f"surface.length is too long for surface.files: lower it to {longest:.6g} or less")

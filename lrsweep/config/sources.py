@@ -6,24 +6,29 @@ import logging
 import warnings
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lrsweep.arrays import Reals
 from lrsweep.config.schema import Config
-from lrsweep.config.surface import ReaderConfig, Source
+from lrsweep.config.surface import MapSource, ReaderConfig, Source, pieces_in
 from lrsweep.config.waves import is_in_metres
 from lrsweep.errors import AccuracyWarning, InputError
-from lrsweep.physics.build import solved_shape
+from lrsweep.physics.build import solved_outline
 from lrsweep.physics.plausibility import check_scale, offset_problem
 from lrsweep.physics.settings import Settings
 from lrsweep.readers.cleaning import remove_trend
 from lrsweep.readers.files import naming
-from lrsweep.readers.reader import read_profile
+from lrsweep.readers.height_map import remove_plane
+from lrsweep.readers.reader import read_file, read_profile
 from lrsweep.readers.spectrum import spectrum_table
+from lrsweep.readers.table import Reading
 from lrsweep.surfaces.patch import patch_window
 from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.units import METRE
 
 log = logging.getLogger(__name__)
@@ -35,10 +40,14 @@ def file_digest(path: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, digest: str, reader: ReaderConfig) -> Surface:
+def _read(path: str, digest: str, reader: ReaderConfig, has_width: bool) -> Any:
+    """A column picks a profile, unless the config has a width."""
     if file_digest(path) != digest:
         raise InputError(f"{path} changed during the run: run the same command again")
-    return read_profile(path, **reader.model_dump(exclude_none=True))
+    options = reader.model_dump(exclude_none=True)
+    if reader.column is not None and not has_width and not options.keys() & {"y_column", "first_index"}:
+        return read_profile(path, **options)
+    return read_file(Path(path), Reading(**options))
 
 
 def _matching_files(pattern: str, base: Path) -> list[str]:
@@ -51,7 +60,9 @@ def _matching_files(pattern: str, base: Path) -> list[str]:
     return paths
 
 
-def _check_against(config: Config, surface: Surface) -> None:
+def _check_against(config: Config, surface: Surface | Surface3D) -> None:
+    if config.surface.width and isinstance(surface, Surface):
+        raise InputError("it holds a profile, but the config has a width: remove surface.width")
     if config.length_unit and not surface.unit:
         raise InputError("it names no units, but the config does: set x_unit and height_unit under surface.reader")
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # its length is checked with the config
@@ -63,21 +74,33 @@ def _check_against(config: Config, surface: Surface) -> None:
         log.warning("Warning: %s", missed)
 
 
-def find_sources(config: Config, base: Path) -> tuple[tuple[Source, ...], dict[str, Any]]:
-    """Also the key that puts the config in metres, if the files name their units."""
-    sources, units = [], {}
-    for path in (path for pattern in config.surface.files or () for path in _matching_files(pattern, base)):
-        surface = _read(path, digest := file_digest(path), config.surface.reader or ReaderConfig())
+def _source(path: str, digest: str, surface: Surface | Surface3D, wavelength: float) -> Source | MapSource:
+    outline = solved_outline(surface, wavelength)
+    common = path, digest, surface.length, float(surface.height.std()), tuple(chain(*outline.shapes))
+    return MapSource(*common, surface.width, outline.span) if isinstance(surface, Surface3D) else Source(*common)
+
+
+def find_sources(config: Config, base: Path) -> dict[str, Any]:
+    """Keys to merge into the config. Files that name their units put it in metres, and maps give it a width."""
+    sources, units, section = [], {}, config.surface
+    for path in (path for pattern in section.files or () for path in _matching_files(pattern, base)):
+        surface = _read(path, digest := file_digest(path), section.reader or ReaderConfig(), bool(section.width))
         with naming(path):
             _check_against(config, surface)
-        units[surface.unit], shape = path, solved_shape(surface, config.wavelengths[0])
-        sources.append(Source(path, digest, surface.length, float(surface.height.std()), tuple(shape)))
+        units[surface.unit] = path
+        sources.append(_source(path, digest, surface, config.wavelengths[0]))
+    if len(kinds := {type(source): source.path for source in sources}) > 1:
+        raise InputError(
+            f"surface.files: {kinds[MapSource]} is a height map and {kinds[Source]} a profile: choose one kind"
+        )
     if len(units) > 1:
         raise InputError(
             f"surface.files: {units[METRE]} names its units and {units[None]} does not: set x_unit and height_unit "
             "under surface.reader"
         )
-    return tuple(dict.fromkeys(sources)), _in_metres(config.wavelength) if METRE in units else {}
+    widths = [float(f"{source.width:.12g}") for source in sources if isinstance(source, MapSource)]
+    found = {"sources": tuple(dict.fromkeys(sources)), "width": section.width or min(widths, default=None)}
+    return {"surface": found, **(_in_metres(config.wavelength) if METRE in units else {})}
 
 
 def _in_metres(wavelength: Any) -> dict[str, Any]:
@@ -85,29 +108,56 @@ def _in_metres(wavelength: Any) -> dict[str, Any]:
 
 
 def cut_segment(
-    source: Source,
+    source: Source | MapSource,
     reader: ReaderConfig,
     number: int,
     length: float,
     rms_height: float | None,
     patch_length: float | None,
 ) -> Surface:
-    whole = _read(source.path, source.digest, reader)
-    start = whole.x[0] + number * length
-    inside = np.count_nonzero((whole.x >= start) & (whole.x <= start + length * (1 + 1e-9)))
-    if inside < 4:
-        raise InputError(f"{source.path} has {inside} samples in a segment of length {length:g}: raise surface.length")
-    x = np.linspace(
-        -length / 2, length / 2, inside if np.ptp(np.diff(whole.x)) < 1e-6 * length / inside else 4 * inside
-    )
-    height = whole.evaluate(start + length / 2 + x)
-    if reader.detrend:
-        height = remove_trend(x, height, [])
-    if rms_height is not None:
-        if height.std() <= 1e-14 * length:
-            raise InputError(f"segment {number} of {source.path} is flat, and cannot be scaled to an rms height")
-        height = height * (rms_height / height.std())
+    whole = _read(source.path, source.digest, reader, False)
+    x, middle = _piece(source.path, whole.x, number, length)
+    height = whole.evaluate(middle + x)
+    height = _scaled(remove_trend(x, height, []) if reader.detrend else height, rms_height, length, number, source.path)
     return Surface.from_samples(x, height * patch_window(x, patch_length) if patch_length else height)
+
+
+def cut_tile(
+    source: Source | MapSource,
+    reader: ReaderConfig,
+    number: int,
+    sides: tuple[float, float],
+    rms_height: float | None,
+    patch_length: float | None,
+) -> Surface3D:
+    """Tiles are numbered along x first."""
+    whole = _read(source.path, source.digest, reader, True)
+    row, column = divmod(number, pieces_in(source.length, sides[0]))
+    (x, along), (y, across) = (
+        _piece(source.path, whole.x, column, sides[0]),
+        _piece(source.path, whole.y, row, sides[1]),
+    )
+    height = whole.evaluate(along + x, across + y)
+    height = remove_plane(x, y, height, []) if reader.detrend else height
+    return Surface3D.centred(sides, _scaled(height, rms_height, sides[0], number, source.path), patch_length)
+
+
+def _piece(path: str, samples: Reals, number: int, length: float) -> tuple[Reals, float]:
+    """Even positions about its middle, and where that middle is."""
+    start = samples[0] + number * length
+    inside = np.count_nonzero((samples >= start) & (samples <= start + length * (1 + 1e-9)))
+    if inside < 4:
+        raise InputError(f"{path} has {inside} samples in a segment of length {length:g}: raise surface.length")
+    is_even = np.ptp(np.diff(samples)) < 1e-6 * length / inside
+    return np.linspace(-length / 2, length / 2, inside if is_even else 4 * inside), start + length / 2
+
+
+def _scaled(height: Reals, rms_height: float | None, length: float, number: int, path: str) -> Reals:
+    if rms_height is None:
+        return height
+    if height.std() <= 1e-14 * length:
+        raise InputError(f"segment {number} of {path} is flat, and cannot be scaled to an rms height")
+    return height * (rms_height / height.std())
 
 
 def table_from_file(path: Path, content: Mapping[str, Any]) -> dict[str, Any]:

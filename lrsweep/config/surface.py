@@ -28,13 +28,15 @@ def spectrum_name(given: dict[str, Any]) -> str:
 
 
 class ReaderConfig(Section):
-    """The options of read_profile."""
+    """The options of read_profile and read_surface."""
 
     column: str | int | None = None
     x_column: str | int | None = None
     x_unit: str | None = None
     height_unit: str | None = None
-    spacing: FileLength | None = None
+    y_column: str | int | None = None
+    first_index: str | None = None
+    spacing: FileLength | tuple[FileLength, FileLength] | None = None
     bin_width: FileLength | None = None
     max_gap: FileLength | None = None
     decimal: str | None = None
@@ -57,6 +59,18 @@ class Source(NamedTuple):
     shape: tuple[float, ...]
 
 
+class MapSource(NamedTuple):
+    """The same for a height map. Its shape is that along x, and then that along y."""
+
+    path: str
+    digest: str
+    length: float
+    rms_height: float
+    shape: tuple[float, ...]
+    width: float
+    span: float
+
+
 class SurfaceConfig(_Parameters):
     spectrum: str = "gaussian"
     length: LengthAxis | None = None  # empty for `auto`, until the whole config is known
@@ -69,15 +83,15 @@ class SurfaceConfig(_Parameters):
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
     ) = None
     reader: ReaderConfig | None = None
-    sources: tuple[Source, ...] | None = None  # filled in from `files`
+    sources: tuple[Source | MapSource, ...] | None = None  # filled in from `files`
 
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
         name = spectrum_name(given)
         kind = KINDS[name]
-        own = ["length", *(parameter.name for parameter in kind.parameters), *kind.other_keys]
+        own = ["length", *(parameter.name for parameter in kind.parameters_in(True)), *kind.other_keys]
         for key, value in given.items():
-            if value is not None and key not in (*own, "spectrum", "patch_length"):
+            if value is not None and key not in (*own, "spectrum", "patch_length", "width"):
                 takes = ", ".join(each for each in own if each not in ("sources", "notes"))
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
         for key in {"table", "files"} & set(own):
@@ -89,20 +103,30 @@ class SurfaceConfig(_Parameters):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if self.correlation_length_across and not self.width:
-            raise InputError("correlation_length_across needs a width, which makes the surface three-dimensional")
-        if self.width and self.patch_length:
-            raise InputError("patch_length is for two dimensions only: remove it, or the width")
+        for key in ("correlation_length_across", *(each.name for each in KINDS[self.spectrum].directional)):
+            if getattr(self, key) and not self.width:
+                raise InputError(f"{key} needs a width, which makes the surface three-dimensional")
         if self.table:
             Tabulated(self.table)
         return self
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
-        names = ["length", *(parameter.name for parameter in KINDS[self.spectrum].parameters)]
+        names = ["length", *(parameter.name for parameter in KINDS[self.spectrum].parameters_in(True))]
         return {name: getattr(self, name) for name in names if getattr(self, name)}
 
 
-def segments(sources: Sequence[Source], length: float) -> list[tuple[Source, int]]:
-    """The realizations of a measured ensemble: each file's whole segments of this length, in order."""
-    return [(source, number) for source in sources for number in range(math.floor(source.length / length + 1e-9))]
+def pieces_in(side: float, piece: float) -> int:
+    return math.floor(side / piece + 1e-9)
+
+
+def segments(
+    sources: Sequence[Source | MapSource], length: float, width: float | None = None
+) -> list[tuple[Source | MapSource, int]]:
+    """The realizations of a measured ensemble: each file's whole segments or tiles of this size, in order."""
+
+    def count(source: Source | MapSource) -> int:
+        rows = pieces_in(source.width, width) if width and isinstance(source, MapSource) else 1
+        return rows * pieces_in(source.length, length)
+
+    return [(source, number) for source in sources for number in range(count(source))]

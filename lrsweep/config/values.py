@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from lrsweep.errors import InputError, positive, suggest, whole
-from lrsweep.physics.boundaries import boundary_name
+from lrsweep.physics.boundaries import boundary_name, polarisation_name
 from lrsweep.physics.settings import angle_list
 from lrsweep.units import as_frequency, as_length, as_speed, has_unit
 
@@ -100,6 +100,12 @@ def _positive(value: Any) -> float:
     return positive("the value", number(value))
 
 
+def _transverse_angle(value: Any) -> float:
+    if not abs(angle := float(number(value))) <= 90:
+        raise InputError(f"an angle out of the plane of incidence must lie between -90 and 90, and {angle:g} does not")
+    return angle
+
+
 def _value_or_axis(check: Callable[[Any], float]) -> Callable[[Any], Any]:
     axis: Any = axis_of(check).func
     return lambda given: axis(given) if isinstance(given, list | tuple | dict) else check(given)
@@ -125,5 +131,7 @@ BoundaryAxis = Annotated[tuple[str, ...], axis_of(boundary_name, ordered=False)]
 ScatteringAxis = Annotated[
     tuple[float, ...], axis_of(lambda value: float(angle_list("an angle", number(value), horizon=True)[0]))
 ]
+TransverseAxis = Annotated[tuple[float, ...], axis_of(_transverse_angle)]
+PolarisationAxis = Annotated[tuple[str, ...], axis_of(polarisation_name, ordered=False)]
 Wavelengths = Annotated[float | tuple[float, ...], BeforeValidator(lengths_or_length)]
 Frequencies = Annotated[float | tuple[float, ...], BeforeValidator(frequencies)]

@@ -42,7 +42,7 @@ def with_wavelength(given: Mapping[str, Any]) -> dict[str, Any]:
     frequency, speed, names = content.get("frequency"), content.get("wave_speed"), content.get("boundary")
     for name in names if isinstance(names, list | tuple) else [names]:
         has_width = bool(_section(content, "surface").get("width"))
-        refuse_ambiguous_name(name, is_scalar_3d=has_width, is_light=frequency is not None and speed is None)
+        refuse_ambiguous_name(name, is_3d=has_width, is_light=frequency is not None and speed is None)
     if frequency is not None:
         values = frequencies(frequency)
         is_axis = isinstance(values, tuple)

@@ -8,6 +8,7 @@ from lrsweep.arrays import Block, Indices, Reals, relative_norms, row_norms
 from lrsweep.methods.gmres import GMRES_STEPS, restarted_gmres
 from lrsweep.methods.run import run_methods
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.progress import report_digits
 
 BEST_SOLVER = "forward_backward_gmres"
 MOST_TERMS = 500
@@ -36,6 +37,7 @@ def solve_system(
         misfit = relative_norms(latest[method].residual, scale)
         better = (misfit < least) & (least > tolerance)
         best[better], least[better], terms[better] = latest[method].solution[better], misfit[better], term
+        report_digits("solving", least.max(), tolerance)
         if ((least <= tolerance) | (misfit > _HOPELESS_GROWTH)).all():
             break
     return Solution(best, relative_norms(rhs - operator.multiply("whole", best), scale), terms)

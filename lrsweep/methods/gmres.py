@@ -13,6 +13,7 @@ from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.iterate import Iterate, Run, Step
 from lrsweep.methods.series import left_right_step
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.progress import report_digits
 
 GMRES_STEPS: dict[str, Step] = {"gmres": left_right_step, "forward_backward_gmres": forward_backward_step}
 _CACHE_BYTES = 500_000  # larger spaces are orthogonalised one at a time, so that each stays in the cache
@@ -125,6 +126,7 @@ def restarted_gmres(
             space.advance()
             taken += unfinished
             unfinished = space.residual_norms() > tolerance * scale
+            report_digits("solving", (space.residual_norms() / scale).max(), tolerance)
         if space.steps == 0:
             break
         solution += space.solution()

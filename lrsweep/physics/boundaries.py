@@ -1,5 +1,6 @@
 """The table of formulations. It names their code without loading it."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
@@ -10,9 +11,10 @@ from lrsweep.physics.materials import Material
 class Boundary(NamedTuple):
     title: str
     aliases: tuple[str, ...]
-    two_d: str  # module:class, in that folder's formulations
+    two_d: str | None  # module:class, in that folder's formulations
     three_d: str | None = None
     closed: str = "combined:ClosedDirichlet"  # for an object in two dimensions
+    is_polarised: bool = False
 
 
 BOUNDARIES = {
@@ -23,6 +25,7 @@ BOUNDARIES = {
         "Dirichlet (TE)", ("te", "hh", "pressure_release"), "dirichlet:Dirichlet", "dirichlet:Dirichlet"
     ),
     "dirichlet_first_kind": Boundary("Dirichlet, first kind", (), "first_kind:FirstKind"),
+    "conductor": Boundary("Perfect conductor", (), None, "conductor:Conductor", is_polarised=True),
 }
 # For each kind of material, by polarisation. They are for two dimensions.
 MATERIALS = {
@@ -38,10 +41,13 @@ def _plain(name: object) -> str:
     return str(name).strip().lower().replace("-", "_").replace(" ", "_")
 
 
-def refuse_ambiguous_name(name: object, *, is_scalar_3d: bool = False, is_light: bool = False) -> None:
+def refuse_ambiguous_name(name: object, *, is_3d: bool = False, is_light: bool = False) -> None:
     """Some names belong to one kind of wave. `is_light` says that a frequency came without a speed."""
-    if _plain(name) in ("vv", "hh") and is_scalar_3d:
-        raise InputError(f"in three dimensions {name} is no scalar problem: for sound, use rigid or pressure_release")
+    if _plain(name) in ("vv", "hh") and is_3d:
+        raise InputError(
+            f"in three dimensions {name} is no scalar problem: use the boundary conductor with polarisation "
+            f"{_plain(name)[0]}, or for sound rigid or pressure_release"
+        )
     if _plain(name) in _ACOUSTIC and is_light:
         raise InputError(f"a {name} boundary is for sound, but the default speed is light's: set wave_speed")
 
@@ -56,6 +62,26 @@ def boundary_name(name: object) -> str:
     if (word := _plain(name)) not in names:
         raise InputError(f"unknown boundary {name!r}: {suggest(name, names)}")
     return names[word]
+
+
+def polarisation_name(name: object) -> str:
+    names = {"h": "h", "horizontal": "h", "te": "h", "v": "v", "vertical": "v", "tm": "v"}
+    if (word := _plain(name)) not in names:
+        raise InputError(f"unknown polarisation {name!r}: choose h or v")
+    return names[word]
+
+
+def refuse_stray_polarisation(polarisation: object, boundaries: Iterable[object]) -> None:
+    if polarisation and not any(BOUNDARIES[boundary_name(name)].is_polarised for name in boundaries):
+        raise InputError(
+            "polarisation is for the boundary conductor, in three dimensions. In two, the boundary is the "
+            "polarisation: write hh or vv"
+        )
+
+
+def refuse_in_two_dimensions(boundary: str) -> None:
+    if not BOUNDARIES[boundary].two_d:
+        raise InputError(f"the boundary {boundary} is for three dimensions: on a profile, use hh (te) or vv (tm)")
 
 
 def boundary_with(material: Material | None, name: object) -> str:

@@ -7,9 +7,9 @@ from typing import TypeAlias, cast
 from lrsweep.errors import InputError
 from lrsweep.loading import load
 from lrsweep.machine import require_memory
+from lrsweep.physics.boundaries import refuse_in_two_dimensions
 from lrsweep.physics.plausibility import check_scale
 from lrsweep.physics.protocol import Cost, NearFieldProblem, Outline, Problem
-from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d import footprint as three_d
 from lrsweep.physics.two_d import footprint as two_d
@@ -32,6 +32,8 @@ def _as_solved(surface: AnySurface, settings: Settings) -> AnySurface:
         raise InputError("surface must be an lrsweep.Surface or Scene: make one with Surface.from_samples(x, height)")
     if settings.sources and isinstance(surface, Surface3D):
         raise InputError("line sources are for two dimensions only: cut a profile with .profile(y=…)")
+    if not isinstance(surface, Surface3D):
+        refuse_in_two_dimensions(settings.boundary)
     return Scene(surface) if settings.sources and isinstance(surface, Surface) else surface
 
 
@@ -61,12 +63,18 @@ def make_near_field_problem(surface: AnySurface, settings: Settings) -> NearFiel
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:
     """Light enough to run as a config is checked."""
+    if len(outline.sides) == 1:
+        refuse_in_two_dimensions(settings.boundary)
     return (two_d, three_d)[len(outline.sides) - 1].expected_cost(outline, settings)
 
 
-def solved_shape(profile: Surface, wavelength: float) -> Shape:
-    """The shape of a measured profile, once its noise is smoothed away as the solver would."""
+def solved_outline(measured: Surface | Surface3D, wavelength: float) -> Outline:
+    """Once its noise is smoothed away as the solver would."""
+    from lrsweep.physics.three_d.smoothing import resolve as resolve_map
     from lrsweep.physics.two_d.nodes import measure_shape
     from lrsweep.physics.two_d.smoothing import resolve
 
-    return measure_shape(resolve(profile, Settings(wavelength=wavelength)).surface)
+    settings = Settings(wavelength=wavelength)
+    if isinstance(measured, Surface3D):
+        return resolve_map(measured, settings).outline
+    return Outline((measured.length,), (measure_shape(resolve(measured, settings).surface),))

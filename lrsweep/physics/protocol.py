@@ -19,6 +19,7 @@ class Outline(NamedTuple):
     shapes: tuple[Shape, ...]
     others: tuple[float, ...] = ()  # the lengths of objects' rims
     gap: float | None = None  # under a ceiling
+    span: float = 0.0  # from the lowest point to the highest
 
 
 class Cost(NamedTuple):

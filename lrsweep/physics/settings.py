@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, suggest
+from lrsweep.labels import POLARISATION_NAMES
 from lrsweep.physics.beams import BEAMS_PER_LENGTH
-from lrsweep.physics.boundaries import boundary_with
+from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, polarisation_name
 from lrsweep.physics.materials import Material
 from lrsweep.physics.sources import LineSources
 from lrsweep.surfaces.surface import finite_samples
@@ -47,6 +48,8 @@ class Settings:
     high_order: bool = False  # for a perfect reflector. Materials always have it
     check_resolution: bool = False
     sources: LineSources | None = None  # in place of the beam
+    polarisation: str | None = None  # of the incident wave. It gives the far field an axis `received`
+    transverse_angle: tuple[float, ...] = ()  # at which a sweep keeps the far field in three dimensions
     boundary_as_named: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
@@ -56,6 +59,8 @@ class Settings:
                 f"material must be an lrsweep.Material, such as Material.dielectric(4+1j), not {self.material!r}"
             )
         object.__setattr__(self, "boundary", boundary_with(self.material, self.boundary))
+        if self.polarisation is not None or BOUNDARIES[self.boundary].is_polarised:
+            object.__setattr__(self, "polarisation", polarisation_name(self.polarisation or "h"))
         positive("wavelength", self.wavelength)
         if self.points_per_wavelength is not None:
             positive("points_per_wavelength", self.points_per_wavelength)
@@ -75,7 +80,13 @@ class Settings:
 
     @property
     def unknowns_per_node(self) -> int:
-        return 2 if self.material and self.material.is_penetrable else 1
+        return 2 if BOUNDARIES[self.boundary].is_polarised or (self.material and self.material.is_penetrable) else 1
+
+    @property
+    def far_axes(self) -> dict[str, tuple[Any, ...]]:
+        """Those that a sweep's far field has beyond the scattering angle."""
+        axes = {"transverse_angle": self.transverse_angle, "received": POLARISATION_NAMES * bool(self.polarisation)}
+        return {name: values for name, values in axes.items() if values}
 
     @property
     def lower_medium(self) -> tuple[complex, complex]:
@@ -92,6 +103,7 @@ class Settings:
         material = self.material
         optional = {
             "length_unit": self.length_unit,
+            "polarisation": self.polarisation,
             "material": material and repr(material),
             "advice": material and material.advice,
         }

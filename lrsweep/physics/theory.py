@@ -7,8 +7,10 @@ import numpy as np
 from scipy.fft import dct
 
 from lrsweep.arrays import Reals
+from lrsweep.loading import load
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
+from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
 
 _MOST_LAGS = 2**15
@@ -46,3 +48,12 @@ def kirchhoff(spectrum: Spectrum, settings: Settings, grazing: Reals, scattering
         tilt = tilt * _formulation(settings).reflection(settings, (alpha + beta) / 2)
         rows.append(wavenumber / (2 * math.pi * np.sin(alpha)) * (tilt**2 * moment * np.cos(along * lag)) @ weights)
     return np.maximum(rows, 0)
+
+
+def theories(spectrum: Spectrum | Planar, settings: Settings, grazing: Reals, scattering: Reals, width: float) -> Reals:
+    """Perturbation theory, and then Kirchhoff for a beam of that width. The second is NaN in three dimensions."""
+    if isinstance(spectrum, Planar):
+        first = load("physics.three_d.theory:perturbation")(spectrum, settings, grazing, scattering)
+        return np.array([first, np.nan * first])
+    angles = grazing, scattering
+    return np.array([perturbation(spectrum, settings, *angles), kirchhoff(spectrum, settings, *angles, width)])

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from lrsweep.flags import flag_names, list_angles
 from lrsweep.intervals import variance_interval
-from lrsweep.report.layout import Panels, cell_dims, ensemble_note, panels
-from lrsweep.report.style import BLUE, GREEN, GREY, VERMILION, describe_place, first_panels, panel_grid, warn_on
+from lrsweep.report.layout import Panels, ensemble_note, panels
+from lrsweep.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, describe_place, first_panels, panel_grid, warn_on
 
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "coherent", "color": GREY, "linewidth": 0.8},
@@ -20,11 +20,21 @@ _CURVES: dict[str, dict[str, Any]] = {
     "perturbation_bistatic": {"label": "first-order perturbation", "color": VERMILION, "linestyle": "--"},
     "kirchhoff_bistatic": {"label": "Kirchhoff", "color": GREEN, "linestyle": ":"},
 }
+_CROSS_POLARISED: dict[str, Any] = {"label": "incoherent, cross-polarised", "color": PURPLE, "linewidth": 1.1}
 _MOST_BARS = 12
 _DECADES = 5
 
 
+def _co_and_cross(cell: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset | None]:
+    """What is received in the polarisation that was sent, and in the other if there is one."""
+    if "received" not in cell.dims:
+        return cell, None
+    sent = cell["polarisation"].item()
+    return cell.sel(received=sent), cell.drop_sel(received=sent)
+
+
 def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
+    cell, cross = _co_and_cross(cell)
     angles, mean = cell["scattering_angle"].values, cell["incoherent_bistatic"].values.ravel()
     for name, style in _CURVES.items():
         curve = cell[name].values.ravel()
@@ -32,13 +42,19 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
             style = {**style, "label": "the one realization"}
         if (curve > 0).any():
             axes.plot(angles, np.where(curve > 0, curve, np.nan), marker="o" if angles.size < 10 else None, **style)
+    if cross and (curve := cross["incoherent_bistatic"].values.ravel()).any():
+        axes.plot(angles, curve, **_CROSS_POLARISED)
     low, high = variance_interval(mean, cell["incoherent_bistatic_error"].values.ravel())
     step = -(-angles.size // _MOST_BARS)
     barred = slice(step // 2, None, step)
     axes.vlines(angles[barred], low[barred], high[barred], color=BLUE, alpha=0.5, linewidth=1.5)
     top = np.nan_to_num([mean, cell["coherent_bistatic"].values.ravel()]).max() or 1
     bottom = 10.0**-_DECADES * (np.nan_to_num(mean).max() or top)
-    axes.set(ylim=(bottom, 30 * top), xlabel="scattering angle (°)", ylabel="per radian")
+    axes.set(
+        ylim=(bottom, 30 * top),
+        xlabel="scattering angle (°)",
+        ylabel=cell["incoherent_bistatic"].attrs["units"].replace("1/", "per "),
+    )
     axes.set_yscale("log")
     warn_on(axes, _flag_warning(cell))
 
@@ -55,8 +71,11 @@ def _flag_warning(cell: xr.Dataset) -> str:
 
 
 def cross_section_figure(sweep: xr.Dataset) -> Figure:
-    layout = panels(sweep, (), 12, extra=["grazing_angle"])
-    return _curves_figure(sweep, layout, "Mean bistatic cross-section", _draw_curves)
+    title = "Mean bistatic cross-section"
+    if "transverse_angle" in sweep.dims:
+        sweep = sweep.sel(transverse_angle=0, method="nearest")
+        title += f", {abs(sweep['transverse_angle'].item()):g}° from the plane of incidence"
+    return _curves_figure(sweep, panels(sweep, (), 12, extra=["grazing_angle"]), title, _draw_curves)
 
 
 def _curves_figure(sweep: xr.Dataset, layout: Panels, title: str, draw: Callable[[Axes, xr.Dataset], None]) -> Figure:
@@ -73,6 +92,7 @@ def _curves_figure(sweep: xr.Dataset, layout: Panels, title: str, draw: Callable
 
 
 def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
+    cell, cross = _co_and_cross(cell)
     angles, levels = cell["grazing_angle"].values, cell["backscatter_db"].values.ravel()
     axes.plot(angles, levels, marker="o", markersize=4, **_CURVES["incoherent_bistatic"])
     low, high = (cell[f"backscatter_db_{end}"].values.ravel() for end in ("low", "high"))
@@ -80,6 +100,9 @@ def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
     for theory in ("perturbation", "kirchhoff"):
         if np.isfinite(curve := cell[f"{theory}_backscatter_db"].values.ravel()).any():
             axes.plot(angles, curve, marker="_", **_CURVES[f"{theory}_bistatic"])
+    if cross and np.isfinite(curve := cross["backscatter_db"].values.ravel()).any():
+        axes.plot(angles, curve, marker="s", markersize=3, **_CROSS_POLARISED)
+        levels = np.append(levels, curve)
     if (known := levels[np.isfinite(levels)]).size:
         axes.set_ylim(known.min() - 12, known.max() + 15)
     flagged = angles[cell["flagged_fraction"].values.ravel() > 0]
@@ -95,10 +118,10 @@ def backscatter_figure(sweep: xr.Dataset) -> Figure:
 
 
 def cross_section_table(sweep: xr.Dataset) -> pd.DataFrame:
-    """One row for each cell, grazing angle and scattering angle."""
+    """One row for each cell, grazing angle and direction."""
     names = ["realizations_done", "flagged_fraction", *_CURVES, "incoherent_bistatic_error"]
     decibels = ["sigma0_db", "scattering_strength_db"]
-    table = sweep[names + decibels].to_dataframe([*cell_dims(sweep), "grazing_angle", "scattering_angle"])
+    table = sweep[names + decibels].to_dataframe(sweep["incoherent_bistatic"].dims)
     low, high = variance_interval(
         table["incoherent_bistatic"].to_numpy(), table["incoherent_bistatic_error"].to_numpy()
     )

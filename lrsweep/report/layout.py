@@ -52,7 +52,7 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     counts = {dim: min(sweep.sizes[dim], most) for dim in others}
     while math.prod(counts.values()) > most:
         reducible = [dim for dim in others if counts[dim] > 1 and dim != "boundary"]
-        counts[max(reducible, key=lambda dim: (dim != "material", counts[dim]))] -= 1
+        counts[max(reducible, key=lambda dim: (dim not in ("material", "polarisation", "received"), counts[dim]))] -= 1
     values = {
         dim: sweep[dim].values[np.linspace(0, sweep.sizes[dim] - 1, count).round().astype(int)].tolist()
         for dim, count in counts.items()

@@ -8,6 +8,7 @@ import xarray as xr
 
 from lrsweep.report import FIGURE_NAMES
 from lrsweep.report.cross_sections import backscatter_figure, cross_section_figure, cross_section_table
+from lrsweep.report.hemispheres import hemisphere_figure
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.maps import divergence_map, reach_map, regime_map, spectral_radius_map, terms_map
 from lrsweep.report.overview import HeightSource, surface_figure
@@ -48,7 +49,10 @@ def write_outputs(
     if heights_at and sweep.attrs["cases_done"]:
         pictures["surfaces"] = surface_figure(sweep, heights_at)
     if "incoherent_bistatic" in sweep:
-        for name, draw in (("cross_sections", cross_section_figure), ("backscatter", backscatter_figure)):
+        drawings = {"cross_sections": cross_section_figure, "backscatter": backscatter_figure}
+        if min(sweep.sizes.get("transverse_angle", 0), sweep.sizes["scattering_angle"]) > 1:
+            drawings["hemispheres"] = hemisphere_figure
+        for name, draw in drawings.items():
             pictures[name] = draw(sweep)
             save(pictures[name], folder / "figures" / name, formats, dpi)
         cross_section_table(sweep).to_csv(folder / "cross_sections.csv", index=False, float_format="%.9g")

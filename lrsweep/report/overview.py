@@ -35,6 +35,8 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         "boundary": ", ".join(describe(sweep, "boundary", name) for name in sweep["boundary"].values),
         "spectrum": surface["spectrum"].replace("_", " "),
     }
+    if "polarisation" in sweep.dims:
+        facts["polarisation"] = ", ".join(sweep["polarisation"].values)
     if materials := config.get("material"):
         words = {
             label: ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in (entry or {}).items())

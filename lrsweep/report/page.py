@@ -25,7 +25,7 @@ from lrsweep.report.scales import Axis, Scale, radius_scale, share_scale, terms_
 from lrsweep.report.style import describe, method_styles
 
 _MOST_HISTORY_NUMBERS = 200_000  # in each table
-_NAMED_OPTIONS = ("boundary", "material", "length", "rms_height", "correlation_length", "grazing_angle")
+_NAMED_OPTIONS = ("boundary", "polarisation", "material", "length", "rms_height", "correlation_length", "grazing_angle")
 
 
 def _table(values: xr.DataArray, digits: int = 3) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The story of one case: where its modes live, its spectrum, its histories and what it scatters."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -39,9 +41,15 @@ def draw_spectrum(axes: Axes, eigenvalues: Complexes) -> None:
     axes.set(xlabel="Re λ", ylabel="Im λ", aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
 
 
+def _draw_by_polarisation(axes: Axes, values: xr.DataArray, **style: Any) -> None:
+    labels = [f"received {name}" for name in values["received"].values] if "received" in values.dims else [None]
+    for curve, label, colour in zip(np.atleast_2d(values.values.T), labels, (BLUE, PURPLE), strict=False):
+        axes.plot(values[values.dims[0]], curve, color=colour, label=label, **style)
+
+
 def draw_cross_section(axes: Axes, solution: xr.Dataset) -> None:
     bistatic = solution["bistatic"]
-    axes.plot(bistatic["scattering_angle"], bistatic, color=BLUE, linewidth=0.9)
+    _draw_by_polarisation(axes, bistatic, linewidth=0.9)
     if "transmitted_bistatic" in solution:
         axes.plot(
             bistatic["scattering_angle"],
@@ -125,7 +133,7 @@ def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
     density.contour(x, y, story.height.T, colors="#BBBBBB", linewidths=0.6)
     density.set_title("Where its leading dilating modes live" if modes.sizes["mode"] else "No mode dilates")
     for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
-        weight = modes["mode_density"].sel(mode=rank)
+        weight = modes["mode_density"].sel(mode=rank).values.reshape(x.size, y.size, -1).sum(axis=2)
         density.contourf(x, y, (weight / weight.max()).T, [0.1, 1], colors=[colour], alpha=0.6)
         density.plot([], [], "s", color=colour, label=f"|λ| = {abs(modes['eigenvalue'].sel(mode=rank).item()):.2f}")
         density.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
@@ -197,7 +205,7 @@ def solution_figure(height: xr.DataArray, solution: xr.Dataset, title: str) -> F
         draw_cross_section(axes, solution.sel(grazing_angle=angle))
         axes.set_title(f"grazing angle {angle:g}°", fontsize=10)
     if has_curve:
-        grid[-1, 0].plot(angles, solution["backscatter_db"], "o-", color=BLUE)
+        _draw_by_polarisation(grid[-1, 0], solution["backscatter_db"], marker="o")
         grid[-1, 0].set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
         grid[-1, 0].set_title("backscatter of this one surface", fontsize=10)
         warn_on(grid[-1, 0], f"flagged at {list_angles(angles[solution['flagged']])}" * bool(solution["flagged"].any()))

@@ -34,6 +34,9 @@ FLAG_MARK: dict[str, Any] = {
 }
 
 
+_PREFIXES = {"polarisation": "incident ", "received": "received "}
+
+
 def unit_of(values: xr.DataArray) -> str:
     """As it is shown: nothing for a pure number, or a length in an unknown unit."""
     units = values.attrs.get("units", "1")
@@ -67,7 +70,7 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if isinstance(value, str):
-        return _boundary_title(sweep, value) if name == "boundary" else value
+        return _boundary_title(sweep, value) if name == "boundary" else _PREFIXES.get(name, "") + value
     return f"{long_name(sweep[name])} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
 
 

@@ -30,7 +30,11 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     for name, values in (("median_terms", terms), ("reach_probability", reached)):
         columns |= {f"{name}_{method}": values.sel({"method": method}, drop=True) for method in sweep["method"].values}
     columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
-    columns |= {name: sweep[name] for name in ("realizations_undecided", *POWER_VARIABLES)}
+    for name in ("realizations_undecided", *POWER_VARIABLES):
+        if "received" in sweep[name].dims:
+            columns |= {f"{name}_received_{each}": sweep[name].sel(received=each, drop=True) for each in sweep["received"].values}
+        else:
+            columns[name] = sweep[name]
     return (
         xr.Dataset(columns)
         .reset_coords(drop=True)

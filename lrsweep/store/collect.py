@@ -37,6 +37,7 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
     if plan.options.scattering_angle and any(each and each.is_transparent for each in plan.config.materials.values()):
         variables |= TRANSMITTED_VARIABLES
+    variables = plan.as_stored(variables)
     case_bytes = sum(_blank((), variable, sizes).nbytes for variable in variables.values())
     shape = [sizes[dim] for dim in plan.axes]
     chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
@@ -52,7 +53,7 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
 
 def _coordinates(plan: Plan) -> xr.Dataset:
     config = plan.config
-    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **statistics.COORDINATES})
+    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **plan.far_axes, **statistics.COORDINATES})
     if config.frequency and "wavelength" in plan.axes:
         coordinates.coords["frequency"] = (
             "wavelength",
@@ -94,6 +95,7 @@ def _write_statistics(
     cases = internally_named(xr.open_dataset(path, engine="zarr", cache=False, consolidated=False))
     variables = statistics.CELL_VARIABLES | cross_sections.POWER_VARIABLES
     variables |= cross_sections.VARIABLES if plan.options.scattering_angle else {}
+    variables = plan.as_stored(variables)
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
     arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
     # A cell too large for one chunk is read an angle at a time.

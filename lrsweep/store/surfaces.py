@@ -26,7 +26,7 @@ def _record(surface: AnySurface | Curve) -> dict[str, Any]:
     if isinstance(surface, Curve):
         return {"x": surface.x, "z": surface.z, "closed": surface.closed}
     if isinstance(surface, Surface3D):
-        return {"x": surface.x, "y": surface.y, "height": surface.height}
+        return {"x": surface.x, "y": surface.y, "height": surface.height, "synthetic": surface.is_synthetic}
     x = surface.x
     evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
     return {"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic}
@@ -46,7 +46,8 @@ def unpack_surface(payload: bytes, unit: str | None = None) -> Any:
         return Curve(record["x"], record["z"], bool(record["closed"]))
     x, height = record["x"], record["height"]
     if "y" in record:
-        return replace(Surface3D.from_samples(x, record["y"], height), unit=unit)
+        is_synthetic = bool(record.get("synthetic", True))  # formats 1 and 2 had no other maps
+        return replace(Surface3D.from_samples(x, record["y"], height), is_synthetic=is_synthetic, unit=unit)
     surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
     return replace(surface, is_synthetic=bool(record["synthetic"]), unit=unit)
 
@@ -95,7 +96,7 @@ def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coo
     folder = Folder(out_dir)
     plan = folder.plan()
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}
-    for name in ("boundary", "material", "wavelength"):  # axes of the sweep, but not of its surfaces
+    for name in ("boundary", "polarisation", "material", "wavelength"):  # axes of the sweep, but not of its surfaces
         coordinates.pop(name, None)
     place = locate(axes, {**coordinates, "realization": realization})
     realization = place.pop("realization")

@@ -23,13 +23,13 @@ from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, SurfacePhysics, lighting, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES, with_far_axes
 
 
 def case_dataset(study: CaseStudy) -> xr.Dataset:
-    case = labelled(
-        study.values(), CASE_VARIABLES | AMPLITUDE_VARIABLES | TRANSMITTED_VARIABLES, study.options.coordinates
-    )
+    far_axes = study.problem.settings.far_axes
+    variables = with_far_axes(CASE_VARIABLES | AMPLITUDE_VARIABLES | TRANSMITTED_VARIABLES, far_axes)
+    case = labelled(study.values(), variables, study.options.coordinates | far_axes)
     return with_length_unit(case, study.problem.settings.length_unit).assign_attrs(
         study.problem.attributes, tolerance=study.options.tolerance
     )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError
-from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_light_speed
+from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_light_speed, refuse_stray_polarisation
 from lrsweep.physics.build import AnySurface
 from lrsweep.physics.materials import Material
 from lrsweep.physics.plausibility import offset_problem
@@ -32,6 +32,7 @@ class SurfacePhysics(TypedDict, total=False):
     operator: str
     material: Material | None
     high_order: bool
+    polarisation: str | None
 
 
 class Physics(SurfacePhysics, total=False):
@@ -44,6 +45,7 @@ def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
     frequency, speed = given.pop("frequency", None), given.pop("wave_speed", None)
     refuse_ambiguous_name(given.get("boundary"), is_light=frequency is not None and speed is None)
     refuse_sound_at_light_speed(given.get("material"), frequency, speed)
+    refuse_stray_polarisation(given.get("polarisation"), [given.get("boundary", Settings.boundary)])
     lengths = [name for name in ("wavelength", "beam_width") if given.get(name) is not None]
     if frequency is not None and "wavelength" in lengths:
         raise InputError("wavelength and frequency are both given: remove one of them")

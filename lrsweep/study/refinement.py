@@ -31,7 +31,8 @@ def refinement_changes(
     coarse = problem.solution_results(field, angles, None)
     solution = solve_system(finer.operator, finer.right_hand_sides(angles), BEST_SOLVER, tolerance)
     name, directions = ("bistatic", coarse["scattering_angle"].values) if "bistatic" in coarse else ("level", None)
-    before, after = coarse[name].values, finer.solution_results(solution.field, angles, directions)[name].values
+    fine = finer.solution_results(solution.field, angles, directions)
+    before, after = (each[name].values.reshape(angles.size, -1) for each in (coarse, fine))
     size = np.maximum(np.sqrt(np.nanmean(after**2, axis=1)), _FAINTEST)
     change = np.sqrt(np.nanmean((after - before) ** 2, axis=1)) / size
     radius = _radius(problem) if radius is None else radius

@@ -15,7 +15,7 @@ from lrsweep.methods.table import first_term, method_name
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
-from lrsweep.progress import report
+from lrsweep.progress import LONG_SECONDS, report, shown_progress
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
@@ -85,8 +85,9 @@ def solve(
     settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True)
     problem = make_problem(surface, settings, 60 * angles.size)
     warn_of_offset(surface, settings, angles)
-    solution = solved(problem, problem.right_hand_sides(angles), method, tolerance, max_terms)
-    result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
+    with shown_progress(problem.cost.setup_seconds > LONG_SECONDS):
+        solution = solved(problem, problem.right_hand_sides(angles), method, tolerance, max_terms)
+        result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
     if check_resolution:
         changes, coarse = refinement_changes(problem, solution.field, angles, tolerance / 2)
         flags = result["flags"].values | coarse

@@ -1,5 +1,7 @@
 """Names, dimensions and meanings of what is computed for one case."""
 
+from collections.abc import Collection, Mapping
+
 import numpy as np
 
 from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, HISTORY, LEAKAGE, METHOD, Variable
@@ -56,3 +58,18 @@ AMPLITUDE_VARIABLES = {
     for part in ("real", "imaginary")
 }
 TRANSMITTED_VARIABLES = {"transmitted_bistatic": FAR_FIELD_VARIABLES["transmitted_bistatic"]}
+
+
+def with_far_axes(
+    variables: Mapping[str, Variable], axes: Collection[str], per_steradian: bool = False
+) -> dict[str, Variable]:
+    """What runs over the scattering angle gains all of `axes`. Backscatter has one direction, so only `received`."""
+
+    def extended(name: str, variable: Variable) -> Variable:
+        if "scattering_angle" in variable.dims:
+            units = variable.units.replace("radian", "steradian") if per_steradian else variable.units
+            return variable._replace(dims=(*variable.dims, *axes), units=units)
+        is_polarised = "backscatter" in name and "received" in axes
+        return variable._replace(dims=(*variable.dims, "received")) if is_polarised else variable
+
+    return {name: extended(name, variable) for name, variable in variables.items()}

@@ -1,15 +1,17 @@
 """A surface z = h(x, y)."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, whole
+from lrsweep.surfaces.generation import checked_parameters, generated_map
+from lrsweep.surfaces.patch import check_patch, patch_window
+from lrsweep.surfaces.spectra.table import KINDS, kind_name
 from lrsweep.surfaces.surface import Surface, finite_samples, increasing_samples, spline_degree
-from lrsweep.surfaces.synthesis import gaussian_heights_3d
 from lrsweep.units import METRE, as_length, has_unit, signed_length
 
 
@@ -22,6 +24,7 @@ class Surface3D:
     height: Reals
     notes: tuple[str, ...] = ()  # what was done to a map as it was read
     unit: str | None = None  # of its lengths, if that is known
+    is_synthetic: bool = False  # if so, its finest detail is meant, and is never smoothed away as noise
 
     @classmethod
     def from_samples(cls, x: ArrayLike, y: ArrayLike, height: ArrayLike) -> Self:
@@ -40,16 +43,45 @@ class Surface3D:
         correlation_length_across: float | str | None = None,
         seed: int = 1,
         realization: int = 0,
+        patch_length: float | str | None = None,
     ) -> Self:
         """A Gaussian surface centred on the origin. By default it is correlated across as it is along."""
-        across = correlation_length if correlation_length_across is None else correlation_length_across
-        sides = as_length("length", length), as_length("width", width)
-        scales = as_length("correlation_length", correlation_length), as_length("correlation_length_across", across)
-        height = gaussian_heights_3d(sides, scales, whole("seed", seed, 0), whole("realization", realization, 0))
+        roughness = {
+            "rms_height": rms_height,
+            "correlation_length": correlation_length,
+            "correlation_length_across": correlation_length_across,
+        }
+        return cls.from_spectrum("gaussian", length, width, seed, realization, patch_length, **roughness)
+
+    @classmethod
+    def from_spectrum(
+        cls,
+        spectrum: str,
+        length: float | str,
+        width: float | str,
+        seed: int = 1,
+        realization: int = 0,
+        patch_length: float | str | None = None,
+        **parameters: Any,
+    ) -> Self:
+        """The surface that a sweep with this seed uses. The spectrum and its parameters are named as in a config."""
+        name, sides = kind_name(spectrum), (as_length("length", length), as_length("width", width))
+        numbers = whole("seed", seed, 0), whole("realization", realization, 0)
+        height = generated_map(name, checked_parameters(name, parameters, is_3d=True), sides, *numbers)
+        unit = METRE if any(map(has_unit, (length, width, patch_length, *parameters.values()))) else KINDS[name].unit
+        patch = None if patch_length is None else as_length("patch_length", patch_length)
+        return replace(cls.centred(sides, height, patch), is_synthetic=True, unit=unit)
+
+    @classmethod
+    def centred(cls, sides: tuple[float, float], height: Reals, patch_length: float | None = None) -> Self:
+        """A patch takes the same share of the width as of the length."""
         x, y = (np.linspace(-side / 2, side / 2, count) for side, count in zip(sides, height.shape, strict=True))
-        surface = cls.from_samples(x, y, as_length("rms_height", rms_height, zero=True) * height)
-        is_in_metres = any(map(has_unit, (length, width, rms_height, correlation_length, across)))
-        return replace(surface, unit=METRE if is_in_metres else None)
+        if patch_length is not None:
+            check_patch(patch_length, sides[0])
+            height = height * np.outer(
+                patch_window(x, patch_length), patch_window(y, patch_length * sides[1] / sides[0])
+            )
+        return cls.from_samples(x, y, height)
 
     def profile(self, *, x: float | str | None = None, y: float | str | None = None) -> Surface:
         """The cut along x at the given y, or along y at the given x."""

@@ -1,16 +1,16 @@
-"""Seeded random profiles, by filtering white noise with a spectrum."""
+"""Seeded random profiles and maps, by filtering white noise with a spectrum."""
 
 import math
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
+from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.errors import InputError
-from lrsweep.surfaces.spectra.gaussian import Gaussian
+from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum
 
 _SAMPLES_PER_SHORTEST_WAVE = 8
-_MOST_SAMPLES_A_SIDE = 2000
+_MOST_SAMPLES_A_SIDE = 4000
 MOST_SAMPLES = 50_000_000
 
 
@@ -53,20 +53,34 @@ def grating_heights(amplitude: float, period: float, length: float, seed: int, r
     return amplitude * np.cos(wavenumber * x + phase)
 
 
-def _waves_along(side: float, correlation_length: float) -> Complexes:
-    """waves[sample, n] for wavenumbers 0, +1, -1, +2, … times π/side, weighted to unit variance."""
-    spectrum, step = Gaussian(1, correlation_length), math.pi / side
-    index = np.arange(1, 2 * math.floor(spectrum.highest_wavenumber / step) + 2)
-    wavenumber = step * (index // 2) * (-1.0) ** index
-    position = np.linspace(0, side, sample_count(side, spectrum.highest_wavenumber / 2))
-    if position.size > _MOST_SAMPLES_A_SIDE:
-        raise InputError(f"a side of {side / correlation_length:,.0f} correlation lengths is too long: shorten it")
-    return np.sqrt(spectrum.density(wavenumber) * step) * np.exp(1j * np.outer(position, wavenumber))
+def map_sample_count(side: float, highest_wavenumber: float) -> int:
+    """Half as dense as a profile's."""
+    if (count := sample_count(side, highest_wavenumber / 2)) > _MOST_SAMPLES_A_SIDE:
+        raise InputError(
+            f"a side needs {count:,} samples, and the limit is {_MOST_SAMPLES_A_SIDE:,}: "
+            "it is too long, so shorten it, or lengthen its finest scale"
+        )
+    return count
 
 
-def gaussian_heights_3d(sides: tuple[float, float], scales: tuple[float, float], seed: int, realization: int) -> Reals:
-    """Unit rms height, on an even grid. Each transverse wavenumber has a noise stream of its own."""
-    along, across = map(_waves_along, sides, scales)
-    noise = np.array([white_noise(seed, realization, along.shape[1], 1 + n) for n in range(across.shape[1])])
-    # einsum, as BLAS would round differently with another number of threads.
-    return math.sqrt(2) * np.einsum("xn,yn->xy", np.einsum("xm,nm->xn", along, noise), across).real
+def _orders(side: float, highest_wavenumber: float) -> Indices:
+    """0, +1, -1, +2, …: the wavenumbers over π/side."""
+    index = np.arange(1, 2 * math.floor(highest_wavenumber * side / math.pi) + 2)
+    return index // 2 * (-1) ** index
+
+
+def _summed(amplitudes: Complexes, orders: Indices, count: int) -> Complexes:
+    """The Fourier series along the last axis, on half of its period. That axis then comes first."""
+    spectrum = np.zeros((len(amplitudes), 2 * (count - 1)), dtype=np.complex128)
+    spectrum[:, orders] = amplitudes
+    return np.fft.ifft(spectrum, norm="forward", out=spectrum)[:, :count].T
+
+
+def random_map(spectrum: Planar, sides: tuple[float, float], seed: int, realization: int) -> Reals:
+    """Heights on an even grid. Each transverse wavenumber has a noise stream of its own."""
+    counts = list(map(map_sample_count, sides, spectrum.highest_wavenumbers))
+    along, across = map(_orders, sides, spectrum.highest_wavenumbers)
+    noise = np.array([white_noise(seed, realization, along.size, 1 + n) for n in range(across.size)])
+    steps = math.pi / sides[0], math.pi / sides[1]
+    variances = 2 * spectrum.density(steps[0] * along, steps[1] * across[:, None]) * math.prod(steps)
+    return _summed(_summed(np.sqrt(variances) * noise, along, counts[0]), across, counts[1]).real.T

@@ -61,5 +61,7 @@ def cautions(plan: Plan) -> list[str]:
             f"Warning: the {config.surface.spectrum} spectrum is in metres, so the wavelength is taken as "
             f"{config.wavelengths[0]:g} m. Write lengths with their units, such as 3cm or 3m, to be sure"
         )
+    if config.surface.table and config.surface.width:
+        notes.append("Note: in three dimensions the table is summed over all directions, and is not a cut's")
     notes += [f"Note: {label}: {each.advice}" for label, each in config.materials.items() if each and each.advice]
     return [*notes, *_default_lengths(plan), *_narrow_beam(plan)]

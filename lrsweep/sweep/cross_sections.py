@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import xarray as xr
 from lrsweep.intervals import variance_interval
 from lrsweep.labels import ANGLE, BISTATIC, Variable, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
-from lrsweep.physics.theory import kirchhoff, perturbation
+from lrsweep.physics.theory import theories
 from lrsweep.sweep.plan import Plan
 
 VARIABLES = {
@@ -44,19 +45,23 @@ POWER_VARIABLES = {
 def _theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
     """NaN where there is no spectrum, and on a patch."""
     axes: Mapping[str, Any] = {dim: cases[dim].values.tolist() for dim in plan.cell_axes}
-    grazing, asked = cases["grazing_angle"].values, cases["scattering_angle"].values
-    angles = grazing, np.concatenate([asked, 180 - grazing])
-    values = np.full((2, math.prod(map(len, axes.values())), *map(len, angles)), np.nan)
+    (grazing, asked), far_axes = (cases[dim].values for dim in BISTATIC), plan.far_axes
+    bistatic = np.full(
+        (2, math.prod(map(len, axes.values())), grazing.size, asked.size, *map(len, far_axes.values())), np.nan
+    )
+    received = [dim for dim in far_axes if dim == "received"]
+    backward = np.full((*bistatic.shape[:3], *(len(far_axes[dim]) for dim in received)), np.nan)
     for index, (place, settings) in enumerate(plan.cells(axes)):
         if (spectrum := plan.recipe.spectrum(place)) and not plan.config.surface.patch_length:
             width = min(settings.beam_width_on(place["length"]), place["length"] / 2)
-            values[0, index] = perturbation(spectrum, settings, *angles)
-            values[1, index] = kirchhoff(spectrum, settings, *angles, width)
-    found = {}
-    for theory, value in zip(_THEORIES, values.reshape(2, *map(len, axes.values()), *values.shape[2:]), strict=True):
-        backward = sigma0_factor(grazing) * value[..., asked.size :].diagonal(axis1=-2, axis2=-1)
-        found[f"{theory}_bistatic"] = xr.DataArray(value[..., : asked.size], dims=(*axes, *BISTATIC))
-        found[f"{theory}_backscatter_db"] = xr.DataArray(decibels(backward), dims=(*axes, *ANGLE))
+            bistatic[:, index] = theories(spectrum, settings, grazing, asked, width)
+            in_plane, own = replace(settings, transverse_angle=()), np.arange(grazing.size)
+            backward[:, index] = theories(spectrum, in_plane, grazing, 180 - grazing, width)[:, own, own]
+    found, factor = {}, sigma0_factor(cases["grazing_angle"], plan.full_angle)
+    for name, forth, back in zip(_THEORIES, bistatic, backward, strict=True):
+        forth, back = (each.reshape(*map(len, axes.values()), *each.shape[1:]) for each in (forth, back))
+        found[f"{name}_bistatic"] = xr.DataArray(forth, dims=(*axes, *BISTATIC, *far_axes))
+        found[f"{name}_backscatter_db"] = decibels(factor * xr.DataArray(back, dims=(*axes, *ANGLE, *received)))
     return found
 
 
@@ -85,8 +90,8 @@ def power_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
     return found
 
 
-def incoherent_strengths(incoherent: xr.DataArray) -> dict[str, xr.DataArray]:
-    return strengths_in_decibels(incoherent * sigma0_factor(incoherent["grazing_angle"]), 2 * math.pi)
+def incoherent_strengths(incoherent: xr.DataArray, full_angle: float = math.tau) -> dict[str, xr.DataArray]:
+    return strengths_in_decibels(incoherent * sigma0_factor(incoherent["grazing_angle"], full_angle), full_angle)
 
 
 def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -96,6 +101,6 @@ def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.Data
         "coherent_bistatic": (total - incoherent.fillna(0)).clip(min=0),
         "incoherent_bistatic": incoherent,
         "incoherent_bistatic_error": error,
-        **incoherent_strengths(incoherent),
+        **incoherent_strengths(incoherent, plan.full_angle),
         **_theories(plan, cases),
     }

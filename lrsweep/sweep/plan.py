@@ -10,8 +10,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from lrsweep.config.schema import Config
+from lrsweep.labels import Variable
 from lrsweep.physics.settings import Settings, study_accuracy
 from lrsweep.physics.sources import LineSources
+from lrsweep.study.variables import with_far_axes
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
@@ -40,8 +42,9 @@ class Plan:
         self.numerics_version = numerics_version or NUMERICS_VERSION
         self.config, self.options = config, config.options
         self.recipe = recipe_for(config)
-        materials = {"material": tuple(config.materials)} if config.materials else {}
-        self.cell_axes: dict[str, tuple[Any, ...]] = {"boundary": config.boundary, **materials, **self.recipe.axes}
+        labels = {"boundary": config.boundary, "polarisation": config.polarisation, "material": tuple(config.materials)}
+        self.cell_axes: dict[str, tuple[Any, ...]] = {name: values for name, values in labels.items() if values}
+        self.cell_axes |= self.recipe.axes
         if isinstance(config.wavelength, tuple) or len(self.recipe.axes) < 2:  # a map needs two axes
             self.cell_axes["wavelength"] = config.wavelengths
         self.realizations = config.adaptive.max_realizations or config.realizations  # the most that a cell may get
@@ -52,6 +55,18 @@ class Plan:
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
         return {**self.cell_axes, "realization": tuple(range(self.realizations))}
+
+    @property
+    def far_axes(self) -> dict[str, tuple[Any, ...]]:
+        return next(self.cells()).settings.far_axes
+
+    @property
+    def full_angle(self) -> float:
+        """All round, in radians or steradians."""
+        return (4 if self.config.surface.width else 2) * math.pi
+
+    def as_stored(self, variables: Mapping[str, Variable]) -> dict[str, Variable]:
+        return with_far_axes(variables, self.far_axes, per_steradian=bool(self.config.surface.width))
 
     @property
     def case_count(self) -> int:
@@ -71,6 +86,8 @@ class Plan:
             material=config.materials.get(place.get("material", "")),
             high_order=numerics.high_order,
             sources=self._sources(place["length"]),
+            polarisation=place.get("polarisation"),
+            transverse_angle=config.cross_section.transverse_angle or (),
         )
         return Cell({name: place[name] for name in self.recipe.axes}, settings)
 
@@ -93,6 +110,7 @@ class Plan:
         surface, settings = case.cell
         identity = self.recipe.identity(surface, case.realization)
         extras = [repr(settings.material)] * bool(settings.material) + ["checked"] * self.is_checked(case.realization)
+        extras += filter(None, [settings.polarisation])
         boundary = settings.boundary_as_named if self.config.scene.axes else settings.boundary  # objects in a fluid
         return digest([self._analysis, identity, boundary, settings.wavelength, *extras])
 
@@ -120,9 +138,8 @@ class Plan:
     @cached_property
     def _analysis(self) -> str:
         numerics = self.config.numerics
-        return digest(
-            [{**self.physics, "wavelength": None}, asdict(self.options), numerics.operator, numerics.accuracy]
-        ).hex()
+        parts = [{**self.physics, "wavelength": None}, asdict(self.options), numerics.operator, numerics.accuracy]
+        return digest([*parts, *filter(None, [self.config.cross_section.transverse_angle])]).hex()
 
     @cached_property
     def fingerprint(self) -> str:

@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from lrsweep.arrays import Reals
 from lrsweep.config.schema import Config
-from lrsweep.config.surface import ReaderConfig, segments
+from lrsweep.config.surface import MapSource, ReaderConfig, segments
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
-from lrsweep.surfaces.generation import generated_heights
+from lrsweep.surfaces.generation import generated_heights, generated_map
 from lrsweep.surfaces.scene import Curve, Scene
+from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
-from lrsweep.surfaces.spectra.table import KINDS
+from lrsweep.surfaces.spectra.table import KINDS, planar_spectrum
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
 Place = Mapping[str, float]
+_RMS_HEIGHTS_IN_A_SPAN = 8
 _CEILING_STREAM = 2**31  # added to the realization, so that a ceiling is unlike any ground
 
 
@@ -48,7 +51,7 @@ class Recipe:
         table = {"table": self.section.table} if self.section.table else {}
         return {**{name: value for name, value in place.items() if name != "length"}, **table}
 
-    def spectrum(self, place: Place) -> Spectrum | None:
+    def spectrum(self, place: Place) -> Spectrum | Planar | None:
         make = KINDS[self.section.spectrum].spectrum
         return make(**self.parameters(place)) if make else None
 
@@ -60,31 +63,35 @@ class Recipe:
 
     def expected_shape(self, place: Place) -> Shape:
         spectrum = self.spectrum(place)
-        assert spectrum is not None
+        assert spectrum is not None and not isinstance(spectrum, Planar)
         return Shape.expected(rms_derivative(spectrum, 1), rms_derivative(spectrum, 2))
 
     def outline(self, place: Place) -> Outline:
         return Outline((place["length"],), (self.expected_shape(place),))
 
 
+def _grating_shape(place: Place) -> Shape:
+    wavenumber = 2 * math.pi / place["period"]
+    slope = place["amplitude"] * wavenumber
+    return Shape(slope / math.sqrt(2), slope, slope * wavenumber, wavenumber)
+
+
 class GratingRecipe(Recipe):
     def expected_shape(self, place: Place) -> Shape:
-        wavenumber = 2 * math.pi / place["period"]
-        slope = place["amplitude"] * wavenumber
-        return Shape(slope / math.sqrt(2), slope, slope * wavenumber, wavenumber)
+        return _grating_shape(place)
 
 
 class MeasuredRecipe(Recipe):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self._sources, self._reader = config.surface.sources or (), config.surface.reader or ReaderConfig()
-        self._segments = {length: segments(self._sources, length) for length in self.axes["length"]}
+        self._segments = {length: segments(self._sources, length, self.section.width) for length in self.axes["length"]}
 
     def origin(self, place: Place, realization: int) -> dict[str, Any]:
         source, number = self._segments[place["length"]][realization]
         return {"file": source.digest, "segment": number, "reader": self._reader.model_dump(exclude_defaults=True)}
 
-    def make(self, place: Place, realization: int) -> Surface:
+    def make(self, place: Place, realization: int) -> Surface | Surface3D:
         from lrsweep.config.sources import cut_segment
 
         source, number = self._segments[place["length"]][realization]
@@ -92,24 +99,51 @@ class MeasuredRecipe(Recipe):
             source, self._reader, number, place["length"], place.get("rms_height"), self.section.patch_length
         )
 
-    def expected_shape(self, place: Place) -> Shape:
-        scale = np.array(
-            [place.get("rms_height", source.rms_height) / (source.rms_height or 1) for source in self._sources]
-        )
-        shapes = np.array([source.shape for source in self._sources])
-        rms_slope, steepest_slope, sharpest_turn = (shapes[:, :3] * scale[:, None]).max(axis=0)
+    def _scales(self, place: Place) -> Reals:
+        return np.array([place.get("rms_height", each.rms_height) / (each.rms_height or 1) for each in self._sources])
+
+    def expected_shape(self, place: Place, axis: int = 0) -> Shape:
+        shapes = np.reshape([source.shape for source in self._sources], (len(self._sources), -1, len(Shape._fields)))
+        rms_slope, steepest_slope, sharpest_turn = (shapes[:, axis, :3] * self._scales(place)[:, None]).max(axis=0)
         return Shape(rms_slope, steepest_slope, sharpest_turn, 0)
 
 
 class Recipe3D(Recipe):
+    def _sides(self, place: Place) -> tuple[float, float]:
+        return place["length"], self.section.width or 0
+
+    def parameters(self, place: Place) -> dict[str, Any]:
+        across = self.section.correlation_length_across
+        return super().parameters(place) | ({"correlation_length_across": across} if across else {})
+
+    def spectrum(self, place: Place) -> Planar | None:
+        return planar_spectrum(self.section.spectrum, self.parameters(place))
+
     def make(self, place: Place, realization: int) -> Surface3D:
-        assert self.section.width is not None
-        height, along, across = place["rms_height"], place["correlation_length"], self.section.correlation_length_across
-        return Surface3D.random(place["length"], self.section.width, height, along, across, self.seed, realization)
+        sides = self._sides(place)
+        heights = generated_map(self.section.spectrum, self.parameters(place), sides, self.seed, realization)
+        return replace(Surface3D.centred(sides, heights, self.section.patch_length), is_synthetic=True)
 
     def outline(self, place: Place) -> Outline:
-        across = {**place, "correlation_length": self.section.correlation_length_across or place["correlation_length"]}
-        return Outline((place["length"], self.section.width or 0), tuple(map(self.expected_shape, (place, across))))
+        if not (spectrum := self.spectrum(place)):
+            return Outline(self._sides(place), (_grating_shape(place), Shape(0, 0, 0, 0)), span=2 * place["amplitude"])
+        rms = spectrum.rms_derivative
+        shapes = Shape.expected(rms(1, 0), rms(2, 0)), Shape.expected(rms(0, 1), rms(0, 2))
+        return Outline(self._sides(place), shapes, span=_RMS_HEIGHTS_IN_A_SPAN * rms(0, 0))
+
+
+class MeasuredMapRecipe(MeasuredRecipe):
+    def make(self, place: Place, realization: int) -> Surface3D:
+        from lrsweep.config.sources import cut_tile
+
+        source, number = self._segments[place["length"]][realization]
+        sides = place["length"], self.section.width or 0
+        return cut_tile(source, self._reader, number, sides, place.get("rms_height"), self.section.patch_length)
+
+    def outline(self, place: Place) -> Outline:
+        spans = self._scales(place) * [source.span for source in self._sources if isinstance(source, MapSource)]
+        shapes = self.expected_shape(place), self.expected_shape(place, axis=1)
+        return Outline((place["length"], self.section.width or 0), shapes, span=float(spans.max()))
 
 
 class SceneRecipe(Recipe):
@@ -151,6 +185,6 @@ class SceneRecipe(Recipe):
 
 def recipe_for(config: Config) -> Recipe:
     if config.surface.width:
-        return Recipe3D(config)
+        return MeasuredMapRecipe(config) if config.surface.files else Recipe3D(config)
     ground = {"grating": GratingRecipe, "measured": MeasuredRecipe}.get(config.surface.spectrum, Recipe)(config)
     return SceneRecipe(config, ground) if config.scene.axes else ground

@@ -11,10 +11,9 @@ from lrsweep.methods.gmres import restarted_gmres
 from lrsweep.methods.histories import histories
 from lrsweep.methods.run import run_methods
 from lrsweep.methods.table import FAMILIES, first_term
-from lrsweep.physics.boundaries import BOUNDARIES
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import distance, explicit_b, first, random_system, reference_surface
+from tests.helpers import PROFILE_BOUNDARIES, distance, explicit_b, first, random_system, reference_surface
 
 METHODS = [
     *(name for name, family in FAMILIES.items() if family.order != "needed"),
@@ -66,7 +65,7 @@ def test_restarts_and_zero_right_hand_sides():
     assert steps[1] == 0 < 4 < steps[0]
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_reference_solver_matches_lu(boundary):
     problem = Problem2D(reference_surface("two_dilating"), Settings(boundary, operator="dense"))
     rhs = problem.right_hand_sides(np.array([30.0, 120]))

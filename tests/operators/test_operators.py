@@ -6,17 +6,16 @@ from hypothesis import strategies as st
 import lrsweep
 from lrsweep import Surface
 from lrsweep.operators.compression import compress
-from lrsweep.physics.boundaries import BOUNDARIES
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, kernel_source
 from lrsweep.physics.two_d.footprint import operator_bytes
 from lrsweep.physics.two_d.kernel import fill_matrix
 from lrsweep.physics.two_d.nodes import place_nodes
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import distance, make_kernel, random_block, reference_surface
+from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel, random_block, reference_surface
 
 
-@given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(list(BOUNDARIES)))
+@given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(list(PROFILE_BOUNDARIES)))
 def test_every_operation_matches_numpy(size, count, compressed, transposed, boundary):
     kernel = make_kernel(place_nodes(Surface.random(size / 12, 0.3, 1, size), size), boundary, 2 * np.pi)
     operator, matrix = assemble(kernel, compressed, 1e-11), fill_matrix(kernel)
@@ -49,7 +48,7 @@ def _hard_surfaces():
     }
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 @pytest.mark.parametrize("name", ["flat", "patch", "grating", "steep", "tall"])
 def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
     nodes = Problem2D(_hard_surfaces()[name], Settings()).nodes
@@ -69,7 +68,7 @@ def test_a_failed_check_is_retried_with_more_samples():
     assert compress(kernel_source(kernel)._replace(samples=4), 1e-9).accuracy <= 1e-9
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_compressed_and_dense_give_the_same_iterates_and_eigenvalues(boundary):
     surface, options = reference_surface("two_dilating"), {"boundary": boundary, "terms": 12}
     methods = ["series", "vector_shanks_2", "gmres", "forward_backward"]
@@ -89,7 +88,7 @@ def test_errors_below_the_floor_are_not_presented():
     assert 1e-9 < case.error_floor <= 1e-5
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_the_lean_form_is_the_same_operator(boundary):
     kernel = make_kernel(place_nodes(Surface.random(40, 0.3, 1), 413), boundary, 2 * np.pi)
     whole, lean, block = assemble(kernel, True, 1e-6), assemble(kernel, True, 1e-6, lean=True), random_block(2, 413)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.linalg import eig
 
 from lrsweep.arrays import Block, Complexes, Indices, Reals, orthogonalise
+from lrsweep.progress import report
 
 LinearMap: TypeAlias = Callable[[Block], Block]
 
@@ -88,6 +89,7 @@ def arnoldi(
         else:  # an invariant subspace: on a flat surface B = 0
             start_afresh(steps + 1)
         steps += 1
+        report("finding eigenvalues", min(steps / next_look, 1))
         if steps < min(next_look, most_steps):
             continue
         pairs = _ritz_pairs(hessenberg[: steps + 1, :steps], size, count, limit)

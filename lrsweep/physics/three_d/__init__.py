@@ -1,1 +1,1 @@
-"""The physics in three dimensions: acoustic scattering from z = h(x, y)."""
+"""The physics in three dimensions: sound and electromagnetic waves scattered from z = h(x, y)."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.arrays import Reals
+from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
 from lrsweep.surfaces.surface3d import Surface3D
 
@@ -14,15 +15,19 @@ class Grid(NamedTuple):
     slopes: Reals  # (2, nodes)
     curvatures: Reals  # h_xx, h_xy, h_yy
     steps: tuple[float, float]
+    counts: tuple[int, int]
+
+    @property
+    def normals(self) -> Reals:
+        """N = (-h_x, -h_y, 1), whose length is the surface's area over that of its shadow."""
+        return np.vstack([-self.slopes, np.ones(self.slopes.shape[1])])
 
 
-def measure_shapes(surface: Surface3D) -> tuple[Shape, Shape]:
-    """Along and across."""
-
+def outline_of(surface: Surface3D) -> Outline:
     def shape(along: int, across: int) -> Shape:
         return Shape.measure(*(surface.evaluate(surface.x, surface.y, n * along, n * across) for n in (1, 2)))
 
-    return shape(1, 0), shape(0, 1)
+    return Outline((surface.length, surface.width), (shape(1, 0), shape(0, 1)), span=float(np.ptp(surface.height)))
 
 
 def grid_lines(surface: Surface3D, counts: tuple[int, int]) -> dict[str, Reals]:
@@ -35,4 +40,4 @@ def place_grid(surface: Surface3D, counts: tuple[int, int]) -> Grid:
     orders = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
     values = np.array([surface.evaluate(x, y, *order).ravel() for order in orders])
     positions = np.array([np.repeat(x - x.mean(), y.size), np.tile(y - y.mean(), x.size), values[0]])
-    return Grid(positions, values[1:3], values[3:], (surface.length / x.size, surface.width / y.size))
+    return Grid(positions, values[1:3], values[3:], (surface.length / x.size, surface.width / y.size), counts)

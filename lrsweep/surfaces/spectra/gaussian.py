@@ -22,3 +22,6 @@ class Gaussian:
     def density(self, wavenumber: Reals) -> Reals:
         peak = self.rms_height**2 * self.correlation_length / (2 * math.sqrt(math.pi))
         return peak * np.exp(-((wavenumber * self.correlation_length / 2) ** 2))
+
+    def isotropic_density(self, wavenumber: Reals) -> Reals:
+        return self.density(wavenumber) * self.correlation_length / (2 * math.sqrt(math.pi))

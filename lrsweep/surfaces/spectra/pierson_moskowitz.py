@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrsweep.arrays import Reals
-from lrsweep.surfaces.spectra.spectrum import Parameter
+from lrsweep.surfaces.spectra.spectrum import Parameter, spread_over_rings
 
 GRAVITY = 9.81  # m/s²
 WIND_SPEED = Parameter("wind_speed", "wind speed", 5, "m/s")
@@ -27,3 +27,6 @@ class PiersonMoskowitz:
         alpha, beta, k = 8.1e-3, 0.74, np.maximum(wavenumber, 1e-12)
         sea = alpha / (4 * k**3) * np.exp(-beta * GRAVITY**2 / (k**2 * self.wind_speed**4))
         return np.where(wavenumber <= self.highest_wavenumber, sea, 0)
+
+    def isotropic_density(self, wavenumber: Reals) -> Reals:
+        return spread_over_rings(self, wavenumber)

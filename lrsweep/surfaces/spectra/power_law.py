@@ -33,3 +33,11 @@ class PowerLaw:
         area = 2 * np.trapezoid(np.cosh(u) ** (1 - self.exponent), u) / self.correlation_length
         shape = (1 + (wavenumber * self.correlation_length) ** 2) ** (-self.exponent / 2)
         return np.where(wavenumber <= self.highest_wavenumber, self.rms_height**2 * shape / area, 0)
+
+    def isotropic_density(self, wavenumber: Reals) -> Reals:
+        """One power steeper, so that a cut through the surface has the profile's spectrum, but for the cut-off."""
+        # With 1 + K²l² = exp u, the volume under the shape is a smooth integral.
+        u = np.linspace(0, math.log1p((self.highest_wavenumber * self.correlation_length) ** 2), 2001)
+        volume = math.pi * np.trapezoid(np.exp((1 - self.exponent) / 2 * u), u) / self.correlation_length**2
+        shape = (1 + (wavenumber * self.correlation_length) ** 2) ** (-(self.exponent + 1) / 2)
+        return np.where(wavenumber <= self.highest_wavenumber, self.rms_height**2 * shape / volume, 0)

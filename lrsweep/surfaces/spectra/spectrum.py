@@ -23,7 +23,9 @@ class Parameter(NamedTuple):
         """From a number, or from text with a unit."""
         if self.units == LENGTH_UNIT:
             return as_length(self.name, given, zero=self.may_be_zero)
-        return as_speed(self.name, given) if self.units == "m/s" else positive(self.name, bare_number(given))
+        if self.units == "m/s":
+            return as_speed(self.name, given)
+        return positive(self.name, bare_number(given), zero=self.may_be_zero)
 
 
 RMS_HEIGHT = Parameter("rms_height", "rms height", (0.125, 0.25, 0.5, 0.625, 0.75, 1), may_be_zero=True)
@@ -37,6 +39,14 @@ class Spectrum(Protocol):
         """W is zero, or negligible, above this."""
 
     def density(self, wavenumber: Reals) -> Reals: ...
+
+    def isotropic_density(self, wavenumber: Reals) -> Reals:
+        """Its counterpart over the plane, with the same variance."""
+
+
+def spread_over_rings(spectrum: Spectrum, wavenumber: Reals) -> Reals:
+    """The isotropic density that has the same variance at each modulus of the wavevector."""
+    return spectrum.density(wavenumber) / (math.pi * np.where(wavenumber > 0, wavenumber, np.inf))
 
 
 def rms_derivative(spectrum: Spectrum, order: int) -> float:

@@ -1,11 +1,12 @@
 """The table of the kinds of surface that a config may name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.surfaces.spectra import gaussian, pierson_moskowitz, power_law, tabulated
+from lrsweep.surfaces.spectra.planar import SPREADING, WIND_DIRECTION, Planar
 from lrsweep.surfaces.spectra.spectrum import CORRELATION_LENGTH, CUTOFF_LENGTH, RMS_HEIGHT, Parameter, Spectrum
 from lrsweep.units import METRE
 
@@ -15,22 +16,27 @@ class Kind(NamedTuple):
     parameters: tuple[Parameter, ...]  # each is an axis of the sweep
     other_keys: tuple[str, ...] = ()
     unit: str | None = None  # of length, if the spectrum fixes one
+    directional: tuple[Parameter, ...] = ()  # further axes, in three dimensions
+
+    def parameters_in(self, is_3d: bool) -> tuple[Parameter, ...]:
+        return self.parameters + self.directional * is_3d
 
 
 _ROUGHNESS, _OWN_HEIGHT = (RMS_HEIGHT, CORRELATION_LENGTH), RMS_HEIGHT._replace(default=None)
+_WIND = (WIND_DIRECTION, SPREADING)
 _AMPLITUDE = Parameter("amplitude", "grating amplitude", 0.14, may_be_zero=True)
 KINDS = {
-    "gaussian": Kind(gaussian.Gaussian, _ROUGHNESS, ("width", "correlation_length_across")),
+    "gaussian": Kind(gaussian.Gaussian, _ROUGHNESS, ("correlation_length_across",)),
     "exponential": Kind(partial(power_law.PowerLaw, exponent=2), (*_ROUGHNESS, CUTOFF_LENGTH)),
     "power_law": Kind(power_law.PowerLaw, (*_ROUGHNESS, power_law.EXPONENT, CUTOFF_LENGTH)),
     "pierson_moskowitz": Kind(
-        pierson_moskowitz.PiersonMoskowitz, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), unit=METRE
+        pierson_moskowitz.PiersonMoskowitz, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), (), METRE, _WIND
     ),
-    "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "notes")),
+    "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "notes"), directional=_WIND),
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
     "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources")),
 }
-PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.parameters}
+PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.parameters_in(True)}
 
 
 def kind_name(given: object) -> str:
@@ -38,3 +44,13 @@ def kind_name(given: object) -> str:
     if name not in KINDS:
         raise InputError(f"unknown spectrum {given!r}: {suggest(name, KINDS)}")
     return name
+
+
+def planar_spectrum(name: str, parameters: Mapping[str, Any]) -> Planar | None:
+    """A wind direction alone spreads as cos², and a spreading alone is about the x axis."""
+    if not (make := KINDS[name].spectrum):
+        return None
+    radial = dict(parameters)
+    across, direction = radial.pop("correlation_length_across", None), radial.pop("wind_direction", None)
+    spreading = radial.pop("spreading", float(direction is not None))
+    return Planar(make(**radial), across / radial["correlation_length"] if across else 1.0, direction or 0, spreading)

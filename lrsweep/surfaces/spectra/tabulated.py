@@ -6,6 +6,7 @@ import numpy as np
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra.spectrum import spread_over_rings
 
 
 @dataclass(frozen=True)
@@ -30,3 +31,6 @@ class Tabulated:
         k, w = np.array(self.table).T
         scale = 1 if self.rms_height is None else self.rms_height**2 / (2 * np.trapezoid(w, k))
         return scale * np.interp(wavenumber, k, w, left=0, right=0)
+
+    def isotropic_density(self, wavenumber: Reals) -> Reals:
+        return spread_over_rings(self, wavenumber)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -8,24 +10,24 @@ from lrsweep import Surface, Surface3D
 from lrsweep.commands.main import main
 from lrsweep.methods.driver import solve_system
 from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.kernel import square_block
-from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.three_d.problem import Problem3D
-from lrsweep.physics.three_d.waves import Beam3D, directions_of
-from tests.helpers import distance, random_block, read_store, run_command, write_config
+from lrsweep.physics.three_d.radiation import directions_of
+from tests.helpers import (
+    at_point,
+    distance,
+    lopsided_bump,
+    random_block,
+    read_store,
+    run_command,
+    surface_of,
+    write_config,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")
 both_boundaries = pytest.mark.parametrize("boundary", ["neumann", "dirichlet"])
 K = 2 * np.pi
-
-
-def surface_of(height, length, width):
-    x, y = np.linspace(-length / 2, length / 2, 161), np.linspace(-width / 2, width / 2, 141)
-    return Surface3D.from_samples(x, y, height(*np.meshgrid(x, y, indexing="ij")))
-
-
-def lopsided_bump(size):
-    return lambda x, y: size * np.exp(-(x**2) - 1.3 * y**2) * (1 + 0.6 * x + 0.4 * x * y)
 
 
 def amplitude(surface, boundary, incoming, outgoing, transverse=(0,), points=None):
@@ -41,7 +43,7 @@ def amplitude(surface, boundary, incoming, outgoing, transverse=(0,), points=Non
         * (1 if boundary == "neumann" else -1j * K * np.sin(alpha))
     )
     directions, rough = directions_of(np.atleast_1d(outgoing), np.array(transverse)), problem.formulation
-    difference = rough.far_field(field, directions) - rough._replace(grid=flat).far_field(doubled, directions)
+    difference = rough.far_field(field, directions) - replace(rough, grid=flat).far_field(doubled, directions)
     return difference.reshape(-1, len(transverse))
 
 
@@ -59,8 +61,8 @@ def test_flat_surface_is_exact(boundary):
 
 def test_the_beam_obeys_the_wave_equation_and_has_its_footprint():
     beam, step = Beam3D.aimed(60, K, (4, 3), (20, 15)), 1e-2
-    stencil = np.array([[1.0], [-2], [0]]) + step * np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3)])
-    values = beam.field(Grid(stencil, None, None, None))
+    stencil = np.array([1.0, -2, 0]) + step * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
+    values = np.array([beam.field(at_point(point))[0] for point in stencil])
     assert (values[1:].sum() - 6 * values[0]) / step**2 == pytest.approx(-(K**2) * values[0], rel=1e-3)
     assert values[0] == pytest.approx(np.exp(-1 / 16 - 4 / 9 + 1j * K * 0.5), rel=1e-5)
 
@@ -132,7 +134,7 @@ def test_both_forms_split_the_same_matrix_by_lines(boundary, form):
         / (4 * np.pi * r**3)
         * (offset[2] - (slopes * offset[:2]).sum(0))
     )
-    np.fill_diagonal(matrix, kernel.diagonal)
+    np.fill_diagonal(matrix, kernel.diagonal.ravel())
     assert distance(square_block(kernel, slice(0, problem.cost.unknowns)), matrix) < 1e-12
     line, block = (
         np.arange(problem.cost.unknowns) // problem.coordinates["y"].size,

@@ -9,12 +9,11 @@ import pytest
 from scipy.special import hankel1
 
 from lrsweep import Surface
-from lrsweep.physics.boundaries import BOUNDARIES
 from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.hankel import DISTANT, radial_factors
 from lrsweep.physics.two_d.kernel import _fill, entries, fill_matrix
 from lrsweep.physics.two_d.nodes import place_nodes
-from tests.helpers import distance, make_kernel
+from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel
 
 
 @pytest.mark.parametrize("least", [1e-10, DISTANT])
@@ -27,7 +26,7 @@ def test_hankel_matches_scipy_at_every_argument(order, least):
 
 
 @pytest.mark.parametrize("count", [5, 144, 301])
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_fill_matches_the_formulas(boundary, count):
     nodes, k = place_nodes(Surface.random(20, 0.8, 1), count), 5.0
     run, rise = nodes.x[:, None] - nodes.x, nodes.height[:, None] - nodes.height

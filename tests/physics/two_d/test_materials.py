@@ -11,14 +11,14 @@ from lrsweep import InputError, Material, Surface
 from lrsweep.flags import Flag
 from lrsweep.methods.driver import solve_system
 from lrsweep.methods.table import FAMILIES
-from lrsweep.physics.boundaries import BOUNDARIES, formulation_class
+from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, dense_matrix
 from lrsweep.physics.two_d.far_field import far_field
 from lrsweep.physics.two_d.layers.radial import fits_for, radial_pair
 from lrsweep.physics.two_d.nodes import place_nodes
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import DATA, EXPECTED, distance, flat_surface, random_block, reference_surface
+from tests.helpers import DATA, EXPECTED, PROFILE_BOUNDARIES, distance, flat_surface, random_block, reference_surface
 
 REFERENCE = json.loads((DATA / "reference" / "materials.json").read_text())
 SEA, SOIL, GLASS = Material.impedance(0.1 - 0.04j), Material.dielectric(4 + 1j), Material.dielectric(2.25)
@@ -199,7 +199,9 @@ def test_compressed_against_dense(physics):
     assert distance(operator.solve("lower", block) @ np.tril(matrix).T, block) < 1e-9
 
 
-@pytest.mark.parametrize("physics", [*EVERY.values(), *({"high_order": True, "boundary": name} for name in BOUNDARIES)])
+@pytest.mark.parametrize(
+    "physics", [*EVERY.values(), *({"high_order": True, "boundary": name} for name in PROFILE_BOUNDARIES)]
+)
 def test_every_operator_is_of_high_order_on_a_smooth_density(physics):
     """The density fades before the ends. Every third node of a grid is a node of the one before."""
     x = np.linspace(-6, 6, 4001)

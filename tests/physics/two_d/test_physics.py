@@ -3,12 +3,11 @@ import pytest
 
 import lrsweep
 from lrsweep import Surface
-from lrsweep.physics.boundaries import BOUNDARIES
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.far_field import far_field
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import EXPECTED, distance, flat_surface, random_block, reference_surface
+from tests.helpers import EXPECTED, PROFILE_BOUNDARIES, distance, flat_surface, random_block, reference_surface
 
 SECOND_KIND = ["neumann", "dirichlet"]
 
@@ -29,7 +28,7 @@ def test_reference_cases(name, boundary):
     assert moduli == pytest.approx(case[boundary]["eigenvalue_moduli"], rel=0.02)
 
 
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_grating_efficiencies_match_rayleigh(boundary):
     grating, x = EXPECTED["grating"], np.linspace(-60, 60, 2401)
     surface = Surface.from_samples(x, grating["amplitude"] * np.cos(2 * np.pi * x / grating["period"]))
@@ -69,7 +68,7 @@ def test_the_two_dirichlet_forms_agree():
 
 
 @pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 def test_reciprocity(boundary):
     """What a bump adds to a flat surface's amplitude is unchanged when source and receiver swap."""
     x = np.linspace(-60, 60, 2401)
@@ -83,7 +82,7 @@ def test_reciprocity(boundary):
     assert amplitude(50, 100.0) == pytest.approx(amplitude(80, 130.0), rel=0.01)
 
 
-@pytest.mark.parametrize(("boundary", "order"), list(zip(BOUNDARIES, (2, 2.6, 2.6), strict=True)))
+@pytest.mark.parametrize(("boundary", "order"), list(zip(PROFILE_BOUNDARIES, (2, 2.6, 2.6), strict=True)))
 def test_order_of_convergence(boundary, order):
     """Third order. A Neumann field runs on to the ends, where the midpoint rule is of second order."""
     surface = Surface.random(32, 0.4, 1.5, seed=2)

@@ -1,24 +1,27 @@
 """A pressure-release surface, with u = (∂z - ∇h·∇)ψ:  (½ + D′)u = u_inc."""
 
-from typing import NamedTuple
+import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import NORMAL_DERIVATIVE
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.formulations.base import Scalar, as_received
 from lrsweep.physics.three_d.kernel import Kernel3D, double_layer
-from lrsweep.physics.three_d.nodes import Grid
-from lrsweep.physics.three_d.waves import Beam3D, single_layer_far_field
 
 
-class Dirichlet(NamedTuple):
-    grid: Grid
-    wavenumber: float
-    unknown: tuple[str, str] = NORMAL_DERIVATIVE
+class Dirichlet(Scalar):
+    unknown = NORMAL_DERIVATIVE
 
     def kernel(self) -> Kernel3D:
-        return double_layer(self.grid, self.wavenumber).transposed().from_half(1)
+        return double_layer(self.grid, self.settings.wavenumber).transposed().from_half(1)
 
     def data(self, beam: Beam3D) -> Complexes:
         return beam.normal_derivative(self.grid)
 
     def far_field(self, field: Block, directions: Reals) -> Complexes:
-        return -single_layer_far_field(self.grid, field, self.wavenumber * directions)
+        return as_received(self.settings, -self.radiated(field, directions))
+
+    @staticmethod
+    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
+        return as_received(settings, np.outer(np.sin(incident), directions[2]))

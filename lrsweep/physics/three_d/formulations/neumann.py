@@ -1,24 +1,25 @@
 """A rigid surface:  (½ - D)ψ = ψ_inc."""
 
-from typing import NamedTuple
+import numpy as np
 
 from lrsweep.arrays import Block, Complexes, Reals
-from lrsweep.labels import TOTAL_FIELD
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.formulations.base import Scalar, as_received
 from lrsweep.physics.three_d.kernel import Kernel3D, double_layer
-from lrsweep.physics.three_d.nodes import Grid
-from lrsweep.physics.three_d.waves import Beam3D, double_layer_far_field
 
 
-class Neumann(NamedTuple):
-    grid: Grid
-    wavenumber: float
-    unknown: tuple[str, str] = TOTAL_FIELD
-
+class Neumann(Scalar):
     def kernel(self) -> Kernel3D:
-        return double_layer(self.grid, self.wavenumber).from_half(-1)
+        return double_layer(self.grid, self.settings.wavenumber).from_half(-1)
 
     def data(self, beam: Beam3D) -> Complexes:
         return beam.field(self.grid)
 
     def far_field(self, field: Block, directions: Reals) -> Complexes:
-        return double_layer_far_field(self.grid, field, self.wavenumber * directions)
+        dipoles = self.radiated(field[:, None] * self.grid.normals, directions)
+        return as_received(self.settings, -1j * self.settings.wavenumber * (dipoles * directions).sum(axis=1))
+
+    @staticmethod
+    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
+        return as_received(settings, 1 - np.outer(np.cos(incident), directions[0]))

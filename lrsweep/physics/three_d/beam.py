@@ -1,22 +1,16 @@
-"""Sums of plane waves, by non-uniform FFT: the incident beam, and the far field."""
+"""The incident beam."""
 
 import math
 from typing import NamedTuple
 
-import finufft
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.arrays import Complexes, Reals
 from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.physics.three_d.plane_waves import PlaneWaves
 
+_ACCURACY = 1e-9
 _SPECTRUM_REACH = 10  # over the beam's width: the amplitude has fallen to exp(-25)
-
-
-def _transform(sources: Reals, strengths: Complexes, targets: Reals, sign: int) -> Complexes:
-    """Σⱼ strengths[:, j] exp(±i sources[:, j]·targets[:, k])."""
-    plan = finufft.Plan(3, 3, eps=1e-9, isign=sign, nthreads=1, upsampfac=1.25)
-    plan.setpts(*np.ascontiguousarray(sources), *np.ascontiguousarray(targets))
-    return np.array([plan.execute(np.ascontiguousarray(row, dtype=np.complex128)) for row in strengths])
 
 
 class Beam3D(NamedTuple):
@@ -55,27 +49,17 @@ class Beam3D(NamedTuple):
 
     def normal_derivative(self, grid: Grid) -> Complexes:
         """(∂z - ∇h·∇) ψ."""
-        gradient = 1j * self._sum(self.amplitudes * self.wavevectors, grid)
-        return gradient[2] - (grid.slopes * gradient[:2]).sum(axis=0)
+        return 1j * (grid.normals * self._sum(self.amplitudes * self.wavevectors, grid)).sum(axis=0)
+
+    def magnetic_field(self, grid: Grid, polarisation: str) -> Complexes:
+        """Each wave has a direction of its own, across its path, so the beam obeys Maxwell's equations."""
+        ahead = self.wavevectors / np.linalg.norm(self.wavevectors, axis=0)
+        sideways = np.cross(ahead, [0, 1, 0], axis=0)
+        sideways /= np.linalg.norm(sideways, axis=0)
+        direction = sideways if polarisation == "h" else np.cross(sideways, ahead, axis=0)
+        return self._sum(self.amplitudes * direction, grid)
 
     def _sum(self, strengths: Reals, grid: Grid) -> Complexes:
         if self.amplitudes.size == 1:
             return np.asarray(strengths * np.exp(1j * self.wavevectors.T @ grid.positions), dtype=np.complex128)
-        return _transform(self.wavevectors, strengths + 0j, grid.positions, 1)
-
-
-def directions_of(in_plane: Reals, transverse: Reals) -> Reals:
-    """(cos β cos φ, sin φ, sin β cos φ) for every pair of angles, with φ varying fastest."""
-    beta, phi = (np.radians(angle).ravel() for angle in np.meshgrid(in_plane, transverse, indexing="ij"))
-    return np.array([np.cos(beta) * np.cos(phi), np.sin(phi), np.sin(beta) * np.cos(phi)])
-
-
-def single_layer_far_field(grid: Grid, density: Block, wavevectors: Reals) -> Complexes:
-    """I[row, direction], where the layer's field tends to I exp(ikr)/(4πr)."""
-    return math.prod(grid.steps) * _transform(grid.positions, density, wavevectors, -1)
-
-
-def double_layer_far_field(grid: Grid, density: Block, wavevectors: Reals) -> Complexes:
-    normals = np.vstack([-grid.slopes, np.ones(density.shape[1])])
-    sums = single_layer_far_field(grid, (density[:, None] * normals).reshape(-1, density.shape[1]), wavevectors)
-    return -1j * (sums.reshape(len(density), 3, -1) * wavevectors).sum(axis=1)
+        return PlaneWaves(grid, self.wavevectors, _ACCURACY).on_nodes(strengths + 0j)

@@ -1,0 +1,101 @@
+"""A matrix whose blocks off the diagonal have low rank at every halving, factored by Woodbury's identity.
+
+It is held as (leaves) × F₁ × F₂ × …, from the finest halving to the coarsest, where each F is I + W C V for every
+pair of halves. The inverse of F has the same W and V, and another small C.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes
+
+LARGEST_LEAF = 72
+_FIRST_SKETCH, _SPARE_COLUMNS = 12, 3
+
+
+class _Level(NamedTuple):
+    left: Complexes  # W, at [pair, half, row, rank]
+    right: Complexes  # V, at [pair, half, rank, column]
+    cores: tuple[Complexes, Complexes]  # of F, and of its inverse
+
+    def apply(self, columns: Complexes, inverse: bool, transposed: bool) -> Complexes:
+        first, core, last = self.right, self.cores[inverse], self.left
+        if transposed:
+            first, core, last = last.mT, core.mT, first.mT
+        short = first @ columns.reshape(*self.left.shape[:3], -1)
+        mixed = core @ short.reshape(len(core), -1, short.shape[-1])
+        return columns + (last @ mixed.reshape(short.shape)).reshape(columns.shape)
+
+
+@cache
+def _sketch(size: int, count: int) -> Complexes:
+    return np.exp(2j * np.pi * np.random.Generator(np.random.PCG64(0)).random((size, count)))
+
+
+def _ranges(blocks: Complexes, threshold: float) -> Complexes:
+    """Orthonormal columns that span each block. In a QR of random combinations, the diagonal shows what is left."""
+    size, count = blocks.shape[-1], _FIRST_SKETCH
+    while True:
+        basis, triangle = np.linalg.qr(blocks @ _sketch(size, min(count, size)))
+        left_over = np.abs(triangle.diagonal(axis1=-2, axis2=-1)).max(axis=(0, 1))
+        rank = np.flatnonzero(left_over > threshold).max(initial=0) + 1
+        if rank + _SPARE_COLUMNS <= count or count >= size:
+            return basis[..., : rank + 1]
+        count += count // 2 + 4
+
+
+class HierarchicalMatrix:
+    def __init__(self, matrix: Complexes, threshold: float, dtype: type) -> None:
+        """`threshold` is the norm of what may be dropped from a block. The factors are kept as `dtype`."""
+        self._size, self._dtype = len(matrix), dtype
+        count = 2 ** ((self._size - 1) // LARGEST_LEAF).bit_length()
+        side = -(-self._size // count)
+        if spare := side * count - self._size:
+            matrix = np.pad(matrix, (0, spare))
+            matrix[self._size :, self._size :] = np.eye(spare)
+        leaves = matrix.reshape(count, side, count, side)[np.arange(count), :, np.arange(count)]
+        self._leaves, self._levels = (leaves, np.linalg.inv(leaves)), list[_Level]()
+        while count > 1:
+            halves = np.arange(count).reshape(-1, 2)
+            self._levels.append(self._level(matrix.reshape(count, side, count, side)[halves, :, halves ^ 1], threshold))
+            count, side = count // 2, 2 * side
+        self._leaves = self._leaves[0].astype(dtype), self._leaves[1].astype(dtype)
+        self._levels = [
+            _Level(left.astype(dtype), right.astype(dtype), (cores[0].astype(dtype), cores[1].astype(dtype)))
+            for left, right, cores in self._levels
+        ]
+
+    def solve(self, block: Block, transposed: bool) -> Block:
+        return self._on_rows(block, True, transposed)
+
+    def multiply(self, block: Block, transposed: bool) -> Block:
+        return self._on_rows(block, False, transposed)
+
+    def _level(self, blocks: Complexes, threshold: float) -> _Level:
+        """blocks[pair, half] acts on that half from the other."""
+        basis = _ranges(blocks, threshold)
+        rank, right = basis.shape[-1], (basis.conj().mT @ blocks)[:, ::-1]
+        left = self._apply(basis.reshape(-1, rank), True, False).reshape(basis.shape)
+        swap = np.tile(np.roll(np.eye(2 * rank), rank, axis=0), (len(blocks), 1, 1))
+        capacitance, overlaps = swap.astype(np.complex128), right @ left
+        capacitance[:, :rank, :rank], capacitance[:, rank:, rank:] = overlaps[:, 0], overlaps[:, 1]
+        return _Level(left, right, (swap, -np.linalg.inv(capacitance)))
+
+    def _on_rows(self, block: Block, inverse: bool, transposed: bool) -> Block:
+        count, side, _ = self._leaves[0].shape
+        columns: Complexes = np.zeros((count * side, len(block)), dtype=self._dtype)
+        columns[: self._size] = block.T
+        return self._apply(columns, inverse, transposed)[: self._size].T
+
+    def _apply(self, columns: Complexes, inverse: bool, transposed: bool) -> Complexes:
+        def on_leaves(values: Complexes) -> Complexes:
+            leaves = self._leaves[inverse].mT if transposed else self._leaves[inverse]
+            return (leaves @ values.reshape(*leaves.shape[:2], -1)).reshape(values.shape)
+
+        leaves_first = inverse != transposed
+        columns = on_leaves(columns) if leaves_first else columns
+        for level in self._levels[:: 1 if leaves_first else -1]:
+            columns = level.apply(columns, inverse, transposed)
+        return columns if leaves_first else on_leaves(columns)

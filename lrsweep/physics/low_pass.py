@@ -1,0 +1,32 @@
+"""Taking the finest ripples out of sampled heights."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.polynomial import polyfit
+from scipy.fft import dst, idst
+from scipy.interpolate import Akima1DInterpolator
+
+from lrsweep.arrays import Reals
+
+MOST_REMOVED = 1 / 100  # wavelengths, rms
+LEAST_SAVING = 1.3  # of nodes along a side
+
+
+def low_passed(x: Reals, height: Reals, cutoff: float) -> tuple[Reals, Reals]:
+    """Along the first axis, at even x. Ripples over 5/3 of the cut-off stay whole, and those under it go."""
+    length = x[-1] - x[0]
+    if np.ptp(np.diff(x)) > 1e-6 * length / x.size:
+        even = np.linspace(x[0], x[-1], 4 * x.size)
+        x, height = even, Akima1DInterpolator(x, height, method="makima")(even)
+    # A sine series pins the ends, so each is first moved to where a local fit puts it.
+    near = np.arange(min(x.size // 2, max(3, int(np.searchsorted(x, x[0] + cutoff)))))
+    smooth = np.linspace(*(polyfit(near, height[end], 2)[0] for end in (near, -1 - near)), x.size)
+    frequency = np.arange(1, x.size - 1) * cutoff / (2 * length)
+    gain = np.sin(math.pi / 2 * np.clip((1 - frequency) / 0.4, 0, 1)) ** 2
+    smooth[1:-1] += idst(gain * dst((height - smooth)[1:-1].T, 1), 1).T
+    return x, smooth
+
+
+def smoothing_note(cutoff: float, removed_rms: float) -> str:
+    return f"smoothed away ripples shorter than about {cutoff:.3g}, of rms height {removed_rms:.2g}"

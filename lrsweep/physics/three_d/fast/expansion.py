@@ -1,0 +1,136 @@
+"""The kernel as a short Fourier series in the difference of height, whose terms are convolutions over x and y.
+
+Lengths are multiplied by k. With f = (ir - 1) exp(ir)/r³, the three parts of ∇G are Xf, Yf and Zf. For each
+horizontal offset, f is fitted by Σ aₙ cos(ωₙZ) and Zf by Σ bₙ sin(ωₙZ), over the values that Z can take there.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Complexes, Indices, Reals
+
+_NEAR_RADII = (3.2, 4.5, 6, 8, 11)  # in steps
+_PADDINGS = (9, 13, 19, 28)  # room in a half period, beyond the greatest Z
+_PAIRS_WORTH_A_TERM = 60  # near entries that cost as much time and memory as one frequency
+_RINGS = 8
+_RANGE_RATIO = 1.15  # offsets whose ranges of Z are this close share one fit
+_LEAST_SPAN = 0.01
+_OFFSETS_AT_ONCE = 20_000
+
+
+class Relief(NamedTuple):
+    """All that the fit needs to know of a surface."""
+
+    steps: tuple[float, float]
+    counts: tuple[int, int]
+    span: float  # from the lowest point to the highest
+    steepest_slope: float
+    rms_slope: float
+    unknowns_per_node: int
+
+    def greatest_rise(self, distance: Reals) -> Reals:
+        return np.maximum(np.minimum(self.span, 1.05 * self.steepest_slope * distance), _LEAST_SPAN)
+
+    @property
+    def step(self) -> float:
+        return math.sqrt(math.prod(self.steps))
+
+
+def _radial_factor(distance: Reals, rise: Reals) -> Complexes:
+    r = np.hypot(distance, rise)
+    return (1j * r - 1) * np.exp(1j * r) / r**3
+
+
+class Expansion(NamedTuple):
+    relief: Relief
+    radius: float  # nearer pairs are summed directly
+    half_period: float
+    terms: int
+    rounding: float  # of the arithmetic that will use it. Large coefficients would magnify that
+
+    @property
+    def frequencies(self) -> Reals:
+        return (np.arange(self.terms) + 0.5) * math.pi / self.half_period
+
+    @property
+    def near_reach(self) -> Indices:
+        """For lines 1, 2, … steps apart, how many steps across the near pairs reach."""
+        (along, across), (lines, side) = self.relief.steps, self.relief.counts
+        run = along * np.arange(1, min(lines, math.ceil(self.radius / along)))
+        return np.minimum(np.sqrt(np.maximum(self.radius**2 - run**2, 0)) // across, side - 1).astype(np.intp)
+
+    @property
+    def work(self) -> float:
+        """For each node, in terms."""
+        pairs = 2 * float((2 * self.near_reach + 1).sum())
+        return self.terms + pairs * self.relief.unknowns_per_node**2 / _PAIRS_WORTH_A_TERM
+
+    def _systems(self, greatest_rise: Reals) -> tuple[Reals, Reals]:
+        """Chebyshev points of Z > 0, and the damped least-squares matrices there of the cosines and of the sines."""
+        count = 2 * self.terms + 8
+        rise = greatest_rise[..., None] * np.cos((np.arange(count) + 0.5) * math.pi / (2 * count))
+        angles = rise[..., None] * self.frequencies
+        waves = np.array([np.cos(angles), np.sin(angles)])
+        damping = np.broadcast_to(
+            self.rounding * math.sqrt(count) * np.eye(self.terms), (*waves.shape[:-2], self.terms, self.terms)
+        )
+        return rise, np.concatenate([waves, damping], axis=-2)
+
+    def estimated_error(self) -> float:
+        """Of a product with a random vector, over that with the diagonal ½."""
+        relief = self.relief
+        diagonal = math.hypot(*np.multiply(relief.steps, relief.counts))
+        distance = np.geomspace(self.radius, max(diagonal, 2 * self.radius), _RINGS)
+        offsets = math.tau * (distance / relief.step) ** 2 * math.log(distance[1] / distance[0])
+        rise, systems = self._systems(relief.greatest_rise(distance))
+        factor = _radial_factor(distance[:, None], rise)
+        wanted = np.array([factor * distance[:, None] * relief.rms_slope, factor * rise])
+        wanted = np.pad(wanted, [(0, 0), (0, 0), (0, self.terms)])[..., None]
+        basis = np.linalg.qr(systems)[0]
+        misfit = (np.abs(wanted - basis @ (basis.mT @ wanted)) ** 2).sum(axis=(0, 2, 3)) / rise.shape[1]
+        return relief.step**2 / math.tau * math.sqrt(offsets @ misfit)
+
+    def coefficients(self) -> Complexes:
+        """At [X, part, Y, term], for offsets of whole steps from 0 up. Zero for near pairs, and within a line."""
+        relief, (lines, side) = self.relief, self.relief.counts
+        run, across = np.meshgrid(*map(np.multiply, relief.steps, map(np.arange, relief.counts)), indexing="ij")
+        reach = np.concatenate([[side], self.near_reach, np.full(lines, -1)])[:lines]
+        distance, is_far = np.hypot(run, across), np.arange(side) > reach[:, None]
+        span = max(relief.span, _LEAST_SPAN)
+        band = np.floor(np.log(span / relief.greatest_rise(distance)) / math.log(_RANGE_RATIO))
+        out = np.zeros((lines, 3, side, self.terms), dtype=np.complex128)
+        for number in np.unique(band[is_far]):
+            rise, systems = self._systems(np.array(span / _RANGE_RATIO**number))
+            basis, triangle = np.linalg.qr(systems)
+            chosen = np.argwhere(is_far & (band == number))
+            for some in np.array_split(chosen, -(-len(chosen) // _OFFSETS_AT_ONCE)):
+                x, y = some.T
+                factor = _radial_factor(distance[x, y], rise[:, None])
+                wanted = np.array([factor, factor * rise[:, None]]).view(np.float64)
+                even, odd = np.linalg.solve(triangle, basis[:, : rise.size].mT @ wanted).view(np.complex128)
+                out[x, 0, y], out[x, 1, y], out[x, 2, y] = (even * run[x, y]).T, (even * across[x, y]).T, odd.T
+        return out
+
+
+def expected_terms(span: float, accuracy: float) -> int:
+    """Roughly, without a search."""
+    digits = -math.log10(accuracy)
+    return math.ceil(0.6 * digits + span * (0.33 + 0.02 * digits))
+
+
+def cheapest_expansion(relief: Relief, accuracy: float, rounding: float, group: int) -> Expansion:
+    """Its terms are a multiple of `group`. Failing `accuracy`, it is the most accurate that was tried."""
+    expected = expected_terms(relief.span, accuracy) / group
+    counts = np.unique(np.ceil(expected * np.geomspace(0.5, 2, 15))).astype(int) * group
+    trials = (
+        Expansion(relief, relief.step * radius, 0, int(terms), rounding) for terms in counts for radius in _NEAR_RADII
+    )
+    tried: list[tuple[float, Expansion]] = []
+    for trial in sorted(trials, key=lambda each: each.work):
+        periods = (trial._replace(half_period=relief.span + padding) for padding in _PADDINGS)
+        tried.append(min((each.estimated_error(), each) for each in periods))
+        if tried[-1][0] <= accuracy:
+            break
+    return min(tried)[1]

@@ -1,0 +1,142 @@
+"""Distant pairs of nodes, as convolutions over x and y.
+
+Lines are transformed along y as they come. Along x, a product is one more FFT. A march cannot wait for that, so it
+goes by halving: when the first half of any block of lines is known, it is applied to the second half.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrsweep.arrays import Complexes, Indices, Reals
+from lrsweep.physics.three_d.fast import convolutions
+from lrsweep.physics.three_d.fast.expansion import Expansion
+from lrsweep.physics.three_d.fast.fft import fast_length, transform_of
+from lrsweep.physics.three_d.fast.lanes import as_cells, empty_cells, lane_count
+from lrsweep.threads import Team
+
+_LEAF = 8  # lines that are convolved directly
+_CHANNELS = 3
+_PARITIES = 1 - 2 * np.eye(3)  # of the parts of ∇G, as X, Y or Z changes sign
+_CELLS_A_THREAD = 5000  # fewer do not repay the handing over
+
+
+class Links(NamedTuple):
+    places: Indices
+    signs: Reals  # as the convolutions take them
+
+    @classmethod
+    def of(cls, tensor: Reals, dtype: Any) -> "Links":
+        """The second half of the lanes has the negative frequencies."""
+        places, same = np.ascontiguousarray(np.argwhere(tensor)), np.ones(3)
+        in_x, in_y, in_z = (np.array([same, parity])[:, places[:, 1]] for parity in _PARITIES)
+        signs = np.einsum("l,xl,yl,zl->xylz", tensor[tensor != 0], in_x, in_y, in_z)
+        return cls(places, as_cells(signs.repeat(lane_count(dtype) // 2, axis=-1), dtype))
+
+
+class Group(NamedTuple):
+    """As many frequencies as fill the lanes."""
+
+    waves: Reals  # exp(iωh), at [x, y]
+    first_lines: Reals  # the kernel for X within a leaf
+    spectra: dict[int, Reals]  # the kernel for blocks of each size, and for the whole
+
+
+class FarField:
+    def __init__(self, expansion: Expansion, heights: Reals, dtype: Any, team: Team) -> None:
+        """`dtype` is that of a real part."""
+        (self.lines, self._side), self.dtype, self.team = heights.shape, dtype, team
+        self.across = transform_of(fast_length(2 * self._side - 1), dtype)
+        ky, opposite = np.arange(self.across.opposite.size), self.across.opposite
+        self._pairs = np.column_stack([ky, opposite])[ky <= opposite]
+        self.pair_of = 2 * np.searchsorted(self._pairs[:, 0], np.minimum(ky, opposite)) + (ky > opposite)
+        self._sizes = {self.lines, *(_LEAF << level for level in range(((self.lines - 1) // _LEAF).bit_length()))}
+        self._memory, step = list[Reals](), lane_count(dtype) // 2
+        coefficients, frequencies = expansion.coefficients(), expansion.frequencies
+        self.groups = team.map(
+            lambda first: self._group(
+                coefficients[..., first : first + step], frequencies[first : first + step], heights
+            ),
+            range(0, expansion.terms, step),
+        )
+
+    def _group(self, coefficients: Complexes, frequencies: Reals, heights: Reals) -> Group:
+        width, dtype = self.pair_of.size, self.dtype
+        # cos = (e⁺ + e⁻)/2 and sin = (e⁺ - e⁻)/2i
+        halves = as_cells(coefficients * np.array([0.5, 0.5, -0.5j])[:, None, None] / width, dtype)
+        mirrored = np.zeros((self.lines, 3, width, *halves.shape[3:]), dtype=dtype)
+        mirrored[:, :, : self._side] = halves
+        mirrored[:, :, : -self._side : -1] = halves[:, :, 1:] * _PARITIES[1, :, None, None, None].astype(dtype)
+        by_line = self._transformed(mirrored, width, self._pairs[:, 0].copy())
+        by_pair, spectra = np.ascontiguousarray(by_line.swapaxes(0, 2)), {}
+        for size in self._sizes:
+            length = self._length(size)
+            spectra[size] = self._transformed(by_pair, length, np.arange(length))
+            spectra[size] /= length
+        waves, rising = empty_cells(heights.shape, dtype), np.exp(1j * heights[..., None] * frequencies)
+        waves[..., : frequencies.size], waves[..., frequencies.size :] = (
+            as_cells(each, dtype) for each in (rising, rising.conj())
+        )
+        return Group(waves, by_line[:_LEAF].copy(), spectra)
+
+    def _length(self, size: int) -> int:
+        """Of the transform that takes a block of that many lines to the next, which may be cut short by the end."""
+        return fast_length(2 * size if size == self.lines else min(2 * size, self.lines))
+
+    def _transformed(self, rows: Reals, length: int, kept: Indices) -> Reals:
+        out = np.empty((*rows.shape[:2], kept.size, *rows.shape[3:]), dtype=self.dtype)
+        flat = (each.reshape(-1, *each.shape[2:]) for each in (rows, out))
+        convolutions.transform_halves(
+            *flat, kept, *transform_of(length, self.dtype)[:2], empty_cells((length,), self.dtype)
+        )
+        return out
+
+    def memory(self, count: int) -> list[Reals]:
+        """Room for that many sets of lines. It is kept, since fresh pages cost as much as the arithmetic."""
+        shape = self.lines, _CHANNELS, self.pair_of.size + 1  # an odd stride spreads a column over the cache
+        self._memory += [empty_cells(shape, self.dtype) for _ in range(len(self._memory), count)]
+        return self._memory[:count]
+
+    def convolve(
+        self, lines: Reals, kernel: Reals, links: Links, ranges: tuple[Any, Any, bool], mirrors: Indices
+    ) -> None:
+        along = transform_of(kernel.shape[2], self.dtype)
+
+        def share(some: slice) -> None:
+            scratch = empty_cells((_CHANNELS + 1, kernel.shape[2]), self.dtype)
+            convolutions.convolve(lines, *ranges, kernel[some], self._pairs[some], *links, mirrors, *along, scratch)
+
+        self.team.over(share, len(kernel), _CELLS_A_THREAD // kernel.shape[2])
+
+    def add_product(self, links: Links, densities: Reals, fields: Reals, ways: tuple[int, ...]) -> None:
+        """For one vector. Both are pairs at [x, channel, y]."""
+        (lines,), everywhere, mirrors = self.memory(1), (0, self.lines), (np.array(ways) < 0).astype(np.intp)
+
+        def along_y(step: Any, values: Reals, waves: Reals) -> None:
+            self.team.over(lambda some: step(values[some], waves[some], lines[some], *self.across[:2]), self.lines)
+
+        for group in self.groups:
+            along_y(convolutions.emit, densities, group.waves)
+            self.convolve(lines, group.spectra[self.lines], links, (everywhere, everywhere, False), mirrors)
+            along_y(convolutions.receive, fields, group.waves)
+
+
+class March:
+    """For one vector and one group. A line of `memory` gathers what it receives, and then holds what it emits."""
+
+    def __init__(self, far: FarField, group: Group, links: Links, way: int, memory: Reals) -> None:
+        self._far, self._group, self._lines, self._done = far, group, memory, 0
+        self._waves, self._links = group.waves[::way, None], links._replace(signs=links.signs[int(way < 0)])
+        memory[:_LEAF] = 0
+
+    def advance(self, densities: Reals, fields: Reals) -> None:
+        """Takes the densities of the line that has just been solved, and adds to the fields on the next."""
+        far, lines, across = self._far, self._lines, self._far.across[:2]
+        convolutions.emit(densities, self._waves[self._done], lines[self._done, None], *across)
+        self._done = done = self._done + 1
+        if (size := done & -done) >= _LEAF:  # the first half of a block is complete
+            ranges = (done - size, done), (done, min(done + size, far.lines)), done > size
+            far.convolve(lines, self._group.spectra[size], self._links, ranges, np.zeros(1, dtype=np.intp))
+        else:
+            convolutions.add_last_lines(lines, done, done % _LEAF, self._group.first_lines, far.pair_of, *self._links)
+        convolutions.receive(fields, self._waves[done], lines[done, None], *across)

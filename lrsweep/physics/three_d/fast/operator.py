@@ -1,0 +1,195 @@
+"""The split operator, from its three shares: each line on itself, near pairs, and distant pairs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import chain
+from typing import Self
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes, Reals, row_norms
+from lrsweep.compiled import compiled
+from lrsweep.operators.hierarchical import HierarchicalMatrix
+from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, cheapest_expansion
+from lrsweep.physics.three_d.fast.far import FarField, Links, March
+from lrsweep.physics.three_d.fast.lanes import lane_count
+from lrsweep.physics.three_d.fast.near import NearField
+from lrsweep.physics.three_d.footprint import FINEST_ACCURACY, is_single_precision
+from lrsweep.physics.three_d.kernel import Kernel3D, square_block, summed_rows
+from lrsweep.progress import report
+from lrsweep.threads import Team
+
+_WAYS: dict[Part, tuple[int, ...]] = {"lower": (1,), "upper": (-1,), "diagonal": (), "whole": (1, -1)}
+_UNKNOWNS_AT_ONCE = 40_000  # of all the vectors of a block. More would only take memory
+_NODES_A_THREAD = 15_000  # fewer do not repay the handing over
+_CHECKED_ROWS, _ATTEMPTS = 64, 3
+
+
+@dataclass(frozen=True, eq=False)
+class FastOperator:
+    kernel: Kernel3D
+    expansion: Expansion
+    blocks: list[HierarchicalMatrix]  # of each line on itself
+    near: NearField
+    far: FarField
+    team: Team
+    remake: Callable[[float], "FastOperator"]
+    accuracy: float = math.nan
+    is_transposed: bool = False
+
+    @property
+    def size(self) -> int:
+        return self.kernel.positions.shape[1]
+
+    def transposed(self) -> Self:
+        return replace(self, kernel=self.kernel.transposed(), is_transposed=not self.is_transposed)
+
+    def rebuilt(self, accuracy: float) -> "FastOperator":
+        other = self.remake(accuracy)
+        return other.transposed() if self.is_transposed else other
+
+    def solve(self, triangle: Triangle, block: Block) -> Block:
+        return self._in_groups(partial(self._march, *_WAYS[triangle]), block)
+
+    def multiply(self, part: Part, block: Block) -> Block:
+        return self._in_groups(partial(self._product, part), block)
+
+    def _in_groups(self, apply: Callable[[Complexes], Complexes], block: Block) -> Block:
+        """`apply` takes vectors at [vector, line, unknown], in the operator's precision."""
+        by_line, step = block.reshape(len(block), len(self.blocks), -1), max(1, _UNKNOWNS_AT_ONCE // self.size)
+        out = np.empty_like(by_line)
+        with self.team.without_blas_threads():
+            for start in range(0, len(block), step):
+                some = by_line[start : start + step]
+                # The terms of a series can leave the range of single precision, at either end.
+                scale = np.abs(some).max(axis=(1, 2), keepdims=True) + np.finfo(float).tiny
+                out[start : start + step] = scale * apply((some / scale).astype(self._dtype, order="C"))
+        return out.reshape(block.shape)
+
+    @property
+    def _dtype(self) -> np.dtype:
+        return np.result_type(self.far.dtype, np.complex64)
+
+    @cached_property
+    def _links(self) -> Links:
+        return Links.of(self.kernel.tensor, self.far.dtype)
+
+    @cached_property
+    def _weights(self) -> tuple[Reals, ...]:
+        """Emitters and receivers, at [x, channel, y, unknown of the node]."""
+        both = (
+            each.reshape(len(each), *self.expansion.relief.counts, -1)
+            for each in (self.kernel.emitters, self.kernel.receivers)
+        )
+        return tuple(np.ascontiguousarray(each.swapaxes(0, 1), dtype=self.far.dtype) for each in both)
+
+    def _product(self, part: Part, vectors: Complexes) -> Complexes:
+        ways, (emitters, receivers) = _WAYS[part], self._weights
+
+        def within_reach(lines: slice) -> Complexes:
+            out = self.near.product(vectors, lines, ways, self.is_transposed)
+            for line in range(lines.start, lines.stop) if part in ("diagonal", "whole") else ():
+                out[:, line - lines.start] += self.blocks[line].multiply(vectors[:, line], self.is_transposed)
+            return out
+
+        out = np.concatenate(self.team.over(within_reach, len(self.blocks)), axis=1)
+        for vector, total in zip(vectors, out, strict=True) if ways else ():
+            fields = _no_fields(receivers)
+            self.far.add_product(self._links, _emitted(emitters, vector), fields, ways)
+            total += _received(receivers, fields)
+        return out
+
+    def _march(self, way: int, vectors: Complexes) -> Complexes:
+        """In place."""
+        (emitters, receivers), far = self._weights, self.far
+        memory = iter(far.memory(len(vectors) * len(far.groups)))
+        marches = [[March(far, group, self._links, way, next(memory)) for group in far.groups] for _ in vectors]
+        for line in range(far.lines)[::way]:
+            vectors[:, line] = self.blocks[line].solve(vectors[:, line], self.is_transposed)
+            if not 0 <= line + way < far.lines:
+                break
+            here, ahead = slice(line, line + 1), slice(line + way, line + way + 1)
+            vectors[:, ahead] -= self.near.product(vectors, ahead, (way,), self.is_transposed)
+            for vector, own in zip(vectors, marches, strict=True):
+                densities, fields = _emitted(emitters[here], vector[here]), _no_fields(receivers[ahead])
+                for march in own:
+                    march.advance(densities, fields)
+                vector[ahead] -= _received(receivers[ahead], fields)
+        return vectors
+
+
+def _no_fields(receivers: Reals) -> Reals:
+    return np.zeros((*receivers.shape[:3], 2), dtype=receivers.dtype)
+
+
+@compiled()
+def _emitted(emitters: Reals, vector: Complexes) -> Reals:
+    """The densities, as pairs."""
+    lines, channels, side, per_node = emitters.shape
+    out = np.zeros((lines, channels, side, 2), dtype=emitters.dtype)
+    for x, channel, part in np.ndindex(lines, channels, per_node):
+        for y in range(side):
+            value, weight = vector[x, y * per_node + part], emitters[x, channel, y, part]
+            out[x, channel, y, 0] += weight * value.real
+            out[x, channel, y, 1] += weight * value.imag
+    return out
+
+
+@compiled()
+def _received(receivers: Reals, fields: Reals) -> Complexes:
+    lines, channels, side, per_node = receivers.shape
+    out = np.zeros((lines, side * per_node), dtype=np.complex128)
+    for x, channel, part in np.ndindex(lines, channels, per_node):
+        for y in range(side):
+            weight = receivers[x, channel, y, part]
+            out[x, y * per_node + part] += complex(weight * fields[x, channel, y, 0], weight * fields[x, channel, y, 1])
+    return out
+
+
+def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> FastOperator:
+    (lines, side), per_node = relief.counts, relief.unknowns_per_node
+    real, dtype = (np.float32, np.complex64) if is_single_precision(accuracy) else (np.float64, np.complex128)
+    expansion = cheapest_expansion(relief, accuracy, 3 * float(np.finfo(real).eps), lane_count(real) // 2)
+    report("transforming the kernel")
+    far = FarField(expansion, kernel.positions[2, ::per_node].reshape(lines, side), real, team)
+    near, size = NearField(kernel, expansion.near_reach, lines, dtype, team), side * per_node
+
+    def factorised(some: slice) -> list[HierarchicalMatrix]:
+        blocks = []
+        for line in range(some.start, some.stop):
+            report("factoring the lines", line / some.stop)  # only the caller's thread is heard
+            matrix = square_block(kernel, slice(line * size, (line + 1) * size))
+            blocks.append(HierarchicalMatrix(matrix, accuracy, dtype))
+        return blocks
+
+    with team.without_blas_threads():
+        blocks = list(chain(*team.over(factorised, lines)))
+    return FastOperator(kernel, expansion, blocks, near, far, team, partial(compress, kernel, relief))
+
+
+def compress(kernel: Kernel3D, relief: Relief, accuracy: float) -> FastOperator:
+    """Tightens the fit until a check on exactly summed rows meets `accuracy`, or stops improving.
+
+    The accuracy recorded is the measured rms of (A - compressed) x over that of ½x, for the worst probe.
+    """
+    rng, (x, _, z) = np.random.Generator(np.random.PCG64(0)), kernel.positions
+    probes = np.exp(1j * np.array([x, math.tau * rng.random(x.size)]))  # at grazing, errors add up in phase
+    extremity = (z - np.median(z)) ** 2 + 1e-300
+    anywhere, extreme = (rng.choice(x.size, _CHECKED_ROWS // 2, p=p) for p in (None, extremity / extremity.sum()))
+    rows = np.unique([anywhere, extreme])
+    exact, team = summed_rows(kernel, rows, slice(0, x.size), probes), Team(math.prod(relief.counts) // _NODES_A_THREAD)
+    accuracy, measured = max(accuracy, FINEST_ACCURACY), math.inf
+    asked = accuracy / 2
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        operator = _built(kernel, relief, asked, team)
+        report("checking the operator")
+        misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
+        before, measured = measured, float(misses.max() / (0.5 * math.sqrt(rows.size)))
+        if measured <= accuracy or measured > 0.7 * before or not attempts_left:
+            return replace(operator, accuracy=measured)
+        del operator  # two at once could exhaust the memory
+        asked *= accuracy / measured / 3
+    raise AssertionError("the last attempt always returns")

@@ -1,0 +1,62 @@
+"""What a formulation states in three dimensions."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.labels import ANGLE, POLARISATION_NAMES, TOTAL_FIELD, Variable
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.kernel import Kernel3D
+from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.physics.three_d.plane_waves import PlaneWaves
+
+
+@dataclass(frozen=True)
+class Formulation3D(ABC):
+    grid: Grid
+    settings: Settings
+
+    @abstractmethod
+    def kernel(self) -> Kernel3D: ...
+
+    @abstractmethod
+    def data(self, beam: Beam3D) -> Complexes: ...
+
+    @abstractmethod
+    def far_field(self, field: Block, directions: Reals) -> Complexes:
+        """I[row, direction, received], where the scattered field tends to I exp(ikr)/(4πr)."""
+
+    @abstractmethod
+    def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
+        """What `solve` gives of the solution itself: values, their variables, and any further axis."""
+
+    @staticmethod
+    @abstractmethod
+    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
+        """The amplitude factor of first-order perturbation theory, at [grazing angle, direction, received]."""
+
+    def radiated(self, densities: Complexes, directions: Reals) -> Complexes:
+        """∫ density exp(-ik direction·r) dx dy, with the directions in place of the nodes."""
+        accuracy = float(np.clip(self.settings.accuracy, 1e-9, 1e-6))
+        waves = PlaneWaves(self.grid, self.settings.wavenumber * directions, accuracy)
+        sums = waves.from_nodes(math.prod(self.grid.steps) * densities.reshape(-1, densities.shape[-1]))
+        return sums.reshape(*densities.shape[:-1], -1)
+
+
+class Scalar(Formulation3D):
+    unknown: ClassVar[tuple[str, str]] = TOTAL_FIELD
+
+    def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
+        variable = Variable((*ANGLE, "x", "y"), *self.unknown)
+        return {"surface_field": field.reshape(-1, *self.grid.counts)}, {"surface_field": variable}, {}
+
+
+def as_received(settings: Settings, values: Any) -> Any:
+    """Sound that shares a sweep with the conductor counts as co-polarised."""
+    is_sent = np.array(POLARISATION_NAMES) == settings.polarisation if settings.polarisation else 1
+    return values[..., None] * is_sent

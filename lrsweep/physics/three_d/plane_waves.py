@@ -1,0 +1,94 @@
+"""Sums between the nodes and a set of plane waves.
+
+Interpolation in the vertical wavenumber leaves a few sums over x and y alone. The nodes are even there, so these are
+non-uniform FFTs.
+"""
+
+import math
+from itertools import count
+
+import finufft
+import numpy as np
+
+from lrsweep.arrays import Complexes, Indices, Reals
+from lrsweep.physics.three_d.gridding import Gridding
+from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.threads import Team
+
+_WAVES_A_THREAD = 100_000
+_ROWS_AT_ONCE = 3
+
+
+class _Interpolation:
+    """Of exp(ivh) in v, over the range of `values`, for |h| up to `reach`."""
+
+    def __init__(self, values: Reals, reach: float, accuracy: float) -> None:
+        middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2
+        phase = max(half * reach, 1e-300)
+        order = next(n for n in count(1) if n * math.log(phase / 2) - math.lgamma(n + 1) < math.log(accuracy / 2))
+        angles = (np.arange(order) + 0.5) * math.pi / order
+        self.points, self._strengths = middle + half * np.cos(angles), (-1) ** np.arange(order) * np.sin(angles)
+
+    def weights(self, values: Reals) -> Reals:
+        """At [point, value], by the barycentric formula."""
+        gaps = values - self.points[:, None]
+        shares = self._strengths[:, None] / np.where(gaps == 0, 1e-100, gaps)
+        return shares / shares.sum(axis=0)
+
+
+class PlaneWaves:
+    def __init__(self, grid: Grid, wavevectors: Reals, accuracy: float) -> None:
+        positions = grid.positions.reshape(3, *grid.counts)
+        origin = positions[:, grid.counts[0] // 2, grid.counts[1] // 2].copy()  # where the FFTs count from
+        origin[2] = (positions[2].max() + positions[2].min()) / 2
+        self._heights, self._phases = positions[2] - origin[2], np.exp(1j * (origin @ wavevectors))
+        self._turns, self._vertical = np.array(grid.steps)[:, None] * wavevectors[:2], wavevectors[2]  # turns a step
+        self._in_vertical = _Interpolation(self._vertical, self._heights.max(), accuracy)
+        self._accuracy = accuracy
+
+    def on_nodes(self, strengths: Complexes) -> Complexes:
+        """Σ strengths[row, wave] exp(ik·r), at [row, node]."""
+        plan = finufft.Plan(1, self._heights.shape, isign=1, upsampfac=1.25, eps=self._accuracy, nthreads=1)
+        plan.setpts(*self._turns)
+        out = np.zeros((len(strengths), *self._heights.shape), dtype=np.complex128)
+        for vertical, weights in zip(self._in_vertical.points, self._in_vertical.weights(self._vertical), strict=True):
+            rising = np.exp(1j * vertical * self._heights)
+            for total, row in zip(out, strengths, strict=True):
+                total += rising * plan.execute(row * weights * self._phases)
+        return out.reshape(len(out), -1)
+
+    def from_nodes(self, densities: Complexes) -> Complexes:
+        """Σ densities[row, node] exp(-ik·r), at [row, wave]. It is quick if many waves share each k_y."""
+        across, family = np.unique(self._turns[1], return_inverse=True)
+        members = np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
+        out, team = np.empty((len(densities), family.size), dtype=np.complex128), Team(family.size // _WAVES_A_THREAD)
+        for start in range(0, len(out), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            self._along_x(self._along_y(densities[rows], across, team), members, out[rows], team)
+        return out * self._phases.conj()
+
+    def _along_y(self, densities: Complexes, across: Reals, team: Team) -> Complexes:
+        """At [k_y, row, point of the interpolation, x]."""
+        (lines, side), points = self._heights.shape, self._in_vertical.points
+        out = np.empty((across.size, len(densities), points.size, lines), dtype=np.complex128)
+        gridding = Gridding(side, self._accuracy)
+
+        def for_point(number: int) -> None:
+            falling = np.exp(-1j * points[number] * self._heights)
+            for row, density in enumerate(densities):
+                out[:, row, number] = gridding.at(across, gridding.spectrum((falling * density.reshape(lines, side)).T))
+
+        team.map(for_point, range(points.size))
+        return out
+
+    def _along_x(self, sums: Complexes, members: list[Indices], out: Complexes, team: Team) -> None:
+        _, rows, points, lines = sums.shape
+        gridding = Gridding(lines, self._accuracy)
+
+        def share(some: slice) -> None:
+            for own, waves in zip(sums[some], members[some], strict=True):
+                values = gridding.at(self._turns[0, waves], gridding.spectrum(own.reshape(-1, lines).T))
+                weights = self._in_vertical.weights(self._vertical[waves]).T[:, None]
+                out[:, waves] = np.vecdot(weights, values.reshape(-1, rows, points)).T
+
+        team.over(share, len(members))

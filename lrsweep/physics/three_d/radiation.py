@@ -1,0 +1,93 @@
+"""What a lit surface sends into the upper half space, as shares of the beam's power."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.labels import (
+    BISTATIC,
+    FAR_FIELD_VARIABLES,
+    POLARISATION_NAMES,
+    Variable,
+    complex_parts,
+    decibels,
+    labelled,
+    strengths_in_decibels,
+    with_further_dims,
+)
+from lrsweep.physics.beams import sigma0_factor
+from lrsweep.physics.three_d.formulations.base import Formulation3D
+from lrsweep.progress import report
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_HEMISPHERE = Variable((*BISTATIC, "transverse_angle"), "bistatic cross-section", "1/steradian")
+_IN_PLANE = np.zeros(1)
+
+
+def directions_of(in_plane: Reals, transverse: Reals) -> Reals:
+    """(cos β cos φ, sin φ, sin β cos φ) for every pair of angles, with φ varying fastest."""
+    beta, phi = np.radians(in_plane)[:, None], np.radians(transverse)
+    parts = np.cos(beta) * np.cos(phi), np.sin(phi), np.sin(beta) * np.cos(phi)
+    return np.array(np.broadcast_arrays(*parts)).reshape(3, -1)
+
+
+class Radiation3D:
+    def __init__(self, formulation: Formulation3D, field: Block, grazing_angle: Reals, power: Reals) -> None:
+        self._formulation, self._field, self._grazing_angle, self._power = formulation, field, grazing_angle, power
+        grid, self._settings = formulation.grid, formulation.settings
+        diameter = math.hypot(*np.multiply(grid.steps, grid.counts), np.ptp(grid.positions[2]))
+        count = 180 * math.ceil(self._settings.wavenumber * diameter / 180)
+        self._fine = (np.arange(count) + 0.5) * 180 / count  # midpoints, fine enough to integrate the cross-section
+        self._transverse_weights = np.cos(np.radians(self._fine - 90)) * math.pi / count
+        self._whole, self._backward = (self._fine, self._fine - 90), (180 - grazing_angle, _IN_PLANE)
+
+    def case_results(self, scattering_angle: Reals | None) -> dict[str, Any]:
+        transverse = self._settings.transverse_angle
+        asked = [] if scattering_angle is None else [(scattering_angle, np.array(transverse or _IN_PLANE))]
+        whole, backward, *others = self._amplitudes(self._whole, self._backward, *asked)
+        values = complex_parts("backscatter", self._backscatter(backward))
+        for amplitude in others:
+            values |= complex_parts("amplitude", amplitude if transverse else amplitude[:, :, 0])
+        return self._powers(whole) | self._as_received(values)
+
+    def solution_results(self, scattering_angle: Reals | None) -> "xr.Dataset":
+        angles = self._fine if scattering_angle is None else scattering_angle
+        asked = [] if scattering_angle is None else [(angles, self._fine - 90)]
+        backward, in_plane, *hemispheres = self._amplitudes(self._backward, (angles, _IN_PLANE), self._whole, *asked)
+        hemisphere = np.abs(hemispheres[-1]) ** 2
+        sigma0 = np.abs(in_plane[:, :, 0]) ** 2 * sigma0_factor(self._grazing_angle, 4 * math.pi)[:, None, None]
+        values = {
+            "bistatic": self._transverse_weights @ hemisphere,
+            "bistatic_hemisphere": hemisphere,
+            **strengths_in_decibels(sigma0, 4 * math.pi),
+            "backscatter_db": decibels(np.abs(self._backscatter(backward)) ** 2),
+        }
+        received = {"received": POLARISATION_NAMES} if self._settings.polarisation else {}
+        variables = {**FAR_FIELD_VARIABLES, "bistatic_hemisphere": _HEMISPHERE}
+        variables |= with_further_dims({name: variables[name] for name in values}, *received)
+        axes = {"grazing_angle": self._grazing_angle, "scattering_angle": angles, "transverse_angle": self._fine - 90}
+        return labelled(self._as_received(values) | self._powers(hemispheres[0]), variables, axes | received)
+
+    def _as_received(self, values: dict[str, Any]) -> dict[str, Any]:
+        return values if self._settings.polarisation else {name: each[..., 0] for name, each in values.items()}
+
+    def _amplitudes(self, *fans: tuple[Reals, Reals]) -> list[Complexes]:
+        """For each pair of axes β and φ, at [row, β, φ, received]. A squared modulus is a share per steradian."""
+        report("finding the far field")
+        directions, shapes = np.hstack([directions_of(*fan) for fan in fans]), [tuple(map(len, fan)) for fan in fans]
+        far = self._formulation.far_field(self._field, directions) / (4 * math.pi * np.sqrt(self._power)[:, None, None])
+        parts = np.split(far, np.cumsum([math.prod(shape) for shape in shapes[:-1]]), axis=1)
+        return [part.reshape(len(far), *shape, -1) for part, shape in zip(parts, shapes, strict=True)]
+
+    def _backscatter(self, backward: Complexes) -> Complexes:
+        """Scaled so that its squared modulus is σ⁰."""
+        own = np.arange(len(backward))
+        return backward[own, own, 0] * np.sqrt(sigma0_factor(self._grazing_angle, 4 * math.pi))[:, None]
+
+    def _powers(self, whole: Complexes) -> dict[str, Reals]:
+        energy = math.pi * (self._transverse_weights @ np.abs(whole) ** 2).sum(axis=-1).mean(axis=1)
+        return {"energy_ratio": energy, "reflectivity": energy, "transmissivity": 0 * energy}

@@ -1,0 +1,48 @@
+"""The ensemble's incoherent cross-section over the whole sky, seen from above."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from lrsweep.labels import decibels
+from lrsweep.report.layout import ensemble_note, panels
+from lrsweep.report.style import GREY, describe_place, first_panels, panel_grid, warn_on
+
+_RANGE_DB = 25
+_MOST_PANELS = 12
+
+
+def _edges(angles: xr.DataArray, lowest: float) -> np.ndarray:
+    """In radians, within the half turn that starts at `lowest` degrees."""
+    padded = np.pad(angles.values, 1, mode="reflect", reflect_type="odd")
+    return np.radians(np.clip((padded[1:] + padded[:-1]) / 2, lowest, lowest + 180))
+
+
+def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
+    beta, phi = np.meshgrid(_edges(cell["scattering_angle"], 0), _edges(cell["transverse_angle"], -90), indexing="ij")
+    level = np.maximum(decibels(cell["incoherent_bistatic"].values.reshape(np.subtract(beta.shape, 1))), -300)
+    mesh = axes.pcolormesh(np.cos(beta) * np.cos(phi), np.sin(phi), level, norm=norm, cmap="magma", rasterized=True)
+    specular = np.cos(np.radians(cell["grazing_angle"].item()))
+    axes.plot(specular, 0, "+", color="#56E9E0", markersize=9)
+    axes.plot(-specular, 0, "o", color="#56E9E0", markersize=17, markerfacecolor="none")
+    axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
+    axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
+    axes.set(xlabel="direction cosine along x", ylabel="along y")
+    warn_on(axes, f"{(flagged := int(cell['flagged'].sum()))} flagged" * bool(flagged))
+    return mesh
+
+
+def hemisphere_figure(sweep: xr.Dataset) -> Figure:
+    layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle", *{"received"} & set(sweep.dims)])
+    note = f"The ring is the way back to the source, and + is specular. {layout.note} {ensemble_note(sweep)}"
+    figure, grid = panel_grid(layout.rows, layout.columns, "Mean incoherent cross-section", note, size=(3.4, 3.4))
+    top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
+    for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
+        mesh = _draw(axes, sweep.sel(place), Normalize(top - _RANGE_DB, top))
+        axes.set_title(describe_place(sweep, place), fontsize=9)
+    figure.colorbar(mesh, ax=figure.axes, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
+    return figure
