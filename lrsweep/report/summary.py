@@ -32,7 +32,10 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     columns["transient_growth_median"] = sweep["transient_growth_quantile"].sel(quantile=0.5, drop=True)
     for name in ("realizations_undecided", *POWER_VARIABLES):
         if "received" in sweep[name].dims:
-            columns |= {f"{name}_received_{each}": sweep[name].sel(received=each, drop=True) for each in sweep["received"].values}
+            columns |= {
+                f"{name}_received_{each}": sweep[name].sel(received=each, drop=True)
+                for each in sweep["received"].values
+            }
         else:
             columns[name] = sweep[name]
     return (

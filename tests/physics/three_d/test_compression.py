@@ -7,8 +7,8 @@ import lrsweep
 from lrsweep import Surface3D, progress, threads
 from lrsweep.operators.hierarchical import HierarchicalMatrix
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.fast import operator as fast
 from lrsweep.physics.three_d.fast import far, fft, lanes
+from lrsweep.physics.three_d.fast import operator as fast
 from lrsweep.physics.three_d.nodes import place_grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
 from lrsweep.physics.three_d.problem import Problem3D
@@ -56,7 +56,10 @@ def test_the_stored_accuracy_is_the_true_one(accuracy):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_compressed_and_dense_give_the_same_iterates_and_eigenvalues(boundary):
-    surface, methods = Surface3D.random(10, 2, 0.8, 0.7, 2.5), ["series", "vector_shanks_1", "forward_backward", "gmres"]
+    surface, methods = (
+        Surface3D.random(10, 2, 0.8, 0.7, 2.5),
+        ["series", "vector_shanks_1", "forward_backward", "gmres"],
+    )
     dense, compressed = (
         lrsweep.convergence(surface, 70, methods, 6, boundary=boundary, operator=form)
         for form in ("dense", "compressed")
