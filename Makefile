@@ -5,14 +5,17 @@ BIN := .venv/bin
 READY := .venv/ready
 READY_TO_SWEEP := .venv/ready-to-sweep
 
-.PHONY: sweep test test-slurm lint benchmark setup pins
+.PHONY: sweep test test-slow test-slurm docs lint benchmark setup pins
 
 # Bytecode is written for the modules that a sweep loads, which is far quicker than compiling every package.
 sweep: $(READY_TO_SWEEP)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/lrsweep run "$(CONFIG)" $(if $(CORES),--cores $(CORES))
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 # Needs root on Debian or Ubuntu. It has an environment of its own, as the Slurm plugin slows every Snakemake call.
 test-slurm: $(READY)
@@ -20,6 +23,11 @@ test-slurm: $(READY)
 	$(BIN)/uv pip install --quiet --python .venv/cluster/bin/python --compile-bytecode \
 		-r requirements.txt -r requirements-cluster.txt -e .
 	tests/slurm/with_slurm.sh .venv/cluster/bin/python -m pytest tests/slurm/check_slurm.py
+
+# A broken link is a warning, and any warning fails the build.
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir .venv/doctrees docs site
+	@echo "Open site/index.html"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -11,7 +11,12 @@ from benchmarks.measure import best_times, finish, peak_gigabytes, target
 from lrsweep.physics.sources import sources_at
 from lrsweep.study.keywords import settings_from
 from lrsweep.study.propagation import Transmission, cover_of
-from studies.radio_path import made_up_terrain
+
+
+def made_up_terrain(length: float) -> lrsweep.Surface:
+    """Surveyed every 50 m."""
+    x, hills = np.arange(0, length + 1, 50), lrsweep.Surface.random(length, 9, 450, seed=3)
+    return lrsweep.Surface.from_samples(x, np.round(40 + hills.evaluate(x - length / 2), 1))
 
 
 def radio_path() -> None:

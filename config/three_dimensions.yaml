@@ -1,16 +1,18 @@
-# Surfaces z = h(x, y). Cost grows as the square of the area, so these are small, and the rougher ones
-# are flagged for the energy that leaks past their edges.
-realizations: 8
+# Sound over surfaces z = h(x, y), whose ridges lie across its path.
+realizations: 4
 boundary: [neumann, dirichlet]
 surface:
-  length: 10
-  width: 5
-  rms_height: [0.1, 0.25, 0.5, 0.8]
-  correlation_length: [0.7, 1.2]
+  length: 24
+  width: 24
+  rms_height: [0.15, 0.3, 0.6]
+  correlation_length: [0.8, 1.2]
   correlation_length_across: 2.5
 incident:
   grazing_angle: [60, 90]
 series:
-  terms: 15
-methods: [series, scalar_shanks_1, vector_shanks_1, gmres]
-numerics: {accuracy: 1e-4}
+  terms: 12
+methods: [series, vector_shanks_1, gmres]
+cross_section:
+  scattering_angle: {start: 4, stop: 176, step: 4}
+eigenvalues: {count: 1, dilating_limit: 1}
+numerics: {accuracy: 1e-5}

@@ -1,5 +1,8 @@
 """Convergence maps of the Left-Right splitting series for rough-surface scattering.
 
+`solve` gives what a surface scatters, `propagate` the field of an antenna, and `convergence` how well each method does.
+`run_sweep` maps the last over ensembles of surfaces. The examples assume `import numpy as np` and `import lrsweep`.
+
 The names in __all__ are the public interface. Every submodule is internal.
 """
 

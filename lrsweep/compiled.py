@@ -3,6 +3,7 @@
 import hashlib
 import pickle
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -36,13 +37,23 @@ def _cache_folder() -> str:
     return str(root / f"{socket.gethostname()}-{digest.hexdigest()[:12]}")
 
 
+@cache
+def _say_compiling() -> None:
+    """Once in a process."""
+    if sys.stderr:
+        print("lrsweep is compiling its numerics, which can take a minute. Later runs reuse them.", file=sys.stderr)
+
+
 class _OptionalCache(FunctionCache):
     """A cache that is full, read-only or damaged costs only the time to compile again."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        found = None
         with suppress(OSError, EOFError, pickle.UnpicklingError):
-            return super().load_overload(sig, target_context)
-        return None
+            found = super().load_overload(sig, target_context)
+        if found is None:
+            _say_compiling()
+        return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError, EOFError, pickle.UnpicklingError):

@@ -7,11 +7,28 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A request that cannot be met. The message names the cause and the fix."""
+    """A request that cannot be met. It is a ValueError whose message names the cause and the fix.
+
+    Examples
+    --------
+    >>> try:
+    ...     lrsweep.Surface.random(length=-1)
+    ... except lrsweep.InputError as error:
+    ...     print(error)
+    length must be a positive number, not -1
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A result was returned, but it should not be trusted as it stands."""
+    """A result was returned, but it missed its tolerance or is flagged. The message gives the cure.
+
+    Examples
+    --------
+    This makes a script stop at a doubtful result.
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", lrsweep.AccuracyWarning)
+    """
 
 
 def positive(name: str, value: object, *, zero: bool = False, infinite: bool = False) -> float:

@@ -79,3 +79,15 @@ def test_a_batch_job_keeps_other_runs_out_though_its_own_run_is_gone(tmp_path, m
     with join_writers(tmp_path), join_writers(tmp_path), pytest.raises(InputError, match="by its batch jobs"):
         lock(tmp_path)
     lock(tmp_path).close()
+
+
+def test_only_the_first_call_says_that_it_is_compiling(tmp_path):
+    script = tmp_path / "script.py"
+    function = "from lrsweep.compiled import compiled\n@compiled()\ndef twice(x):\n    return 2 * x\n"
+    script.write_text(function + "print(twice(2), twice(1.5))")
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        subprocess.run([sys.executable, script], capture_output=True, text=True, env=environment) for _ in range(2)
+    )
+    assert first.stdout == second.stdout == "4 3.0\n"
+    assert (first.stderr.count("is compiling"), second.stderr) == (1, "")

@@ -8,6 +8,7 @@ import pytest
 
 import lrsweep
 from lrsweep.commands.main import main
+from lrsweep.config.files import read_yaml
 from lrsweep.config.schema import Config
 from tests.helpers import DATA, ROOT, read_store
 from tests.promises import public_surface
@@ -65,4 +66,4 @@ def test_the_manual_lists_every_public_name():
     assert [
         name for name in (*dir(lrsweep), *(f"lrsweep {name}" for name in main.commands)) if f"`{name}" not in manual
     ] == []
-    assert lrsweep.__version__ == version("lrsweep")
+    assert lrsweep.__version__ == version("lrsweep") == read_yaml(ROOT / "CITATION.cff")["version"]

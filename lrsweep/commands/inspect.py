@@ -5,14 +5,7 @@ from typing import Any
 
 import click
 
-from lrsweep.commands.options import LENGTH
-
-
-def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
-    try:
-        return {name.replace("-", "_"): value for name, value in (pair.split("=") for pair in pairs)}
-    except ValueError:
-        raise click.BadParameter("write it as AXIS=VALUE, such as wind_speed=5") from None
+from lrsweep.commands.options import LENGTH, at_option
 
 
 @click.command()
@@ -26,7 +19,7 @@ def _coordinate(context: click.Context, parameter: click.Parameter, pairs: tuple
 @click.option("--realization", type=int, help="Counts from 0.")
 @click.option("--grazing-angle", type=float, help="In degrees.")
 @click.option("--source-height", **LENGTH, help="If the sweep has line sources.")
-@click.option("--at", multiple=True, callback=_coordinate, metavar="AXIS=VALUE", help="A value on any other axis.")
+@at_option
 @click.option("--worst", is_flag=True, expose_value=False, help="The worst case, which is also the default.")
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="A .png, .pdf or .svg. [default: in DIR/inspect]"

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from lrsweep.commands import init, inspect, paper, propagate, run, solve, status
+from lrsweep.commands import compare, init, inspect, paper, propagate, run, solve, status
 from lrsweep.errors import InputError
 
 
@@ -22,7 +22,16 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init.init, inspect.inspect, paper.paper, propagate.propagate, run.run, solve.solve, status.status],
+    commands=[
+        init.init,
+        run.run,
+        status.status,
+        inspect.inspect,
+        compare.compare,
+        solve.solve,
+        propagate.propagate,
+        paper.paper,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="lrsweep")

@@ -26,6 +26,13 @@ def _steps(text: str) -> Any:
     return steps if len(steps) > 1 else steps[0]
 
 
+def _coordinates(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+    try:
+        return {name.replace("-", "_"): value for name, value in (pair.split("=") for pair in pairs)}
+    except ValueError:
+        raise click.BadParameter("write it as AXIS=VALUE, such as wind_speed=5") from None
+
+
 def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
 
@@ -33,6 +40,9 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 LENGTH: dict[str, Any] = {"type": length_text, "metavar": "LENGTH"}
 cores_option = click.option(
     "--cores", type=click.IntRange(1), default=usable_cores, metavar="N", help="Cores to use here. [default: all]"
+)
+at_option = click.option(
+    "--at", multiple=True, callback=_coordinates, metavar="AXIS=VALUE", help="A value on any other axis."
 )
 wave_options = _together(
     click.option(

@@ -1,5 +1,7 @@
 """run_sweep."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,10 +22,29 @@ def run_sweep(
     out: str | os.PathLike[str] | None = None,
     cores: int | None = None,
 ) -> xr.Dataset:
-    """Run, resume or extend a sweep, as `lrsweep run` does, and return its dataset.
+    """Run, resume or extend a sweep, as `lrsweep run` does.
 
-    `config` is the path of a config, or a dictionary with the same keys. `out` is by default results/<the config's
-    name>, or results/sweep for a dictionary, and `cores` is all of them.
+    Parameters
+    ----------
+    config : str, Path or dict
+        The path of a config, or a dictionary with the same keys.
+    out : str or Path, optional
+        The folder for the results. By default it is results/<the config's name>, or results/sweep for a dictionary.
+    cores : int, optional
+        By default all are used.
+
+    Returns
+    -------
+    xarray.Dataset
+        Every case, and the statistics over realizations.
+
+    Examples
+    --------
+    >>> surface = {"length": 32, "rms_height": [0.1, 0.3], "correlation_length": 2}
+    >>> config = {"realizations": 2, "boundary": "te", "surface": surface, "incident": {"grazing_angle": 60}}
+    >>> sweep = lrsweep.run_sweep(config, out="results/small")
+    >>> sweep.divergence_probability.squeeze().values
+    array([0., 0.])
     """
     cores = usable_cores() if cores is None else whole("cores", cores)
     with Launch(relay=True) as launch:

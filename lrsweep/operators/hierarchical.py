@@ -78,8 +78,8 @@ class HierarchicalMatrix:
         basis = _ranges(blocks, threshold)
         rank, right = basis.shape[-1], (basis.conj().mT @ blocks)[:, ::-1]
         left = self._apply(basis.reshape(-1, rank), True, False).reshape(basis.shape)
-        swap = np.tile(np.roll(np.eye(2 * rank), rank, axis=0), (len(blocks), 1, 1))
-        capacitance, overlaps = swap.astype(np.complex128), right @ left
+        swap = np.tile(np.roll(np.eye(2 * rank), rank, axis=0), (len(blocks), 1, 1)).astype(np.complex128)
+        capacitance, overlaps = swap.copy(), right @ left
         capacitance[:, :rank, :rank], capacitance[:, rank:, rank:] = overlaps[:, 0], overlaps[:, 1]
         return _Level(left, right, (swap, -np.linalg.inv(capacitance)))
 

@@ -1,6 +1,6 @@
 """The paper's claims as measures over an ensemble. Flagged pairs of surface and angle are left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -205,9 +205,8 @@ def _epsilon(tm: Ensemble) -> Iterator[Measure]:
     )
 
 
-def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset) -> Iterator[Measure]:
-    """Surfaces this small leak energy, which has no bearing on how their series converge."""
-    three, two = (Ensemble(sweep, keep_flagged=True) for sweep in (solid, plane))
+def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset, keep_flagged: bool) -> Iterator[Measure]:
+    three, two = (Ensemble(sweep, keep_flagged=keep_flagged) for sweep in (solid, plane))
     for ensemble, name in ((three, "3D"), (two, "2D at the same length")):
         gain = ensemble.gain("vector_shanks_1", 3, 10)
         yield Measure(
@@ -217,17 +216,27 @@ def _three_dimensions(solid: xr.Dataset, plane: xr.Dataset) -> Iterator[Measure]
             gain,
             above=1,
         )
+    # Each map is compared with a group of profiles of its own, so that the pairs stay independent.
+    maps = solid["realization"].values
+    group = two.radius["realization"] % maps.size
+    radii, diverging = (each.groupby(group) for each in (two.radius, two.diverges.where(two.radius.notnull())))
     claim = "k. The divergence boundary is the same in 3D"
-    yield Measure(
-        claim,
-        "ρ in 3D ÷ ρ in 2D, at equal length and roughness",
-        "median",
-        three.radius / two.radius,
-        above=0.8,
-        below=1.25,
-    )
-    excess = (three.diverges.astype(float) - two.diverges).where((three.radius * two.radius).notnull())
+    ratio = three.radius / radii.median()
+    yield Measure(claim, "ρ in 3D ÷ ρ in 2D, at equal length and roughness", "median", ratio, above=0.8, below=1.25)
+    excess = three.diverges.where(three.radius.notnull()) - diverging.mean()
     yield Measure(claim, "the probability of divergence in 3D less that in 2D", "mean", excess, above=-0.1, below=0.1)
+
+
+def _conductor(sweep: xr.Dataset) -> Iterator[Measure]:
+    conductor = Ensemble(sweep, "conductor")
+    gain = conductor.of("error") / conductor.of("error", "vector_shanks_1")
+    yield Measure(
+        "j. Vector Shanks helps on a conductor",
+        "its gain over the series at terms 3 to 10",
+        "median",
+        gain.sel(term=slice(3, 10)),
+        above=1,
+    )
 
 
 def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
@@ -247,20 +256,17 @@ def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
         yield Measure(f"{cure} rescues it {name}", description, "share", reached, above=0.5)
 
 
-def composite_measures(target: xr.Dataset, duct: xr.Dataset) -> list[Measure]:
-    return [*_composite(target, "with an object"), *_composite(duct, "in a duct")]
-
-
-def measures(
-    neumann: xr.Dataset, dirichlet: xr.Dataset, small_3d: xr.Dataset, small_2d: xr.Dataset, **scenes: xr.Dataset
-) -> list[Measure]:
-    tm = Ensemble(neumann)
-    return [
-        *_series_claims(tm),
-        *_cure_claims(tm),
-        *_comparisons(tm, dirichlet),
-        *_three_dimensions(small_3d, small_2d),
-        *composite_measures(**scenes),
-        *_forecast(tm),
-        *_epsilon(tm),
-    ]
+def measures(sweeps: Mapping[str, xr.Dataset]) -> Iterator[Measure]:
+    tm = Ensemble(sweeps["neumann"])
+    yield from _series_claims(tm)
+    yield from _cure_claims(tm)
+    yield from _comparisons(tm, sweeps["dirichlet"])
+    if "large_3d" in sweeps:
+        yield from _three_dimensions(sweeps["large_3d"], sweeps["large_2d"], keep_flagged=False)
+        yield from _conductor(sweeps["conductor"])
+    else:  # small surfaces leak energy, which has no bearing on how their series converge
+        yield from _three_dimensions(sweeps["small_3d"], sweeps["small_2d"], keep_flagged=True)
+    yield from _composite(sweeps["target"], "with an object")
+    yield from _composite(sweeps["duct"], "in a duct")
+    yield from _forecast(tm)
+    yield from _epsilon(tm)

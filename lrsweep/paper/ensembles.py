@@ -5,10 +5,11 @@ from typing import Any
 
 import xarray as xr
 
-from lrsweep.config.files import parse_config
+from lrsweep.config.files import parse_config, read_yaml
 from lrsweep.config.scene import SCENE_AXES
 from lrsweep.execution.driver import compute_cases
 from lrsweep.execution.janitor import Janitor
+from lrsweep.execution.launch import bundled
 from lrsweep.execution.lock import lock
 from lrsweep.labels import incidence_name
 from lrsweep.store.collect import write_store
@@ -24,15 +25,15 @@ _SURFACES = {
     "surface": {"length": 128, "rms_height": [0.25, 0.75, 1.5, 2.25], "correlation_length": [2, 3]},
     "incident": {"grazing_angle": [15, 30, 60, 90, 150]},
 }
-_SMALL_SURFACE = {"length": 10, "rms_height": [0.4, 0.6, 0.8], "correlation_length": 0.7}
-_SMALL = {
+_PROFILES_A_MAP = 10
+_FEW_TERMS = {
     "seed": 1,
-    "realizations": 20,
     "boundary": "neumann",
     "incident": {"grazing_angle": [60, 90]},
     "methods": ["series", "vector_shanks_1"],
     "series": {"terms": 10},
-    "numerics": {"accuracy": 1e-4},
+    "eigenvalues": {"count": 1, "dilating_limit": 1},
+    "numerics": {"accuracy": 1e-5},
 }
 _FROM_25_TERMS = ("vector_shanks_12", "scalar_epsilon_12", "vector_epsilon_12")
 _COMPOSITE = {
@@ -44,7 +45,7 @@ _COMPOSITE = {
     "eigenvalues": {"count": 1},
     "numerics": {"accuracy": 1e-8},
 }
-ENSEMBLES: dict[str, dict[str, Any]] = {
+_COMMON: dict[str, dict[str, Any]] = {
     "neumann": {
         **_SURFACES,
         "boundary": "neumann",
@@ -67,8 +68,6 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
         "eigenvalues": {"count": 1, "dilating_limit": 1},
         "numerics": {"accuracy": 1e-6},
     },
-    "small_3d": {**_SMALL, "surface": {**_SMALL_SURFACE, "width": 5, "correlation_length_across": 2.5}},
-    "small_2d": {**_SMALL, "surface": _SMALL_SURFACE},
     "target": {
         **_COMPOSITE,
         "scene": {"circle_radius": [0.5, 2], "circle_height": 4},
@@ -76,6 +75,27 @@ ENSEMBLES: dict[str, dict[str, Any]] = {
     },
     "duct": {**_COMPOSITE, "scene": {"gap": [2.3, 4.3]}, "incident": {"source_height": 1}},
 }
+
+
+def _three_and_two(size: str, surface: dict[str, Any], width: float, realizations: int) -> dict[str, dict[str, Any]]:
+    """Maps, and profiles of the same length and roughness. Profiles are cheap, so there are more of them."""
+    solid = {**surface, "correlation_length": 0.7, "width": width, "correlation_length_across": 2.5}
+    return {
+        f"{size}_3d": {**_FEW_TERMS, "realizations": realizations, "surface": solid},
+        f"{size}_2d": {
+            **_FEW_TERMS,
+            "realizations": _PROFILES_A_MAP * realizations,
+            "surface": {**surface, "correlation_length": 0.7},
+        },
+    }
+
+
+def ensembles(large: bool) -> dict[str, dict[str, Any]]:
+    """Small maps are quick, but leak energy past their edges."""
+    if not large:
+        return _COMMON | _three_and_two("small", {"length": 10, "rms_height": [0.4, 0.6, 0.8]}, 5, 20)
+    maps = _three_and_two("large", {"length": 24, "rms_height": [0.45, 0.65]}, 16, 16)
+    return _COMMON | maps | {"conductor": read_yaml(bundled("config/conductor.yaml"))}
 
 
 def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lrsweep.errors import InputError
 from lrsweep.paper.claims import measures
-from lrsweep.paper.ensembles import ENSEMBLES, describe_ensemble, run_ensemble
+from lrsweep.paper.ensembles import describe_ensemble, ensembles, run_ensemble
 from lrsweep.paper.evidence import Finding, weigh
 from lrsweep.paper.figures import paper_figures
 from lrsweep.report.maps import spectral_radius_map
@@ -33,14 +33,15 @@ def write_figures(folder: Path) -> None:
         save(figure, folder / f"{number:02d}_{name}", _FORMATS)
 
 
-def reproduce(out: Path, cores: int) -> None:
-    sweeps = {name: run_ensemble(config, out / "ensembles" / name, cores) for name, config in ENSEMBLES.items()}
+def reproduce(out: Path, cores: int, large: bool = False) -> None:
+    configs = ensembles(large)
+    sweeps = {name: run_ensemble(config, out / "ensembles" / name, cores) for name, config in configs.items()}
     write_figures(out / "figures")
     save(spectral_radius_map(sweeps["neumann"]), out / "figures" / "forward_backward", _FORMATS)
-    findings = [weigh(measure) for measure in measures(**sweeps)]
+    findings = [weigh(measure) for measure in measures(sweeps)]
     pd.DataFrame(findings).to_csv(out / "claims.csv", index=False, float_format="%.6g", encoding="utf-8-sig")
-    ensembles = "\n".join(describe_ensemble(name, sweep) for name, sweep in sweeps.items())
-    page = f"# The claims of arXiv:2508.12342\n\n{markdown_table(findings)}\n\nSeed 1, wavelength 1.\n\n{ensembles}\n"
+    listing = "\n".join(describe_ensemble(name, sweep) for name, sweep in sweeps.items())
+    page = f"# The claims of arXiv:2508.12342\n\n{markdown_table(findings)}\n\nSeed 1, wavelength 1.\n\n{listing}\n"
     (out / "claims.md").write_text(page, encoding="utf-8")
     log.info("Wrote claims.md, claims.csv and figures/ in %s", out)
     if failed := [str(out / "ensembles" / name) for name, sweep in sweeps.items() if sweep.attrs["cases_failed"]]:

@@ -21,7 +21,8 @@ def low_passed(x: Reals, height: Reals, cutoff: float) -> tuple[Reals, Reals]:
         x, height = even, Akima1DInterpolator(x, height, method="makima")(even)
     # A sine series pins the ends, so each is first moved to where a local fit puts it.
     near = np.arange(min(x.size // 2, max(3, int(np.searchsorted(x, x[0] + cutoff)))))
-    smooth = np.linspace(*(polyfit(near, height[end], 2)[0] for end in (near, -1 - near)), x.size)
+    first, last = (polyfit(near, height[end], 2)[0] for end in (near, -1 - near))
+    smooth = np.linspace(first, last, x.size)
     frequency = np.arange(1, x.size - 1) * cutoff / (2 * length)
     gain = np.sin(math.pi / 2 * np.clip((1 - frequency) / 0.4, 0, 1)) ** 2
     smooth[1:-1] += idst(gain * dst((height - smooth)[1:-1].T, 1), 1).T

@@ -31,14 +31,39 @@ def written(number: complex, digits: int = 4) -> str:
 
 @dataclass(frozen=True)
 class Material:
-    """Make one with `dielectric`, `impedance` or `fluid`. All values are relative to the medium above."""
+    """What lies below the surface. Make one with `dielectric`, `impedance` or `fluid`, and pass it as `material`.
+
+    All values are relative to the medium above, and the time factor is exp(-iωt).
+
+    Examples
+    --------
+    At normal incidence, glass reflects 4% of the power.
+
+    >>> plane, glass = lrsweep.Surface.from_samples([0, 30], [0, 0]), lrsweep.Material.dielectric(2.25)
+    >>> round(lrsweep.solve(plane, 90, material=glass).reflectivity.item(), 3)
+    0.04
+    """
 
     kind: str
     values: tuple[complex, ...]  # the arguments that made it
 
     @classmethod
     def dielectric(cls, permittivity: complex | str) -> Self:
-        """A non-magnetic medium that the wave enters. A metal has a negative real part."""
+        """Make a non-magnetic medium that the wave enters.
+
+        Parameters
+        ----------
+        permittivity : complex
+            Loss is a positive imaginary part, and a metal has a negative real part.
+
+        Returns
+        -------
+        Material
+
+        Examples
+        --------
+        >>> dry_soil = lrsweep.Material.dielectric(4 + 1j)
+        """
         value = _complex("permittivity", permittivity)
         if value.imag < 0:
             raise InputError(
@@ -51,7 +76,21 @@ class Material:
 
     @classmethod
     def impedance(cls, z: complex | str) -> Self:
-        """A surface that stands for a good conductor, with z = 1/√permittivity."""
+        """Make a surface that stands for a good conductor, at far less cost than a dielectric.
+
+        Parameters
+        ----------
+        z : complex
+            The relative impedance, 1/√permittivity.
+
+        Returns
+        -------
+        Material
+
+        Examples
+        --------
+        >>> sea_water = lrsweep.Material.impedance((56 + 37j) ** -0.5)
+        """
         value = _complex("impedance", z)
         if value.real < 0:
             raise InputError(f"an impedance of {written(value)} would have gain: its real part must not be negative")
@@ -61,7 +100,23 @@ class Material:
 
     @classmethod
     def fluid(cls, density: float, sound_speed: float, attenuation: float = 0) -> Self:
-        """Density and speed over those of the upper fluid, and attenuation in dB for each of its own wavelengths."""
+        """Make a fluid or a sediment that sound enters.
+
+        Parameters
+        ----------
+        density, sound_speed : float
+            Each over that of the upper fluid.
+        attenuation : float
+            In dB for each wavelength in the lower fluid.
+
+        Returns
+        -------
+        Material
+
+        Examples
+        --------
+        >>> sand = lrsweep.Material.fluid(density=1.9, sound_speed=1.15, attenuation=0.8)
+        """
         ratio, speed = positive("density", bare_number(density)), positive("sound_speed", bare_number(sound_speed))
         if speed > _FASTEST_SEDIMENT:
             raise InputError(f"sound_speed is a ratio, so {speed:g} is absurd: divide it by the upper fluid's")

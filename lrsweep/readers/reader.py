@@ -1,5 +1,7 @@
 """read_profile and read_surface."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 import logging
 import os
 from collections.abc import Sequence
@@ -98,11 +100,51 @@ def read_profile(
     despike: bool = True,
     at_y: float | str | None = None,
 ) -> Surface:
-    """A measured profile, in metres if the file or the options name its units.
+    """Read a measured profile. An ambiguous file raises InputError, which names the option that settles it.
 
-    The surface's `notes` say which columns and units were taken, and what was dropped, filled or changed; a loss
-    is also logged. An ambiguous file raises InputError, which names the option that settles it. Columns are picked
-    by name or by position from 0. Lengths are in the file's own unit of position, unless written as in "0.5mm".
+    Parameters
+    ----------
+    path : str or Path
+        A text table, a workbook, a NumPy or MATLAB file, or an instrument's own file.
+    column, x_column : str or int, optional
+        The columns of height and of position, by name or by position from 0.
+    detrend : bool
+        Whether offset and tilt are removed.
+    x_unit, height_unit : str, optional
+        Such as "mm", if the file does not say.
+    spacing : float or str, optional
+        The step, in a file of heights alone. A bare length, here and below, is in the file's unit of position.
+    bin_width : float or str, optional
+        For a point cloud: the median height is taken in bins this wide.
+    max_gap : float or str, optional
+        The longest gap that is filled. By default it is ten steps.
+    decimal : "." or ",", optional
+        The decimal mark, if 1,234 could be read either way.
+    sheet : str, optional
+        The sheet of a workbook.
+    skip_lines : int, optional
+        Lines at the top that hold no data.
+    depth : bool, optional
+        Whether the heights point down. By default their name decides.
+    no_data : float, optional
+        A further value that marks a missing height.
+    despike : bool
+        Whether far-off spikes are taken as missing.
+    at_y : float or str, optional
+        Where to cut a profile, if the file holds a map.
+
+    Returns
+    -------
+    Surface
+        In metres if the units are known. Its `notes` say which columns and units were taken, and what was dropped,
+        filled or changed.
+
+    Examples
+    --------
+    >>> x = np.arange(101)
+    >>> np.savetxt("scan.csv", np.c_[x, np.sin(x / 5)], delimiter=",", header="x (mm),height (um)")
+    >>> lrsweep.read_profile("scan.csv").length
+    0.1
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     with naming(path):
@@ -131,9 +173,48 @@ def read_surface(
     no_data: float | None = None,
     despike: bool = True,
 ) -> Surface3D:
-    """A measured height map, from rows of x, y and z or from a matrix, with the options of `read_profile`.
+    """Read a measured height map. An ambiguous file raises InputError, which names the option that settles it.
 
-    `spacing` is one step or two. `first_index` is "x" or "y": the axis that changes from row to row of a matrix.
+    Parameters
+    ----------
+    path : str or Path
+        Rows of x, y and z, or a matrix, in any format that `read_profile` takes.
+    detrend : bool
+        Whether offset and tilt are removed.
+    column, x_column, y_column : str or int, optional
+        The columns of height and of the two positions, by name or by position from 0.
+    x_unit, height_unit : str, optional
+        Such as "mm", if the file does not say.
+    spacing : float, str or a pair of them, optional
+        The steps of a matrix, along x and y.
+    first_index : "x" or "y", optional
+        The axis that changes from row to row of a matrix.
+    bin_width : float or str, optional
+        For a point cloud: the median height is taken in squares this wide.
+    decimal : "." or ",", optional
+        The decimal mark, if 1,234 could be read either way.
+    sheet : str, optional
+        The sheet of a workbook.
+    skip_lines : int, optional
+        Lines at the top that hold no data.
+    depth : bool, optional
+        Whether the heights point down. By default their name decides.
+    no_data : float, optional
+        A further value that marks a missing height.
+    despike : bool
+        Whether far-off spikes are taken as missing.
+
+    Returns
+    -------
+    Surface3D
+        In metres if the units are known. Its `notes` say how the file was read.
+
+    Examples
+    --------
+    >>> np.save("map.npy", np.outer(np.sin(np.arange(41) / 4), np.cos(np.arange(21) / 4)))
+    >>> surface = lrsweep.read_surface("map.npy", spacing=0.5)
+    >>> surface.length, surface.width
+    (20.0, 10.0)
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     with naming(path):

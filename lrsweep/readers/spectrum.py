@@ -129,7 +129,26 @@ def spectrum_table(path: Path) -> SpectrumTable:
 
 
 def read_spectrum(path: str | os.PathLike[str]) -> list[tuple[float, float]]:
-    """Pairs of wavenumber and two-sided density for `Surface.from_spectrum`, in metres if the file names its units."""
+    """Read a tabulated spectrum of heights, for `Surface.from_spectrum`.
+
+    Parameters
+    ----------
+    path : str or Path
+        A table of two columns. Its heading says whether they hold wavenumbers, spatial frequencies, or the
+        frequencies of sea waves. Without one, they are wavenumbers and a two-sided density.
+
+    Returns
+    -------
+    list of (float, float)
+        Pairs of wavenumber and two-sided density, in metres if the file names its units.
+
+    Examples
+    --------
+    >>> np.savetxt("spectrum.txt", [[0, 0.02], [1, 0.01], [2, 0]])
+    >>> table = lrsweep.read_spectrum("spectrum.txt")
+    >>> lrsweep.Surface.from_spectrum("tabulated", length=64, table=table).length
+    64.0
+    """
     table = spectrum_table(Path(path))
     log.warning("%s", "; ".join(table.notes))
     return table.in_metres

@@ -14,6 +14,7 @@ from lrsweep.report.style import axis_label
 
 _MOST_TICKS = 9
 _WIDE_RANGE = 5  # the least ratio of last to first for which a logarithmic axis is considered
+_LOG_SCALE = ", log scale"
 _RADIUS_RANGE = (1e-6, 1e3)
 
 
@@ -36,8 +37,12 @@ class Axis(NamedTuple):
             return cls(values, np.arange(values.size, dtype=float), axis_label(sweep[dim]))
         may_be_logarithmic = values.size > 2 and 0 < _WIDE_RANGE * values[0] <= values[-1]
         if may_be_logarithmic and 2 * _unevenness(np.log(values)) < _unevenness(values):
-            return cls(values, np.log10(values), f"{axis_label(sweep[dim])}, log scale")
+            return cls(values, np.log10(values), axis_label(sweep[dim]) + _LOG_SCALE)
         return cls(values, values, axis_label(sweep[dim]))
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.label.endswith(_LOG_SCALE)
 
     @property
     def edges(self) -> Reals:

@@ -34,7 +34,26 @@ def open_store(path: Path) -> xr.Dataset:
 
 
 def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
-    """The dataset of a finished sweep, from its output folder or its store, whichever release wrote it."""
+    """Open the results of a finished sweep, whichever release wrote them.
+
+    Parameters
+    ----------
+    path : str or Path
+        The sweep's output folder, or the sweep.zarr in it.
+
+    Returns
+    -------
+    xarray.Dataset
+        Every case, and the statistics over realizations. Pick a method with ``.sel(algorithm=...)``.
+
+    Examples
+    --------
+    This opens what the example of `run_sweep` wrote.
+
+    >>> sweep = lrsweep.open_sweep("results/small")
+    >>> sweep.error.sel(algorithm="gmres").median("realization").squeeze().dims
+    ('rms_height', 'term')
+    """
     path = Path(path)
     sweep = open_store(path if (path / ".zmetadata").exists() else path / "sweep.zarr")
     return with_algorithm(sweep.rename(grazing_angle=incidence_name(sweep)))

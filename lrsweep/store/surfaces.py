@@ -92,7 +92,28 @@ def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
 
 
 def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> AnySurface:
-    """The stored surface at these coordinates of a sweep. Axes with one value may be left out."""
+    """Load one of the surfaces that a sweep used.
+
+    Parameters
+    ----------
+    out_dir : str or Path
+        The sweep's output folder.
+    realization : int
+        Which surface of the cell, counting from 0.
+    **coordinates
+        A value on each axis of the surfaces, such as `rms_height`. Axes with one value may be left out.
+
+    Returns
+    -------
+    Surface, Surface3D or Scene
+
+    Examples
+    --------
+    This loads a surface from the example of `run_sweep`.
+
+    >>> lrsweep.load_surface("results/small", rms_height=0.3, realization=1).length
+    32.0
+    """
     folder = Folder(out_dir)
     plan = folder.plan()
     axes = {**plan.recipe.axes, "realization": range(plan.realizations)}

@@ -54,9 +54,41 @@ def convergence(
     margin: float | str | None = None,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
-    """Error and residual of each method at each term, with the other variables of one case of a sweep.
+    """Follow the error of each method, term by term, on one surface.
 
-    `source` = (x, z) replaces the beam by a line source, or by one at each z of a list.
+    Parameters
+    ----------
+    surface : Surface, Surface3D or Scene
+        What scatters the waves.
+    grazing_angle : float or list of float
+        In degrees from the horizontal. 90 is normal incidence, and above it the wave travels right to left.
+    methods : str or list of str
+        Such as "series", "vector_shanks_1", "vector_epsilon_8", "gmres" or "forward_backward".
+    terms : int
+        How many terms each method runs for.
+    tolerance : float
+        The relative error that counts as solved.
+    accuracy : float, optional
+        Of the compressed operator, which sets the least error that can be seen. By default it is 1e-7 × tolerance.
+    check_resolution : bool
+        Whether to solve again on finer nodes, and give what that changes.
+    source : (x, z), optional
+        A line source, in place of the beam and its angle. z may be a list.
+    margin : float or str, optional
+        The length added at each end for a line source. By default it is chosen so that the ends do not show.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of one case of a sweep. Among them are `error` and `residual` over angle, method and term,
+        `spectral_radius`, `terms_to_tolerance`, `regime` and `flags`. Pick a method with ``.sel(algorithm=...)``.
+
+    Examples
+    --------
+    >>> surface = lrsweep.Surface.random(length=64, rms_height=0.2, correlation_length=2)
+    >>> case = lrsweep.convergence(surface, 45, methods=["series", "gmres"], terms=10)
+    >>> case.regime.item(), case.error.sel(algorithm="series", term=10).item() < 1e-3
+    ('convergent', True)
     """
     angles, sources = lighting(grazing_angle, source, margin)
     options = Options(
@@ -85,7 +117,34 @@ def modes(
     margin: float | str | None = None,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
-    """B's leading modes: where they live, how each angle excites them, and how they show in `terms` terms."""
+    """Find the modes that make the series diverge: the leading eigenvectors of B = -R L⁻¹.
+
+    Parameters
+    ----------
+    surface : Surface, Surface3D or Scene
+        What scatters the waves.
+    grazing_angle : float or list of float
+        In degrees from the horizontal. 90 is normal incidence, and above it the wave travels right to left.
+    terms : int
+        How many terms of the series are searched for those modes.
+    source : (x, z), optional
+        A line source, in place of the beam and its angle. z may be a list.
+    margin : float or str, optional
+        The length added at each end for a line source. By default it is chosen so that the ends do not show.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over `mode`: `eigenvalue` and `eigenvector`, where each mode lives (`mode_centre`, `mode_width`), how strongly
+        the wave excites it (`mode_excitation`), and what the terms alone reveal of it (`estimated_eigenvalue`).
+
+    Examples
+    --------
+    >>> surface = lrsweep.Surface.random(length=64, rms_height=1.5, correlation_length=1.5)
+    >>> found = lrsweep.modes(surface, grazing_angle=45)
+    >>> abs(found.eigenvalue[0].item()) > 1
+    True
+    """
     angles, sources = lighting(grazing_angle, source, margin)
     options = Options(tuple(angles), ("series",), whole("terms", terms, 2))
     problem = make_problem(surface, settings_from(physics, sources=sources), options.vectors)
@@ -96,7 +155,27 @@ def modes(
 
 @spelled_out(SurfacePhysics)
 def eigenvalues(surface: AnySurface, count: int | None = 6, **physics: Unpack[SurfacePhysics]) -> Complexes:
-    """Eigenvalues of B = -R L⁻¹, largest modulus first. `count=None` gives them all, at cubic cost."""
+    """Find the eigenvalues of B = -R L⁻¹. The series diverges if one has a modulus of 1 or more.
+
+    Parameters
+    ----------
+    surface : Surface, Surface3D or Scene
+        What scatters the waves.
+    count : int or None
+        How many are wanted. None gives them all, at a cost that grows as the cube of the surface's size.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex numbers, largest modulus first. One that is not known to 0.5% of the largest is NaN.
+
+    Examples
+    --------
+    >>> surface = lrsweep.Surface.random(length=64, rms_height=0.2, correlation_length=2)
+    >>> spectral_radius = abs(lrsweep.eigenvalues(surface)[0])
+    >>> print(spectral_radius < 1)
+    True
+    """
     problem = make_problem(surface, settings_from(physics))
     size = problem.cost.unknowns
     wanted = size if count is None else whole("count", count)

@@ -1,8 +1,9 @@
 """The keywords that the public functions share. Their defaults are those of Settings."""
 
 import inspect
+import textwrap
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
@@ -37,6 +38,32 @@ class SurfacePhysics(TypedDict, total=False):
 
 class Physics(SurfacePhysics, total=False):
     beam_width: float | str | None
+
+
+_HELP = {
+    "boundary": (
+        "str",
+        '"neumann" (also "tm", "vv", "rigid"), "dirichlet" ("te", "hh", "pressure_release"), '
+        '"dirichlet_first_kind", or "conductor" for a height map.',
+    ),
+    "wavelength": ("float or str", 'In the unit of the surface. With a unit, as in "3cm", the surface is in metres.'),
+    "frequency": ("float or str, optional", 'In Hz or as in "10GHz", in place of the wavelength.'),
+    "wave_speed": ("float or str, optional", "In m/s, with a frequency. By default it is that of light."),
+    "points_per_wavelength": ("float, optional", "Scales the number of nodes. By default it is 10, or 5 on a map."),
+    "operator": ("str", 'How the matrix is held: "auto", "dense", "compressed", or "on_the_fly" for a height map.'),
+    "material": ("Material, optional", "What lies below the surface. By default it is a perfect reflector."),
+    "high_order": ("bool", "Whether a perfect reflector gets the high-order rule, which materials always have."),
+    "polarisation": ("str, optional", 'For the conductor: "h", which is the default, or "v".'),
+    "beam_width": ("float or str, optional", "By default it is a fifth of the length. Infinity is a plane wave."),
+}
+
+
+def _with_help(docstring: str | None, names: Iterable[str]) -> str:
+    """The shared keywords are described just before the section on what is returned."""
+    entries = "".join(
+        f"{name} : {_HELP[name][0]}\n{textwrap.indent(textwrap.fill(_HELP[name][1], 108), '    ')}\n" for name in names
+    )
+    return inspect.cleandoc(docstring or "").replace("\nReturns\n", f"{entries}\nReturns\n")
 
 
 def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
@@ -78,17 +105,16 @@ def warn_of_offset(surface: AnySurface, settings: Settings, grazing_angle: Reals
 
 
 def spelled_out(keywords: type) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
-    """Decorator: help() shows each of the keywords in place of **physics, and any other is a TypeError."""
+    """Decorator: help() shows and describes each keyword in place of **physics, and any other is a TypeError."""
 
     def decorate(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
         *own, _ = inspect.signature(function).parameters.values()
         shared = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Settings, name, None), annotation=kind
-            )
-            for name, kind in keywords.__annotations__.items()
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Settings, name, None))
+            for name in keywords.__annotations__
         ]
-        signature = inspect.signature(function).replace(parameters=[*own, *shared])
+        # The docstring gives the types in words, where NumPy's own would fill a page.
+        signature = inspect.Signature([*(each.replace(annotation=each.empty) for each in own), *shared])
 
         @wraps(function)
         def checked(*arguments: Parameters.args, **named: Parameters.kwargs) -> Result:
@@ -96,6 +122,7 @@ def spelled_out(keywords: type) -> Callable[[Callable[Parameters, Result]], Call
                 raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
             return function(*arguments, **named)
 
+        checked.__doc__ = _with_help(function.__doc__, keywords.__annotations__)
         checked.__signature__ = signature  # type: ignore[attr-defined]
         return checked
 

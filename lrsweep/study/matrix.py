@@ -1,5 +1,7 @@
 """The methods on a user's own matrix."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 import warnings
 from collections.abc import Iterable
 
@@ -23,7 +25,31 @@ from lrsweep.study.variables import CASE_VARIABLES
 def matrix_convergence(
     matrix: ArrayLike, rhs: ArrayLike, methods: str | Iterable[str] = DEFAULT_METHODS, terms: int = 30
 ) -> xr.Dataset:
-    """Error and residual of each method for matrix @ x = rhs, with L the lower triangle. The reference is LU."""
+    """Follow the error of each method on your own system, matrix @ x = rhs. L is the lower triangle.
+
+    Parameters
+    ----------
+    matrix : array
+        Square and dense, with no zero on its diagonal.
+    rhs : array
+        One right-hand side.
+    methods : str or list of str
+        Such as "series", "vector_shanks_1", "vector_epsilon_8", "gmres" or "forward_backward".
+    terms : int
+        How many terms each method runs for.
+
+    Returns
+    -------
+    xarray.Dataset
+        `error`, against an LU solution, and `residual` over method and term; `spectral_radius` with its error; and
+        `dilating_count`.
+
+    Examples
+    --------
+    >>> history = lrsweep.matrix_convergence([[2, 1], [1, 2]], [1, 0], methods="series")
+    >>> round(history.spectral_radius.item(), 6)
+    0.25
+    """
     try:
         a, b = np.asarray(matrix, dtype=np.complex128, order="F"), np.array(rhs, dtype=np.complex128)
     except (TypeError, ValueError):

@@ -152,10 +152,43 @@ def propagate(
     check_resolution: bool = False,
     **physics: Unpack[SurfacePhysics],
 ) -> xr.Dataset:
-    """The total field of a line source (i/4) H₀(kr) at `source` = (x, z), at receivers `x` and `z`.
+    """Find the field of an antenna over a surface, or in a scene, at any receivers.
 
-    All are in the surface's own coordinates. The surface is continued by `margin` at each end, so that its ends do
-    not show; 0 takes it as given. A receiver under the ground or in an object gets NaN, and `inside` is true there.
+    Parameters
+    ----------
+    surface_or_scene : Surface or Scene
+        The ground, and whatever stands above it.
+    source : (x, z)
+        Where the line source (i/4) H₀(kr) stands. Here z is the surface's own, and not a height above the ground.
+    x, z : float or array
+        The receivers, broadcast together. ``x[:, None]`` makes a grid.
+    margin : float or str, optional
+        The length added at each end. By default it is chosen so that the ends do not show. 0 adds nothing.
+    method : str
+        Such as "series" or "gmres". "auto" is GMRES on Forward-Backward, the most robust.
+    tolerance : float
+        The relative residual to reach.
+    max_terms : int
+        A method that has not converged by then gives its iterate of least residual, and an AccuracyWarning.
+    earth_radius : float or str, optional
+        The effective one, such as "8500km". By default the Earth is flat.
+    check_resolution : bool
+        Whether to solve again on finer nodes, and give what that changes.
+
+    Returns
+    -------
+    xarray.Dataset
+        The complex total `field`, and `propagation_factor`: its modulus over the free-space one, in dB. Both are NaN
+        under the ground and in an object, where `inside` is true. `converged` and `flags` are as from `solve`.
+
+    Examples
+    --------
+    Just above a rigid plane, the reflection doubles the field.
+
+    >>> plane = lrsweep.Surface.from_samples([0, 50], [0, 0])
+    >>> result = lrsweep.propagate(plane, source=(0, 2), x=[20, 40], z=0.01, boundary="rigid")
+    >>> result.propagation_factor.round(1).values
+    array([6., 6.])
     """
     (along, up), sources = _receivers(x, z), with_earth(sources_at(source, margin), earth_radius)
     if len(sources.heights) > 1:

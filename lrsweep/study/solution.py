@@ -74,10 +74,38 @@ def solve(
     check_resolution: bool = False,
     **physics: Unpack[Physics],
 ) -> xr.Dataset:
-    """Surface field, bistatic cross-section and energy balance at each grazing angle.
+    """Find the field on a surface that a beam lights, and what it scatters.
 
-    A method that misses `tolerance` gives its iterate of least residual, with `converged` false
-    and an AccuracyWarning. `check_resolution` solves again on finer nodes, and gives what that changes.
+    Parameters
+    ----------
+    surface : Surface, Surface3D or Scene
+        What scatters the waves.
+    grazing_angle : float or list of float
+        In degrees from the horizontal. 90 is normal incidence, and above it the wave travels right to left.
+    method : str
+        Such as "series" or "gmres". "auto" is GMRES on Forward-Backward, the most robust.
+    tolerance : float
+        The relative residual to reach.
+    scattering_angle : float or list of float, optional
+        In degrees from the +x axis, so specular equals the grazing angle. By default they cover the sky.
+    max_terms : int
+        A method that has not converged by then gives its iterate of least residual, and an AccuracyWarning.
+    check_resolution : bool
+        Whether to solve again on finer nodes, and give what that changes.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over `grazing_angle`: `surface_field`; the cross-section as `bistatic`, `sigma0_db`,
+        `scattering_strength_db` and `backscatter_db`; `reflectivity`, `transmissivity` and their sum `energy_ratio`;
+        and `residual`, `terms`, `converged`, `flags` and `flagged`. A conductor has `surface_current` for its field.
+
+    Examples
+    --------
+    >>> surface = lrsweep.Surface.random(length=64, rms_height=0.2, correlation_length=2)
+    >>> result = lrsweep.solve(surface, grazing_angle=[45, 60], boundary="te")
+    >>> result.energy_ratio.round(2).values
+    array([1., 1.])
     """
     angles = angle_list("grazing_angle", grazing_angle)
     method, tolerance = checked_method(method, max_terms), positive("tolerance", tolerance)

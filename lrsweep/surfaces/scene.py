@@ -1,5 +1,7 @@
 """Curves that need not be graphs, and scenes made of a ground, objects and a ceiling."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -17,7 +19,20 @@ _CIRCLE_POINTS = 256
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A line through points in order. Make one with `circle` or `from_points`."""
+    """The outline of an object, or a ground that may overhang. Make one with `circle` or `from_points`.
+
+    Attributes
+    ----------
+    x, z : numpy.ndarray
+        Its points, in order.
+    closed : bool
+        Whether the last point joins the first.
+
+    Examples
+    --------
+    >>> lrsweep.Curve.from_points([0, 6, 5, 12], [0, 1, 2, 0])
+    Curve(points=4, closed=False)
+    """
 
     x: Reals
     z: Reals
@@ -25,13 +40,48 @@ class Curve:
 
     @classmethod
     def circle(cls, x: float | str, z: float | str, radius: float | str) -> Self:
+        """Make a circle, which stands for a cylinder along y.
+
+        Parameters
+        ----------
+        x, z : float or str
+            Its centre.
+        radius : float or str
+            In the unit of the wavelength, or with a unit of its own, as in "20cm".
+
+        Returns
+        -------
+        Curve
+
+        Examples
+        --------
+        >>> lrsweep.Curve.circle(x=0, z=4, radius=1.5).closed
+        True
+        """
         centre = finite_samples("the centre", [signed_length("x", x), signed_length("z", z)])
         rim = as_length("radius", radius) * np.exp(-2j * np.pi * np.arange(_CIRCLE_POINTS) / _CIRCLE_POINTS)
         return cls.from_points(centre[0] + rim.real, centre[1] + rim.imag, closed=True)
 
     @classmethod
     def from_points(cls, x: ArrayLike, z: ArrayLike, closed: bool = False) -> Self:
-        """In either direction. Points that turn gently are joined by a spline, and others by straight lines."""
+        """Make a curve through points. Those that turn gently are joined by a spline, and others by straight lines.
+
+        Parameters
+        ----------
+        x, z : array
+            The points, in order along the curve, in either direction.
+        closed : bool
+            True for an object.
+
+        Returns
+        -------
+        Curve
+
+        Examples
+        --------
+        >>> lrsweep.Curve.from_points([-1, 1, 1, -1], [2, 2, 4, 4], closed=True)
+        Curve(points=4, closed=True)
+        """
         x, z = finite_samples("x", x), finite_samples("z", z)
         if x.ndim != 1 or x.shape != z.shape or x.size == 0:
             raise InputError(f"x and z must be flat lists of one length, not of shapes {x.shape} and {z.shape}")
@@ -60,9 +110,23 @@ def points_of(shape: Surface | Curve) -> Complexes:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Scene:
-    """A ground, with closed objects above it and perhaps a ceiling. A ground that is an open Curve may overhang.
+    """A ground with objects above it, and perhaps a ceiling. It is taken wherever a surface is.
 
-    The ground has the material. Objects and the ceiling are perfect reflectors.
+    Parameters
+    ----------
+    ground : Surface or Curve
+        An open Curve may overhang. Only the ground has the material, and the rest are perfect reflectors.
+    objects : Curve or list of Curve
+        Closed curves, which must not touch each other or the ground.
+    ceiling : Surface or Curve, optional
+        It makes a duct, which needs a line source.
+
+    Examples
+    --------
+    >>> ground = lrsweep.Surface.random(length=48, rms_height=0.1)
+    >>> scene = lrsweep.Scene(ground, [lrsweep.Curve.circle(x=0, z=4, radius=1)])
+    >>> lrsweep.solve(scene, grazing_angle=90, boundary="te").converged.item()
+    True
     """
 
     ground: Surface | Curve

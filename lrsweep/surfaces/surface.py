@@ -1,5 +1,7 @@
 """A one-dimensional surface z = h(x)."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -52,7 +54,24 @@ def spline_degree(count: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The quintic spline through `height` at `x`. Make one with `from_samples` or `random`."""
+    """A profile z = h(x), for problems in two dimensions: the quintic spline through its samples.
+
+    Make one with `random`, `from_spectrum`, `from_samples` or `lrsweep.read_profile`.
+
+    Attributes
+    ----------
+    x, height : numpy.ndarray
+        The samples.
+    length : float
+        From the first sample to the last.
+    notes : tuple of str
+        What was done to a measured profile as it was read.
+
+    Examples
+    --------
+    >>> lrsweep.Surface.from_samples([0, 1, 2, 3], [0, 0.1, 0.1, 0])
+    Surface(length=3, samples=4, rms_height=0.05)
+    """
 
     x: Reals
     height: Reals
@@ -62,7 +81,25 @@ class Surface:
 
     @classmethod
     def from_samples(cls, x: ArrayLike, height: ArrayLike) -> Self:
-        """Heights are used as given. `x` must increase, and need not be evenly spaced."""
+        """Make a surface from your own samples, which are used as given.
+
+        Parameters
+        ----------
+        x : array
+            Increasing positions. They need not be evenly spaced.
+        height : array
+            One for each position, in the same unit. A beam is aimed at height 0.
+
+        Returns
+        -------
+        Surface
+
+        Examples
+        --------
+        >>> x = np.linspace(-20, 20, 401)
+        >>> lrsweep.Surface.from_samples(x, 0.1 * np.cos(x)).length
+        40.0
+        """
         x, height = increasing_samples("x", x), finite_samples("height", height)
         if height.shape != x.shape:
             raise InputError(f"x has shape {x.shape} but height has {height.shape}: they must match")
@@ -78,7 +115,26 @@ class Surface:
         realization: int = 0,
         patch_length: float | str | None = None,
     ) -> Self:
-        """A Gaussian surface centred on x = 0: the one that a sweep with this seed uses."""
+        """Make a random surface with a Gaussian spectrum, centred on x = 0.
+
+        Parameters
+        ----------
+        length, rms_height, correlation_length : float or str
+            In the unit of the wavelength, or with a unit of their own, as in "3cm".
+        seed, realization : int
+            Together they fix the random numbers, so that this is the surface that a sweep would use.
+        patch_length : float or str, optional
+            The surface is flat outside a central patch this long.
+
+        Returns
+        -------
+        Surface
+
+        Examples
+        --------
+        >>> lrsweep.Surface.random(length="2m", rms_height="5mm", correlation_length="4cm").length
+        2.0
+        """
         roughness = {"rms_height": rms_height, "correlation_length": correlation_length}
         return cls.from_spectrum("gaussian", length, seed, realization, patch_length, **roughness)
 
@@ -92,7 +148,31 @@ class Surface:
         patch_length: float | str | None = None,
         **parameters: Any,
     ) -> Self:
-        """The surface that a sweep with this seed uses. The spectrum and its parameters are named as in a config."""
+        """Make a random surface with any spectrum, centred on x = 0.
+
+        Parameters
+        ----------
+        spectrum : str
+            "gaussian", "exponential", "power_law", "pierson_moskowitz", "tabulated" or "grating".
+        length : float or str
+            In the unit of the wavelength, or with a unit of its own, as in "6m".
+        seed, realization : int
+            Together they fix the random numbers, so that this is the surface that a sweep would use.
+        patch_length : float or str, optional
+            The surface is flat outside a central patch this long.
+        **parameters
+            Those of the spectrum, named as in a config, such as `rms_height`, `wind_speed` and `cutoff_length`.
+
+        Returns
+        -------
+        Surface
+
+        Examples
+        --------
+        >>> sea = lrsweep.Surface.from_spectrum("pierson_moskowitz", "6m", wind_speed=5, cutoff_length="7.5mm")
+        >>> sea.length
+        6.0
+        """
         name, size = kind_name(spectrum), as_length("length", length)
         numbers = whole("seed", seed, 0), whole("realization", realization, 0)
         height = generated_heights(name, checked_parameters(name, parameters), size, *numbers)

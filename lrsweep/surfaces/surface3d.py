@@ -1,5 +1,7 @@
 """A surface z = h(x, y)."""
 
+from __future__ import annotations  # so that help() shows the types by name
+
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -17,7 +19,24 @@ from lrsweep.units import METRE, as_length, has_unit, signed_length
 
 @dataclass(frozen=True, eq=False)
 class Surface3D:
-    """The quintic tensor spline through height[i, j] at (x[i], y[j]). Waves travel in the x-z plane."""
+    """A height map z = h(x, y), for problems in three dimensions. The incident wave travels in the x-z plane.
+
+    Make one with `random`, `from_spectrum`, `from_samples` or `lrsweep.read_surface`.
+
+    Attributes
+    ----------
+    x, y, height : numpy.ndarray
+        The surface is the quintic spline through height[i, j] at (x[i], y[j]).
+    length, width : float
+        Its extent along x and along y.
+    notes : tuple of str
+        What was done to a measured map as it was read.
+
+    Examples
+    --------
+    >>> lrsweep.Surface3D.random(length=12, width=8).width
+    8.0
+    """
 
     x: Reals
     y: Reals
@@ -28,6 +47,24 @@ class Surface3D:
 
     @classmethod
     def from_samples(cls, x: ArrayLike, y: ArrayLike, height: ArrayLike) -> Self:
+        """Make a height map from your own samples, which are used as given.
+
+        Parameters
+        ----------
+        x, y : array
+            Increasing positions. They need not be evenly spaced.
+        height : array
+            Of shape (len(x), len(y)).
+
+        Returns
+        -------
+        Surface3D
+
+        Examples
+        --------
+        >>> lrsweep.Surface3D.from_samples([0, 5, 10], [0, 4], np.zeros((3, 2)))
+        Surface3D(length=10, width=4, rms_height=0)
+        """
         x, y, height = increasing_samples("x", x), increasing_samples("y", y), finite_samples("height", height)
         if height.shape != (x.size, y.size):
             raise InputError(f"height must have shape (len(x), len(y)) = {(x.size, y.size)}, not {height.shape}")
@@ -45,7 +82,28 @@ class Surface3D:
         realization: int = 0,
         patch_length: float | str | None = None,
     ) -> Self:
-        """A Gaussian surface centred on the origin. By default it is correlated across as it is along."""
+        """Make a random height map with a Gaussian spectrum, centred on the origin.
+
+        Parameters
+        ----------
+        length, width, rms_height, correlation_length : float or str
+            In the unit of the wavelength, or with a unit of their own, as in "3cm".
+        correlation_length_across : float or str, optional
+            Along y. By default it is the same as along x.
+        seed, realization : int
+            Together they fix the random numbers, so that this is the surface that a sweep would use.
+        patch_length : float or str, optional
+            The surface is flat outside a central patch this long. It takes the same share of the width.
+
+        Returns
+        -------
+        Surface3D
+
+        Examples
+        --------
+        >>> lrsweep.Surface3D.random(length=24, width=16, rms_height=0.3, correlation_length=1.5).length
+        24.0
+        """
         roughness = {
             "rms_height": rms_height,
             "correlation_length": correlation_length,
@@ -64,7 +122,31 @@ class Surface3D:
         patch_length: float | str | None = None,
         **parameters: Any,
     ) -> Self:
-        """The surface that a sweep with this seed uses. The spectrum and its parameters are named as in a config."""
+        """Make a random height map with any spectrum, centred on the origin.
+
+        Parameters
+        ----------
+        spectrum : str
+            "gaussian", "exponential", "power_law", "pierson_moskowitz", "tabulated" or "grating".
+        length, width : float or str
+            In the unit of the wavelength, or with a unit of their own, as in "1m".
+        seed, realization : int
+            Together they fix the random numbers, so that this is the surface that a sweep would use.
+        patch_length : float or str, optional
+            The surface is flat outside a central patch this long. It takes the same share of the width.
+        **parameters
+            Those of the spectrum, named as in a config. A sea also takes `wind_direction` and `spreading`.
+
+        Returns
+        -------
+        Surface3D
+
+        Examples
+        --------
+        >>> wind = {"wind_speed": 3, "wind_direction": 30, "spreading": 2}
+        >>> lrsweep.Surface3D.from_spectrum("pierson_moskowitz", "4m", "3m", cutoff_length="10cm", **wind).width
+        3.0
+        """
         name, sides = kind_name(spectrum), (as_length("length", length), as_length("width", width))
         numbers = whole("seed", seed, 0), whole("realization", realization, 0)
         height = generated_map(name, checked_parameters(name, parameters, is_3d=True), sides, *numbers)
@@ -84,7 +166,22 @@ class Surface3D:
         return cls.from_samples(x, y, height)
 
     def profile(self, *, x: float | str | None = None, y: float | str | None = None) -> Surface:
-        """The cut along x at the given y, or along y at the given x."""
+        """Cut a profile from the map.
+
+        Parameters
+        ----------
+        x, y : float or str
+            Give one of them. The cut runs along x at the given y, or along y at the given x.
+
+        Returns
+        -------
+        Surface
+
+        Examples
+        --------
+        >>> lrsweep.Surface3D.random(length=12, width=8).profile(y=1).length
+        12.0
+        """
         if (x is None) == (y is None):
             raise InputError("give either x or y, for the line to cut along")
         name, axis = ("y", self.y) if x is None else ("x", self.x)

@@ -4,7 +4,7 @@ import xarray as xr
 from click.testing import CliRunner
 
 from lrsweep.commands.main import main
-from lrsweep.paper import reproduce
+from lrsweep.paper import claims, reproduce
 from lrsweep.paper.evidence import Measure, weigh
 
 
@@ -31,19 +31,35 @@ def test_a_unanimous_share_keeps_its_doubt_and_no_data_decides_nothing():
     assert weigh(Measure("", "", "share", over_realizations(np.full((10, 3), np.nan)), above=0)).verdict == "undecided"
 
 
+def shrunk(config):
+    surface = {"length": 48, "rms_height": [0.25, 2], "correlation_length": 2}
+    if "scene" in config:
+        margin = {"margin": 4} if "gap" in config["scene"] else {}
+        surface = {"length": 12, "rms_height": 0.05, "correlation_length": 2}
+        return config | {"realizations": 2, "surface": surface, "incident": config["incident"] | margin}
+    if config["surface"]["length"] < 48:
+        surface |= {"length": 4, "rms_height": [0.25, 0.4]} | ({"width": 4} if "width" in config["surface"] else {})
+    return config | {"realizations": 2, "surface": config["surface"] | surface}
+
+
+def test_each_map_is_compared_with_its_own_group_of_profiles():
+    def sweep(radii):
+        radius = xr.DataArray([radii], {"boundary": ["neumann"], "realization": range(len(radii))})
+        angles = xr.DataArray([60], dims="grazing_angle")
+        error = radius * xr.DataArray(np.ones((2, 3)), {"method": ["series", "vector_shanks_1"], "term": [1, 2, 3]})
+        return xr.Dataset({"spectral_radius": radius, "error": error, "flagged": radius * angles < 0, "status": "done"})
+
+    *_, ratio, excess = claims._three_dimensions(sweep([2, 0.5]), sweep([0.5, 2, 0.8, 4, 3, 5]), keep_flagged=False)
+    assert ratio.values.values == pytest.approx([2 / 0.8, 0.5 / 4])
+    assert excess.values.values == pytest.approx([1 - 1 / 3, -1])
+
+
+@pytest.mark.slow
 def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
-    for name, config in reproduce.ENSEMBLES.items():
-        monkeypatch.setitem(config, "realizations", 2)
-        if "scene" in config:
-            monkeypatch.setitem(config, "surface", {"length": 12, "rms_height": 0.05, "correlation_length": 2})
-            monkeypatch.setitem(config, "incident", config["incident"] | ({"margin": 4} if name == "duct" else {}))
-            continue
-        smaller = {
-            "length": 4 if "small" in name else 48,
-            "rms_height": [0.25, 2 - 1.6 * ("small" in name)],
-            "correlation_length": 2,
-        }
-        monkeypatch.setitem(config, "surface", config["surface"] | smaller)
+    ensembles = reproduce.ensembles
+    monkeypatch.setattr(
+        reproduce, "ensembles", lambda large: {name: shrunk(config) for name, config in ensembles(large).items()}
+    )
     run_ensemble = reproduce.run_ensemble
 
     def with_a_failure(config, root, cores):
@@ -57,3 +73,7 @@ def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
         assert len(list((tmp_path / "figures").glob(f"[01][0-9]_*.{kind}"))) == 13
     table = (tmp_path / "claims.md").read_text()
     assert all(f"| {letter}. " in table for letter in "abcdefghijkl")
+    assert "conductor" not in table
+    monkeypatch.setattr(reproduce, "write_figures", lambda folder: None)
+    assert CliRunner().invoke(main, ["paper", "--out", str(tmp_path), "--cores", "1", "--large"]).exit_code == 0
+    assert "| j. Vector Shanks helps on a conductor" in (tmp_path / "claims.md").read_text()

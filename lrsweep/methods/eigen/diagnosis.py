@@ -62,7 +62,8 @@ def compare_vectors(shanks: Complexes, fields: Block) -> tuple[Reals, Reals]:
     angle = np.full(cosine.shape, np.nan)
     for row, usable in enumerate(np.isfinite(cosine).cumprod(axis=1).sum(axis=1)):
         # In a basis of their joint span, the vectors are short.
-        short = np.linalg.qr(np.vstack([shanks[row, :usable], fields[:usable]]).T, "r") if usable else fields
+        joint = np.vstack([shanks[row, :usable], fields[:usable]]).T
+        short = np.asarray(np.linalg.qr(joint, "r")) if usable else joint
         for n in range(1, usable + 1):
             angle[row, n - 1] = np.degrees(subspace_angles(short[:, :n], short[:, usable : usable + n]).max())
     return cosine, angle

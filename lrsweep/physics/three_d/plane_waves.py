@@ -24,7 +24,7 @@ class _Interpolation:
 
     def __init__(self, values: Reals, reach: float, accuracy: float) -> None:
         middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2
-        phase = max(half * reach, 1e-300)
+        phase = max(float(half * reach), 1e-300)
         order = next(n for n in count(1) if n * math.log(phase / 2) - math.lgamma(n + 1) < math.log(accuracy / 2))
         angles = (np.arange(order) + 0.5) * math.pi / order
         self.points, self._strengths = middle + half * np.cos(angles), (-1) ** np.arange(order) * np.sin(angles)

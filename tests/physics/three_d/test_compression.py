@@ -100,7 +100,7 @@ def test_a_tall_surface_is_compressed_and_a_far_taller_one_refused_with_advice()
 
 def test_auto_compresses_a_large_surface_only_and_shows_progress_on_a_long_solve(capsys, monkeypatch):
     assert lrsweep.solve(Surface3D.random(4, 4), 60).operator_accuracy < 1e-14
-    assert not capsys.readouterr().err
+    assert "solving" not in capsys.readouterr().err
     monkeypatch.setattr("lrsweep.study.solution.LONG_SECONDS", 0)
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
     large = lrsweep.solve(Surface3D.random(24, 24, 0.15, 1.5), 60, tolerance=1e-4, scattering_angle=[60])

@@ -85,8 +85,9 @@ plus_i_times = _function(lambda a, b, c, d: (a - d, b + c))
 minus_i_times = _function(lambda a, b, c, d: (a + d, b - c))
 
 
-def _addresses(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int) -> list[Any]:
-    """Of the two parts of an entry, each of which is `width` numbers."""
+def _addresses(context: Any, builder: Any, kind: Any, arguments: Any, width: int) -> list[Any]:
+    """Of the two parts of an entry, each of which is `width` numbers. The first arguments are its array and index."""
+    array, index = arguments[:2]
     data = context.make_array(kind)(context, builder, array).data
     pairs = builder.bitcast(data, ir.VectorType(context.get_value_type(kind.dtype), width).as_pointer())
     first = builder.gep(pairs, [builder.add(index, index)])
@@ -105,7 +106,7 @@ def _reader(width_of: Callable[[int], int]) -> Any:
         width = width_of(kind.lanes)
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            parts = (builder.load(at, align=4) for at in _addresses(context, builder, array, *arguments, width))
+            parts = (builder.load(at, align=4) for at in _addresses(context, builder, array, arguments, width))
             order = [lane % width for lane in range(kind.lanes)]
             return _packed(builder, *(_shuffled(builder, part, order) for part in parts))
 
@@ -122,7 +123,7 @@ def _writer(width_of: Callable[[int], int]) -> Any:
         width = width_of(cell.lanes)
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            for part, at in enumerate(_addresses(context, builder, array, *arguments[:2], width)):
+            for part, at in enumerate(_addresses(context, builder, array, arguments, width)):
                 builder.store(
                     _shuffled(builder, builder.extract_value(arguments[2], part), [*range(width)]), at, align=4
                 )
@@ -140,7 +141,7 @@ def add_lanes(typing_context: Any, pairs: Any, index: Any, cell: Any) -> Any:
     """Adds the sum of the lanes to one complex number."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        for part, at in enumerate(_addresses(context, builder, pairs, *arguments[:2], 1)):
+        for part, at in enumerate(_addresses(context, builder, pairs, arguments, 1)):
             total, half = builder.extract_value(arguments[2], part), cell.lanes
             while half := half // 2:
                 total = builder.fadd(*(_shuffled(builder, total, [*range(n, n + half)]) for n in (0, half)))

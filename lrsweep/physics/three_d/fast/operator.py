@@ -52,7 +52,8 @@ class FastOperator:
         return other.transposed() if self.is_transposed else other
 
     def solve(self, triangle: Triangle, block: Block) -> Block:
-        return self._in_groups(partial(self._march, *_WAYS[triangle]), block)
+        (way,) = _WAYS[triangle]
+        return self._in_groups(partial(self._march, way), block)
 
     def multiply(self, part: Part, block: Block) -> Block:
         return self._in_groups(partial(self._product, part), block)

@@ -1,0 +1,181 @@
+"""Several sweeps in one figure, along an axis that they share."""
+
+import json
+import math
+import textwrap
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrsweep.errors import InputError, suggest
+from lrsweep.methods.table import method_name
+from lrsweep.physics.boundaries import boundary_name
+from lrsweep.report.layout import length_words
+from lrsweep.report.maps import quantile_of
+from lrsweep.report.scales import Axis
+from lrsweep.report.style import FLAG_MARK, GREY, PALETTE, axis_label, describe, first_panels, panel_grid, unit_of
+from lrsweep.store.surfaces import locate
+
+Sweeps = Mapping[str, xr.Dataset]
+_RADIUS, _DIVERGENCE, _BACKSCATTER = "median spectral radius ρ", "share with ρ ≥ 1", "mean backscatter σ⁰ (dB)"
+_NOTE = "Bars span the 5th to 95th percentiles of ρ, and are otherwise 95% intervals."
+
+
+class Curve(NamedTuple):
+    values: xr.DataArray
+    spread: tuple[xr.DataArray, xr.DataArray] | None = None
+
+
+def _axes_of(sweep: xr.Dataset) -> dict[str, list[Any]]:
+    return {str(dim): sweep[dim].values.tolist() for dim in sweep["flagged_fraction"].dims}
+
+
+def _shared_axis(sweeps: Sweeps, wanted: str | None, fixed: Mapping[str, Any]) -> str:
+    grids = [_axes_of(sweep) for sweep in sweeps.values()]
+    shared = [dim for dim in grids[0] if all(dim in grid and not isinstance(grid[dim][0], str) for grid in grids)]
+    if wanted is not None and wanted not in shared:
+        raise InputError(f"the sweeps share no numeric axis {wanted!r}: {suggest(wanted, shared)}")
+    if wanted in fixed or not set(shared) - set(fixed):
+        raise InputError("the axis along the figure cannot also be held at one value: remove its --at")
+    free = [dim for dim in shared if dim not in fixed]
+    along = wanted or max(free, key=lambda dim: sum(len(grid[dim]) > 1 for grid in grids))
+    if len({unit_of(sweep[along]) for sweep in sweeps.values()}) > 1:
+        raise InputError(f"{along} is in metres in only some of the sweeps: choose another axis, such as the angle")
+    return along
+
+
+def _usual_value(own: list[Any], others: list[list[Any]]) -> Any:
+    """The first label, or the middle number, of those that all the sweeps have, or else of its own."""
+
+    def same(one: Any, other: Any) -> bool:
+        return one == other if isinstance(one, str) else math.isclose(one, other, rel_tol=1e-9)
+
+    common = sorted(value for value in own if all(any(same(value, each) for each in other) for other in others))
+    choices = common or own
+    return choices[0 if isinstance(choices[0], str) else len(choices) // 2]
+
+
+def chosen_places(sweeps: Sweeps, along: str, fixed: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Where each sweep is held on its other axes."""
+    grids = {name: _axes_of(sweep) for name, sweep in sweeps.items()}
+    known = {dim: None for grid in grids.values() for dim in grid}
+    for dim in fixed.keys() - known.keys():
+        raise InputError(f"no sweep has an axis {dim!r}: {suggest(dim, known)}")
+    places = {}
+    for name, grid in grids.items():
+        usual = {dim: _usual_value(grid[dim], [each[dim] for each in grids.values() if dim in each]) for dim in grid}
+        try:
+            places[name] = locate(grid, usual | {dim: fixed[dim] for dim in fixed if dim in grid})
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        del places[name][along]
+    return places
+
+
+def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
+    """Whatever must be alike for the curves to be alike."""
+    config, attrs = json.loads(sweep.attrs["config"]), sweep.attrs
+    lengths = {
+        "wavelength": attrs.get("wavelength"),
+        "3D, width": attrs.get("width"),
+        "correlation length across": config["surface"].get("correlation_length_across"),
+        "patch length": config["surface"]["patch_length"],
+        "beam width": config["incident"]["beam_width"],
+    }
+    return [
+        *(describe(sweep, dim, value) for dim, value in place.items()),
+        f"{config['surface']['spectrum'].replace('_', ' ')} spectrum",
+        *(f"{name} {length_words(sweep, float(value))}" for name, value in lengths.items() if value),
+        f"tolerance {attrs['tolerance']:g} within {sweep.sizes['term']} terms",
+        *(f"{attrs[f'cases_{why}']} cases {why}" for why in ("failed", "pending") if attrs[f"cases_{why}"]),
+    ]
+
+
+def _curves(cut: xr.Dataset, method: str) -> dict[str, Curve]:
+    """By the label of the panel."""
+    low, median, high = (quantile_of(cut, "spectral_radius", level) for level in (0.05, 0.5, 0.95))
+    if "received" in cut.dims:
+        cut = cut.sel(received=cut["polarisation"].item())
+
+    def with_interval(name: str) -> Curve:
+        return Curve(cut[name], (cut[f"{name}_low"], cut[f"{name}_high"]))
+
+    reached = cut["reach_probability"].sel({"method": method}).isel(term=-1)
+    return {
+        _RADIUS: Curve(median, (low, high)),
+        _DIVERGENCE: with_interval("divergence_probability"),
+        f"share that reaches the tolerance\nby {method}": Curve(reached),
+        _BACKSCATTER: with_interval("backscatter_db"),
+    }
+
+
+def _draw(axes: Axes, curve: Curve, flagged: xr.DataArray, style: Mapping[str, Any]) -> None:
+    """`flagged` lies along the shared axis. What does not depend on that axis is a level line."""
+    x, values = flagged[flagged.dims[0]].values, curve.values.broadcast_like(flagged).values
+    axes.plot(x, values, **style)
+    if curve.spread:
+        low, high = (end.broadcast_like(flagged).values for end in curve.spread)
+        axes.vlines(x, low, high, color=style["color"], alpha=0.3, linewidth=2 * style["linewidth"])
+    axes.scatter(x[flagged.values], values[flagged.values], **FLAG_MARK)
+
+
+def _finish(axes: Axes, label: str, along: xr.DataArray, is_logarithmic: bool) -> None:
+    axes.set(xlabel=axis_label(along), ylabel=label, xscale="log" if is_logarithmic else "linear")
+    axes.grid(alpha=0.25)
+    if label == _RADIUS:
+        axes.axhline(1, color=GREY, linestyle=":")
+        axes.set_ylim(bottom=0)
+    elif label != _BACKSCATTER:
+        axes.set_ylim(-0.04, 1.04)
+
+
+def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any], method: str) -> Figure:
+    along, method = _shared_axis(sweeps, along, fixed), method_name(method)
+    for name, sweep in sweeps.items():
+        if method not in sweep["method"]:
+            raise InputError(f"{name} did not run {method}: it has {', '.join(sweep['method'].values)}")
+    fixed = {dim: boundary_name(value) if dim == "boundary" else value for dim, value in fixed.items()}
+    places = chosen_places(sweeps, along, fixed)
+    cuts = {name: sweep.sel(places[name]) for name, sweep in sweeps.items()}
+    facts = {name: _facts(sweep, places[name]) for name, sweep in sweeps.items()}
+    curves = {name: _curves(cut, method) for name, cut in cuts.items()}
+    flagged = {name: (cut["flagged_fraction"] > 0).compute() for name, cut in cuts.items()}
+
+    first = next(iter(sweeps))
+    common = [fact for fact in facts[first] if all(fact in each for each in facts.values())]
+    labels = [
+        label for label in curves[first] if any(np.isfinite(each[label].values).any() for each in curves.values())
+    ]
+    note = f"In all: {', '.join(common)}. " * bool(common) + _NOTE
+    note += " △ marks flagged cases." * any(each.any() for each in flagged.values())
+    figure, grid = panel_grid(2, 2, "Sweeps compared", note, (5.2, 3.0))
+    is_logarithmic = any(Axis.of(sweep, along).is_logarithmic for sweep in sweeps.values())
+    for axes, label in zip(first_panels(grid, len(labels)), labels, strict=True):
+        for number, name in enumerate(sweeps):
+            width = 1.2 + 1.0 * (len(sweeps) - 1 - number)  # wider than those drawn over it, as shares often coincide
+            style = {
+                "color": PALETTE[number % len(PALETTE)],
+                "marker": "o",
+                "linewidth": width,
+                "markersize": 3 + width,
+            }
+            _draw(axes, curves[name][label], flagged[name], style)
+        _finish(axes, label, sweeps[first][along], is_logarithmic)
+    entries = [
+        "\n".join([name, *(textwrap.fill(fact, 30) for fact in facts[name] if fact not in common)]) for name in sweeps
+    ]
+    legend = figure.legend(
+        grid[0, 0].lines[: len(sweeps)],
+        entries,
+        loc="outside right center",
+        frameon=False,
+        fontsize=9,
+        labelspacing=1.2,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)  # they hold folders' names
+    return figure
