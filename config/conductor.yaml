@@ -1,5 +1,5 @@
 # Light or radar on a very rough perfect conductor, with both received polarisations over the whole sky.
-realizations: 24
+realizations: 16
 boundary: conductor
 polarisation: h
 surface:

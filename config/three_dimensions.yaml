@@ -4,8 +4,8 @@ boundary: [neumann, dirichlet]
 surface:
   length: 24
   width: 24
-  rms_height: [0.15, 0.3, 0.6]
-  correlation_length: [0.8, 1.2]
+  rms_height: [0.15, 0.35, 0.7]
+  correlation_length: 0.8
   correlation_length_across: 2.5
 incident:
   grazing_angle: [60, 90]
