@@ -22,11 +22,14 @@ html_math_renderer = "mathml"
 html_show_copyright = False
 
 
+MATH_FONTS = "'STIX Two Math', 'Cambria Math', 'Latin Modern Math', 'DejaVu Math TeX Gyre', math"
+
+
 def write_math(writer: HTML5Translator, node: nodes.Element) -> None:
-    if isinstance(node, nodes.math_block):
-        writer.body.append(f'<p style="overflow-x: auto; padding: 0.3em">{convert(node.astext(), display="block")}</p>')
-    else:
-        writer.body.append(convert(node.astext()))
+    is_block = isinstance(node, nodes.math_block)
+    style = f"font-family: {MATH_FONTS}" + "; overflow-x: auto; padding: 0.5em" * is_block
+    markup = convert(node.astext(), display="block" if is_block else "inline")
+    writer.body.append(markup.replace("<math ", f'<math style="{style}" ', 1))
     raise nodes.SkipNode
 
 
