@@ -1,9 +1,9 @@
 """The one way in which hot loops are compiled."""
 
 import hashlib
+import os
 import pickle
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -39,9 +39,9 @@ def _cache_folder() -> str:
 
 @cache
 def _say_compiling() -> None:
-    """Once in a process."""
-    if sys.stderr:
-        print("lrsweep is compiling its numerics, which can take a minute. Later runs reuse them.", file=sys.stderr)
+    """Once in a process. It is unbuffered, so that a log on a full disk cannot fail the run."""
+    with suppress(OSError):
+        os.write(2, b"lrsweep is compiling its numerics, which can take a minute. Later runs reuse them.\n")
 
 
 class _OptionalCache(FunctionCache):

@@ -55,7 +55,9 @@ def test_every_released_result_keeps_its_name_and_dimensions(released, today):
 
 @pytest.mark.parametrize("fixture", sorted(DATA.glob("format-*")), ids=lambda path: path.name)
 def test_new_stores_hold_every_released_variable(fixture, tiny_sweep):
+    """Apart from the cross-sections and their theories, which the small sweep does not ask for."""
     old, new = read_store(fixture).drop_dims("scattering_angle"), read_store(tiny_sweep)
+    old = old.drop_vars(["perturbation_backscatter_db", "kirchhoff_backscatter_db"], errors="ignore")
     for name, variable in old.variables.items():
         assert (new[name].dims, new[name].dtype.kind) == (variable.dims, variable.dtype.kind), name
     assert set(old.attrs) <= set(new.attrs)

@@ -34,6 +34,7 @@ IN_METRES = {
 }
 
 
+@pytest.mark.slow
 def test_a_radar_sweep_in_its_own_units_equals_one_in_bare_metres(tmp_path):
     with_units, bare = (lrsweep.run_sweep(config, tmp_path / name) for name, config in (("a", RADAR), ("b", IN_METRES)))
     xr.testing.assert_equal(with_units, bare)

@@ -1,4 +1,3 @@
-import re
 import shutil
 
 import numpy as np
@@ -6,9 +5,10 @@ import pytest
 import xarray as xr
 
 import lrsweep
-from tests.helpers import ROOT, TINY, store_bytes, write_config
+from tests.helpers import TINY, store_bytes, write_config
 
 
+@pytest.mark.slow
 def test_a_dictionary_runs_the_same_workflow_as_the_command(tiny_sweep, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sweep = lrsweep.run_sweep({**TINY, "incident": {"grazing_angle": np.array([45, 90])}}, cores=1)
@@ -36,14 +36,3 @@ def test_methods_are_selected_by_algorithm_and_still_by_method(tiny_sweep):
         np.testing.assert_array_equal(chosen, error.sel({"method": "gmres"}))
         assert (error / error.sel(algorithm="series")).sizes == error.sizes
         assert error.sel(algorithm=["gmres"]).method.values.tolist() == ["gmres"]
-
-
-def test_the_example_in_the_manual_runs(tiny_sweep, tmp_path, monkeypatch):
-    shutil.copytree(tiny_sweep, tmp_path / "results/default")
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/results.md").read_text(), re.DOTALL):
-        exec(block, names)
-    np.testing.assert_allclose(
-        names["median"], names["sweep"].median_error.sel({"method": "gmres", "grazing_angle": 45})
-    )

@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 import psutil
+import pytest
 from click.testing import CliRunner
 
 from lrsweep.commands.main import main
@@ -27,6 +28,7 @@ def finish(run):
     return result
 
 
+@pytest.mark.slow
 def test_a_sweep_stopped_in_every_way_and_at_every_stage_ends_identical(tiny_sweep, tmp_path):
     rng, slow, work = random.Random(7), with_fault(tmp_path, "time.sleep(0.3)"), tmp_path / "out/work"
     for pause in (rng.uniform(0, 1), rng.uniform(1, 2.5)):
@@ -53,6 +55,7 @@ def test_a_sweep_stopped_in_every_way_and_at_every_stage_ends_identical(tiny_swe
     assert records(run.out) == CASES
 
 
+@pytest.mark.slow
 def test_a_step_that_is_killed_says_so_on_screen_and_in_its_log(tmp_path):
     with Run(tmp_path, {**TINY, "cluster": {"workers": 1}}, with_fault(tmp_path, "time.sleep(1)")) as run:
         run.until(lambda: "Computing" in run.screen)
@@ -77,6 +80,7 @@ def test_a_step_that_raises_names_its_cause_and_its_log_whatever_profile_the_env
     assert "Traceback" in log.read_text()
 
 
+@pytest.mark.slow
 def test_a_run_in_progress(tiny_sweep, tmp_path):
     """It listens on loopback, excludes a second run, shows its status, and outlives a worker and Ctrl-C."""
     gate = tmp_path / "gate"
@@ -107,6 +111,7 @@ def test_a_run_in_progress(tiny_sweep, tmp_path):
     assert records(run.out) == CASES
 
 
+@pytest.mark.slow
 def test_failed_cases_are_marked_left_out_and_retried_alone(tiny_sweep, tmp_path):
     doomed = read_store(tiny_sweep).unknowns.sel(boundary="neumann").max().item()
     fault = (
@@ -127,6 +132,7 @@ def test_failed_cases_are_marked_left_out_and_retried_alone(tiny_sweep, tmp_path
     assert store_bytes(run.out) == store_bytes(tiny_sweep)
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_then_lost_pieces(tiny_sweep, tmp_path):
     out, config = tmp_path / "out", write_config(tmp_path / "a.yaml", TINY)
     small_disk = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))  # noqa: E731
@@ -157,6 +163,7 @@ def test_a_finished_store_survives_a_cut_swap_and_damage_is_noticed(tiny_sweep, 
     assert not folder.is_finished(folder.plan())
 
 
+@pytest.mark.slow
 def test_other_physics_is_refused_until_overwriting_is_asked_for(tiny_sweep, tmp_path):
     out = shutil.copytree(tiny_sweep, tmp_path / "out")
     config = write_config(tmp_path / "a.yaml", {**TINY, "seed": 2, "realizations": 1})

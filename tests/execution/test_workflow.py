@@ -62,6 +62,7 @@ def test_statistics_match_plain_numpy(tiny_sweep):
     assert table.spectral_radius_median[(*place.values(), 45)] == pytest.approx(np.median(radius))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chunk_bytes", [1, 12_000])
 def test_chunking_does_not_change_the_store(tiny_sweep, tmp_path, chunk_bytes):
     folder = Folder(tiny_sweep)
@@ -69,6 +70,7 @@ def test_chunking_does_not_change_the_store(tiny_sweep, tmp_path, chunk_bytes):
     xr.testing.assert_identical(read_store(tmp_path), read_store(tiny_sweep))
 
 
+@pytest.mark.slow
 def test_plain_snakemake_with_one_worker_gives_the_same_bytes_as_two(tiny_sweep, tmp_path):
     command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "1"]
     subprocess.run([*command, "--configfile", write_config(tmp_path / "one.yaml", TINY)], cwd=tmp_path, check=True)

@@ -64,6 +64,7 @@ def test_arnoldi_agrees_with_the_whole_spectrum_of_a_surface(rms_height):
     assert abs(case.spectral_radius - abs(whole[0])) <= case.spectral_radius_error < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::lrsweep.AccuracyWarning")
 @pytest.mark.parametrize(("shape", "truth"), PATCHES)
 def test_patches_give_their_true_radius_by_every_function(shape, truth):

@@ -4,6 +4,7 @@ import gzip
 import random
 
 import numpy as np
+import pytest
 
 from lrsweep import InputError, read_profile
 
@@ -92,6 +93,7 @@ def _written(rng):
     return rng.choice(["\n", "\r\n"]).join(lines), options, truth
 
 
+@pytest.mark.slow
 def test_the_profile_or_a_refusal_and_never_another(tmp_path):
     path, refused, trials = tmp_path / "profile.csv", 0, 1000
     for seed in range(trials):

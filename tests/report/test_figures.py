@@ -23,6 +23,7 @@ def test_map_prints_the_stored_values_and_draws_the_contour(tiny_sweep):
     assert any(isinstance(artist, QuadContourSet) for artist in axes.collections)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "single", [["correlation_length"], ["boundary", "rms_height", "correlation_length", "grazing_angle"]]
 )
@@ -78,6 +79,7 @@ def test_histories_show_their_quartiles_and_their_flags(tiny_sweep):
     assert axes.texts[0].get_text() == f"△ {len(errors)} of {len(errors)} flagged"
 
 
+@pytest.mark.slow
 def test_cross_sections_carry_their_flags_and_intervals_that_stay_above_zero(tmp_path):
     sweep = open_store(DATA / "format-2" / "sweep.zarr")
     warned = [bool(axes.texts) for axes in cross_section_figure(sweep).axes]

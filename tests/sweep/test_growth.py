@@ -29,6 +29,7 @@ def rerun(folder, changes, *flags):
     return result.stderr
 
 
+@pytest.mark.slow
 def test_growing_computes_only_the_new_cases_and_plot_options_only_replot(tiny_sweep, tmp_path):
     out = shutil.copytree(tiny_sweep, tmp_path / "out")
     growth = {"realizations": 4, "surface": {"rms_height": [0.1, 0.3, 1]}}
@@ -47,6 +48,7 @@ def test_growing_computes_only_the_new_cases_and_plot_options_only_replot(tiny_s
     assert (out / "sweep.zarr/.zmetadata").stat().st_mtime_ns == written
 
 
+@pytest.mark.slow
 def test_new_angles_and_methods_on_an_existing_scheduler_give_the_store_of_a_fresh_local_run(tiny_sweep, tmp_path):
     rerun(tmp_path, {"incident": {"grazing_angle": 90}, "methods": ["series"]})
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
@@ -55,6 +57,7 @@ def test_new_angles_and_methods_on_an_existing_scheduler_give_the_store_of_a_fre
     assert store_bytes(tmp_path / "out") == store_bytes(tiny_sweep)
 
 
+@pytest.mark.slow
 def test_adaptive_effort_goes_to_the_boundary(tmp_path):
     changes = {
         "boundary": "neumann",

@@ -25,6 +25,7 @@ CONFIG = {
 }
 
 
+@pytest.mark.slow
 def test_materials_run_through_a_sweep_and_inspect(tmp_path):
     sweep = lrsweep.run_sweep(CONFIG, tmp_path, cores=1)
     assert sweep.spectral_radius.dims[:2] == ("boundary", "material")

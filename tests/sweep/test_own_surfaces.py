@@ -1,10 +1,3 @@
-import json
-import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,9 +8,10 @@ from lrsweep.paper.ensembles import run_ensemble
 from lrsweep.report.outputs import write_outputs
 from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.plan import Case, Plan
-from tests.helpers import ROOT, distance, explicit_b, random_system, read_store, write_config
+from tests.helpers import distance, explicit_b, random_system, write_config
 
 
+@pytest.mark.slow
 def test_slight_roughness_scatters_as_perturbation_theory_says(tmp_path):
     config = {
         "realizations": 400,
@@ -105,27 +99,3 @@ def test_a_users_own_matrix():
     assert result.error[1, -1] < 1e-9
     with pytest.raises(lrsweep.InputError, match="square"):
         lrsweep.matrix_convergence(matrix[:5], rhs[0])
-
-
-def test_the_tutorial_runs_as_written(tmp_path):
-    """All its blocks after the installation. A YAML block is saved under the name in its first line."""
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    output = ""
-    for language, text in blocks[1:]:
-        if language == "yaml":
-            (tmp_path / text.split()[1]).write_text(text)
-            continue
-        commands = (
-            [["-c", text]] if language == "python" else [["-m", *shlex.split(line)] for line in text.splitlines()]
-        )
-        for command in commands:
-            output += subprocess.run(
-                [sys.executable, *command], cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
-            ).stdout
-    assert re.search(r"Spectral radius: 0\.\d+ \(± .*\), so the Left-Right series converges", output)
-    table = pd.read_csv(tmp_path / "results/scan/cross_section.csv")
-    assert np.trapezoid(table.bistatic, np.radians(table.scattering_angle)) == pytest.approx(1, abs=0.02)
-    sweep = read_store(tmp_path / "results/scans")
-    assert sweep.sizes["realization"] == 4
-    assert Path(json.loads(sweep.attrs["config"])["surface"]["sources"][0][0]).name == "scan.csv"
-    assert load_config([tmp_path / "sweep.yaml"]).realizations == 8

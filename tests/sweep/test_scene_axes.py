@@ -22,6 +22,7 @@ CONFIG = {
 }
 
 
+@pytest.mark.slow
 def test_a_circle_a_ceiling_and_line_sources_run_through_a_sweep(tmp_path):
     sweep = lrsweep.run_sweep(CONFIG, tmp_path, cores=1)
     assert sweep.error.dims[-7:] == (

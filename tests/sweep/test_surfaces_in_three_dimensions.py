@@ -71,6 +71,7 @@ def test_a_sweep_makes_the_same_patch_as_python(name, parameters):
     assert made.height[~outside].any()
 
 
+@pytest.mark.slow
 def test_measured_maps_are_cut_into_tiles(tmp_path):
     x, y = np.linspace(0, 12, 121), np.linspace(0, 9, 61)
     along, across = np.meshgrid(x, y, indexing="ij")
@@ -107,9 +108,10 @@ def test_a_maps_noise_is_smoothed_away():
     assert distance(found.bistatic, wanted.bistatic) < 0.01
 
 
+@pytest.mark.slow
 def test_mean_cross_sections_follow_perturbation_theory_for_sound_and_the_conductor(tmp_path):
     config = {
-        "realizations": 6,
+        "realizations": 24,
         "boundary": ["conductor", "pressure_release"],
         "surface": {"length": 7, "width": 6, "rms_height": 0.01, "correlation_length": 0.5},
         "incident": {"grazing_angle": 75},

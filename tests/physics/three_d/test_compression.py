@@ -54,6 +54,7 @@ def test_the_stored_accuracy_is_the_true_one(accuracy):
     assert operator.transposed().rebuilt(accuracy / 100).accuracy < accuracy / 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_compressed_and_dense_give_the_same_iterates_and_eigenvalues(boundary):
     surface, methods = (

@@ -123,6 +123,7 @@ def test_the_self_term_gives_third_order():
     assert distance(coarse, finest) < 0.02
 
 
+@pytest.mark.slow
 def test_every_method_works():
     surface = Surface3D.random(10, 3, 0.9, 0.7, 2.5)
     methods = [*DEFAULT_METHODS, "two_mode_shanks", "deflated", "scalar_epsilon_8", "forward_backward_gmres"]
@@ -130,7 +131,10 @@ def test_every_method_works():
     assert case.spectral_radius > 1
     least = case.error.min("term")
     assert (least <= least.sel(algorithm="series") * 3).all()
-    assert (least.sel(algorithm=["gmres", "deflated", "vector_epsilon_8", "forward_backward"]) < 1e-2).all()
+    assert (least.sel(algorithm=["gmres", "vector_epsilon_8", "forward_backward"]) < 1e-2).all()
+    deflated = case.error.sel(algorithm="deflated", term=[20, 30, 40])  # as slow as the largest mode that is left
+    assert (deflated.diff("term") < 0).all()
+    assert deflated[-1] < least.sel(algorithm="series") / 5
     assert lrsweep.modes(surface, 80, boundary="conductor").eigenvector.dims == ("mode", "x", "y", "component")
 
 

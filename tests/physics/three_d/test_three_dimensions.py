@@ -151,6 +151,7 @@ def test_both_forms_split_the_same_matrix_by_lines(boundary, form):
             assert distance(operator.solve(name, block) @ (parts[name] + parts["diagonal"]).T, block) < 1e-12
 
 
+@pytest.mark.slow
 def test_every_method_runs_on_a_divergent_surface():
     surface = Surface3D.random(10, 5, 0.8, 0.7, 2.5)
     methods = [
@@ -185,6 +186,7 @@ def test_too_large_a_surface_is_refused_with_its_estimate():
         lrsweep.solve(surface_of(lambda x, y: 0 * x, 3000, 3000), 45)
 
 
+@pytest.mark.slow
 def test_a_width_makes_the_workflow_three_dimensional(tmp_path):
     section = {"length": 5, "width": 4, "rms_height": 0.3, "correlation_length": 1.5}
     config = write_config(

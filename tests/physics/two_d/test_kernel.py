@@ -62,4 +62,4 @@ def test_beam_derivative_matches_finite_differences(width):
     beam, step = Beam(np.array([25.0, 90, 140]), 6.0, width), 1e-6
     x, z, slope = np.random.default_rng(0).uniform(-3, 3, (3, 20))
     wanted = (beam.field(x - step * slope, z + step) - beam.field(x + step * slope, z - step)) / (2 * step)
-    assert distance(beam.normal_derivative(x, z, slope), wanted) < 1e-7
+    assert distance(beam.normal_derivative(x, z, -slope, 1), wanted) < 1e-7

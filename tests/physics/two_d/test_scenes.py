@@ -137,6 +137,7 @@ def test_a_flat_duct_gives_its_modes(boundary, gap):
     assert distance(result.field, 0.5j / gap * modes.sum(axis=0)) < 5e-3
 
 
+@pytest.mark.slow
 def test_a_duct_at_cut_off_is_flagged():
     with pytest.warns(lrsweep.AccuracyWarning, match="cut-off"):
         result = propagate(Scene(level(0, 6), ceiling=level(1, 6)), (0, 0.3), 2, 0.5, tolerance=1e-3)
