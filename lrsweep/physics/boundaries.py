@@ -34,6 +34,7 @@ MATERIALS = {
     "fluid": {"neumann": "penetrable:Penetrable"},
 }
 POLARISATIONS = {"neumann": "TM (VV)", "dirichlet": "TE (HH)"}
+SOUND_TITLES = {"neumann": "Neumann (rigid)", "dirichlet": "Dirichlet (pressure-release)"}
 _ACOUSTIC = ("rigid", "pressure_release")
 
 

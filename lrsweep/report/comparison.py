@@ -120,7 +120,8 @@ def _draw(axes: Axes, curve: Curve, flagged: xr.DataArray, style: Mapping[str, A
     if curve.spread:
         low, high = (end.broadcast_like(flagged).values for end in curve.spread)
         axes.vlines(x, low, high, color=style["color"], alpha=0.3, linewidth=2 * style["linewidth"])
-    axes.scatter(x[flagged.values], values[flagged.values], **FLAG_MARK | {"s": 70})
+    larger_mark: dict[str, Any] = FLAG_MARK | {"s": 70}
+    axes.scatter(x[flagged.values], values[flagged.values], **larger_mark)
 
 
 def _finish(axes: Axes, label: str, along: xr.DataArray, is_logarithmic: bool) -> None:

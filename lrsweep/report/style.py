@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError
 from lrsweep.labels import COORDINATES
-from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS
+from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS, SOUND_TITLES
 from lrsweep.study.variables import REGIMES
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
@@ -56,6 +56,8 @@ def with_unit(number: str, unit: str | None) -> str:
 
 
 def _boundary_title(sweep: xr.Dataset, name: str) -> str:
+    if "width" in sweep.attrs:  # a scalar wave in three dimensions has no polarisation
+        return SOUND_TITLES.get(name, BOUNDARIES[name].title)
     entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
     has_walls = any(dim in sweep.dims for dim in ("gap", "circle_radius"))
     if (
