@@ -26,7 +26,7 @@ def surface_with(nodes: int) -> lrsweep.Surface3D:
 def warm_up() -> None:
     for form in ("compressed", "on_the_fly"):
         for tolerance in (1e-4, 1e-6):
-            lrsweep.solve(lrsweep.Surface3D.random(8, 8, 0.05, 2), 90, tolerance=tolerance, operator=form)
+            lrsweep.solve(lrsweep.Surface3D.random(8, 15.1, 0.05, 2), 90, tolerance=tolerance, operator=form)
 
 
 def against_direct_summation() -> None:

@@ -4,15 +4,17 @@ It is held as (leaves) × F₁ × F₂ × …, from the finest halving to the co
 pair of halves. The inverse of F has the same W and V, and another small C.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes
+from lrsweep.arrays import Block, Complexes, Indices
 
 LARGEST_LEAF = 72
-_FIRST_SKETCH, _SPARE_COLUMNS = 12, 3
+_FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 12, 3, 3
+Fill = Callable[[int, int, Complexes], None]  # writes the block that starts at a row and a column
 
 
 class _Level(NamedTuple):
@@ -30,15 +32,15 @@ class _Level(NamedTuple):
 
 
 @cache
-def _sketch(size: int, count: int) -> Complexes:
-    return np.exp(2j * np.pi * np.random.Generator(np.random.PCG64(0)).random((size, count)))
+def _sketch(size: int, count: int, dtype: np.dtype) -> Complexes:
+    return np.exp(2j * np.pi * np.random.Generator(np.random.PCG64(0)).random((size, count))).astype(dtype)
 
 
-def _ranges(blocks: Complexes, threshold: float) -> Complexes:
+def _ranges(blocks: Complexes, threshold: float, count: int) -> Complexes:
     """Orthonormal columns that span each block. In a QR of random combinations, the diagonal shows what is left."""
-    size, count = blocks.shape[-1], _FIRST_SKETCH
+    size = blocks.shape[-1]
     while True:
-        basis, triangle = np.linalg.qr(blocks @ _sketch(size, min(count, size)))
+        basis, triangle = np.linalg.qr(blocks @ _sketch(size, min(count, size), blocks.dtype))
         left_over = np.abs(triangle.diagonal(axis1=-2, axis2=-1)).max(axis=(0, 1))
         rank = np.flatnonzero(left_over > threshold).max(initial=0) + 1
         if rank + _SPARE_COLUMNS <= count or count >= size:
@@ -47,25 +49,19 @@ def _ranges(blocks: Complexes, threshold: float) -> Complexes:
 
 
 class HierarchicalMatrix:
-    def __init__(self, matrix: Complexes, threshold: float, dtype: type) -> None:
+    def __init__(self, fill: Fill, size: int, threshold: float, dtype: type) -> None:
         """`threshold` is the norm of what may be dropped from a block. The factors are kept as `dtype`."""
-        self._size, self._dtype = len(matrix), dtype
-        count = 2 ** ((self._size - 1) // LARGEST_LEAF).bit_length()
-        side = -(-self._size // count)
-        if spare := side * count - self._size:
-            matrix = np.pad(matrix, (0, spare))
-            matrix[self._size :, self._size :] = np.eye(spare)
-        leaves = matrix.reshape(count, side, count, side)[np.arange(count), :, np.arange(count)]
+        self._size, self._dtype = size, dtype
+        count = 2 ** ((size - 1) // LARGEST_LEAF).bit_length()
+        side = -(-size // count)
+        leaves = self._squares(fill, side, np.arange(count), np.arange(count))
+        spare = np.arange(size, side * count)  # unknowns that only make the leaves equal
+        leaves[spare // side, spare % side, spare % side] = 1
         self._leaves, self._levels = (leaves, np.linalg.inv(leaves)), list[_Level]()
         while count > 1:
-            halves = np.arange(count).reshape(-1, 2)
-            self._levels.append(self._level(matrix.reshape(count, side, count, side)[halves, :, halves ^ 1], threshold))
+            blocks = self._squares(fill, side, np.arange(count), np.arange(count) ^ 1)
+            self._levels.append(self._level(blocks.reshape(-1, 2, side, side), threshold))
             count, side = count // 2, 2 * side
-        self._leaves = self._leaves[0].astype(dtype), self._leaves[1].astype(dtype)
-        self._levels = [
-            _Level(left.astype(dtype), right.astype(dtype), (cores[0].astype(dtype), cores[1].astype(dtype)))
-            for left, right, cores in self._levels
-        ]
 
     def solve(self, block: Block, transposed: bool) -> Block:
         return self._on_rows(block, True, transposed)
@@ -73,12 +69,20 @@ class HierarchicalMatrix:
     def multiply(self, block: Block, transposed: bool) -> Block:
         return self._on_rows(block, False, transposed)
 
+    def _squares(self, fill: Fill, side: int, rows: Indices, columns: Indices) -> Complexes:
+        """Blocks at those places in a grid of squares, with zeros past the end of the matrix."""
+        squares: Complexes = np.zeros((rows.size, side, side), dtype=self._dtype)
+        for square, row, column in zip(squares, side * rows, side * columns, strict=True):
+            fill(row, column, square[: max(0, self._size - row), : max(0, self._size - column)])
+        return squares
+
     def _level(self, blocks: Complexes, threshold: float) -> _Level:
         """blocks[pair, half] acts on that half from the other."""
-        basis = _ranges(blocks, threshold)
+        finer_rank = self._levels[-1].left.shape[-1] if self._levels else 0
+        basis = _ranges(blocks, threshold, max(_FIRST_SKETCH, finer_rank + _RANK_GROWTH + _SPARE_COLUMNS))
         rank, right = basis.shape[-1], (basis.conj().mT @ blocks)[:, ::-1]
         left = self._apply(basis.reshape(-1, rank), True, False).reshape(basis.shape)
-        swap = np.tile(np.roll(np.eye(2 * rank), rank, axis=0), (len(blocks), 1, 1)).astype(np.complex128)
+        swap = np.tile(np.roll(np.eye(2 * rank, dtype=blocks.dtype), rank, axis=0), (len(blocks), 1, 1))
         capacitance, overlaps = swap.copy(), right @ left
         capacitance[:, :rank, :rank], capacitance[:, rank:, rank:] = overlaps[:, 0], overlaps[:, 1]
         return _Level(left, right, (swap, -np.linalg.inv(capacitance)))

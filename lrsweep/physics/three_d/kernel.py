@@ -131,11 +131,14 @@ def direct_coupling(kernel: Kernel3D) -> Coupling:
     )
 
 
-@compiled(allocates=False)
-def _fill(kernel: Kernel3D, start: int, out: Complexes, row: Reals) -> None:
+@compiled()
+def fill_block(kernel: Kernel3D, top: int, left: int, out: Complexes) -> None:
+    """With the entries from A[top, left] on."""
+    width = out.shape[1]
+    row = np.empty((3, width))
     for i in range(len(out)):
-        fill_row(kernel, start + i, start, start + len(out), row)
-        for j in range(len(out)):
+        fill_row(kernel, top + i, left, left + width, row)
+        for j in range(width):
             out[i, j] = complex(row[0, j], row[1, j])
 
 
@@ -143,5 +146,5 @@ def square_block(kernel: Kernel3D, span: slice) -> Complexes:
     """A[span, span]."""
     size = span.stop - span.start
     out = np.empty((size, size), dtype=np.complex128)
-    _fill(kernel, span.start, out, np.empty((3, size)))
+    fill_block(kernel, span.start, span.start, out)
     return out

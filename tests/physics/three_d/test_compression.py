@@ -117,7 +117,11 @@ def test_a_hierarchical_matrix_multiplies_and_solves(size):
     matrix = np.eye(size) + 0.2 * np.exp(1j * abs(place - place[:, None]) + 0.1j * place) / (
         1 + abs(place - place[:, None])
     )
-    held, block = HierarchicalMatrix(matrix, 1e-11, np.complex128), random_block(3, size)
+
+    def fill(row, column, out):
+        out[:] = matrix[row:, column:][: len(out), : out.shape[1]]
+
+    held, block = HierarchicalMatrix(fill, size, 1e-11, np.complex128), random_block(3, size)
     for transposed, wanted in ((False, matrix), (True, matrix.T)):
         assert distance(held.multiply(block, transposed), block @ wanted.T) < 1e-10
         assert distance(held.solve(block, transposed) @ wanted.T, block) < 1e-10

@@ -17,7 +17,7 @@ _PAIRS_WORTH_A_TERM = 60  # near entries that cost as much time and memory as on
 _RINGS = 8
 _RANGE_RATIO = 1.15  # offsets whose ranges of Z are this close share one fit
 _LEAST_SPAN = 0.01
-_OFFSETS_AT_ONCE = 20_000
+_OFFSETS_AT_ONCE = 2000
 
 
 class Relief(NamedTuple):
@@ -92,7 +92,7 @@ class Expansion(NamedTuple):
         misfit = (np.abs(wanted - basis @ (basis.mT @ wanted)) ** 2).sum(axis=(0, 2, 3)) / rise.shape[1]
         return relief.step**2 / math.tau * math.sqrt(offsets @ misfit)
 
-    def coefficients(self) -> Complexes:
+    def coefficients(self, dtype: np.dtype) -> Complexes:
         """At [X, part, Y, term], for offsets of whole steps from 0 up. Zero for near pairs, and within a line."""
         relief, (lines, side) = self.relief, self.relief.counts
         run, across = np.meshgrid(*map(np.multiply, relief.steps, map(np.arange, relief.counts)), indexing="ij")
@@ -100,7 +100,7 @@ class Expansion(NamedTuple):
         distance, is_far = np.hypot(run, across), np.arange(side) > reach[:, None]
         span = max(relief.span, _LEAST_SPAN)
         band = np.floor(np.log(span / relief.greatest_rise(distance)) / math.log(_RANGE_RATIO))
-        out = np.zeros((lines, 3, side, self.terms), dtype=np.complex128)
+        out = np.zeros((lines, 3, side, self.terms), dtype=dtype)
         for number in np.unique(band[is_far]):
             rise, systems = self._systems(np.array(span / _RANGE_RATIO**number))
             basis, triangle = np.linalg.qr(systems)

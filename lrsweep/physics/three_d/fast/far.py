@@ -52,7 +52,7 @@ class FarField:
         self.pair_of = 2 * np.searchsorted(self._pairs[:, 0], np.minimum(ky, opposite)) + (ky > opposite)
         self._sizes = {self.lines, *(_LEAF << level for level in range(((self.lines - 1) // _LEAF).bit_length()))}
         self._memory, step = list[Reals](), lane_count(dtype) // 2
-        coefficients, frequencies = expansion.coefficients(), expansion.frequencies
+        coefficients, frequencies = expansion.coefficients(np.result_type(dtype, np.complex64)), expansion.frequencies
         self.groups = team.map(
             lambda first: self._group(
                 coefficients[..., first : first + step], frequencies[first : first + step], heights
@@ -63,7 +63,8 @@ class FarField:
     def _group(self, coefficients: Complexes, frequencies: Reals, heights: Reals) -> Group:
         width, dtype = self.pair_of.size, self.dtype
         # cos = (e⁺ + e⁻)/2 and sin = (e⁺ - e⁻)/2i
-        halves = as_cells(coefficients * np.array([0.5, 0.5, -0.5j])[:, None, None] / width, dtype)
+        factors = np.array([0.5, 0.5, -0.5j]) / width
+        halves = as_cells(coefficients * factors.astype(coefficients.dtype)[:, None, None], dtype)
         mirrored = np.zeros((self.lines, 3, width, *halves.shape[3:]), dtype=dtype)
         mirrored[:, :, : self._side] = halves
         mirrored[:, :, : -self._side : -1] = halves[:, :, 1:] * _PARITIES[1, :, None, None, None].astype(dtype)

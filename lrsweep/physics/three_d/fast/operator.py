@@ -18,7 +18,7 @@ from lrsweep.physics.three_d.fast.far import FarField, Links, March
 from lrsweep.physics.three_d.fast.lanes import lane_count
 from lrsweep.physics.three_d.fast.near import NearField
 from lrsweep.physics.three_d.footprint import FINEST_ACCURACY, is_single_precision
-from lrsweep.physics.three_d.kernel import Kernel3D, square_block, summed_rows
+from lrsweep.physics.three_d.kernel import Kernel3D, fill_block, summed_rows
 from lrsweep.progress import report
 from lrsweep.threads import Team
 
@@ -158,12 +158,14 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> Fas
     far = FarField(expansion, kernel.positions[2, ::per_node].reshape(lines, side), real, team)
     near, size = NearField(kernel, expansion.near_reach, lines, dtype, team), side * per_node
 
+    def fill(first: int, row: int, column: int, out: Complexes) -> None:
+        fill_block(kernel, first + row, first + column, out)
+
     def factorised(some: slice) -> list[HierarchicalMatrix]:
         blocks = []
         for line in range(some.start, some.stop):
             report("factoring the lines", line / some.stop)  # only the caller's thread is heard
-            matrix = square_block(kernel, slice(line * size, (line + 1) * size))
-            blocks.append(HierarchicalMatrix(matrix, accuracy, dtype))
+            blocks.append(HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype))
         return blocks
 
     with team.without_blas_threads():
