@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from click.testing import CliRunner
 
 import lrsweep
@@ -108,10 +109,23 @@ def test_a_maps_noise_is_smoothed_away():
     assert distance(found.bistatic, wanted.bistatic) < 0.01
 
 
+def sampled_over_mean_spectrum(surfaces, sweep):
+    """Sampling error cancels if the theory is given the spectrum that these very surfaces have under the beam."""
+    beta, phi = np.radians(sweep.scattering_angle), np.radians(sweep.transverse_angle)
+    along, across = 2 * np.pi * (np.cos(beta) * np.cos(phi) - np.cos(np.radians(75))), 2 * np.pi * np.sin(phi)
+    x, y = xr.DataArray(surfaces[0].x, dims="x"), xr.DataArray(surfaces[0].y, dims="y")
+    heights = xr.DataArray([surface.height for surface in surfaces], dims=("surface", "x", "y"))
+    beam = np.exp(-((x / 1.4) ** 2) - (y / 1.2) ** 2)
+    ripples = xr.dot(heights * beam, np.exp(-1j * (x * along + y * across)), dim=["x", "y"])
+    area = float((x[1] - x[0]) * (y[1] - y[0]))
+    sampled = ripples.var("surface", ddof=1).real * area / (4 * np.pi**2 * (beam**2).sum())
+    return sampled / (0.01**2 * 0.5**2 / (4 * np.pi) * np.exp(-(along**2 + across**2) * 0.5**2 / 4))
+
+
 @pytest.mark.slow
 def test_mean_cross_sections_follow_perturbation_theory_for_sound_and_the_conductor(tmp_path):
     config = {
-        "realizations": 24,
+        "realizations": 6,
         "boundary": ["conductor", "pressure_release"],
         "surface": {"length": 7, "width": 6, "rms_height": 0.01, "correlation_length": 0.5},
         "incident": {"grazing_angle": 75},
@@ -126,8 +140,9 @@ def test_mean_cross_sections_follow_perturbation_theory_for_sound_and_the_conduc
     found, theory = sweep.incoherent_bistatic, sweep.perturbation_bistatic
     assert found.dims == ("boundary", "polarisation", "scattering_angle", "transverse_angle", "received")
     assert found.units == "1/steradian"
-    totals = [each.sum(["scattering_angle", "transverse_angle"]) for each in (found, theory)]
-    np.testing.assert_allclose(*totals, rtol=0.3)
+    luck = sampled_over_mean_spectrum([lrsweep.load_surface(tmp_path, realization=n) for n in range(6)], sweep)
+    totals = [each.sum(["scattering_angle", "transverse_angle"]) for each in (found, theory * luck)]
+    np.testing.assert_allclose(*totals, rtol=0.05)
     back = sweep.sel(scattering_angle=105, transverse_angle=0)
     np.testing.assert_allclose(back.sigma0_db, sweep.backscatter_db, atol=1e-3)
     np.testing.assert_allclose(
