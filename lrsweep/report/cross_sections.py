@@ -15,14 +15,15 @@ from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, describe_place, first_panels, panel_grid, warn_on
 
 _CURVES: dict[str, dict[str, Any]] = {
-    "coherent_bistatic": {"label": "coherent", "color": GREY, "linewidth": 0.8},
-    "incoherent_bistatic": {"label": "incoherent", "color": BLUE, "linewidth": 1.1},
+    "coherent_bistatic": {"label": "computed, coherent", "color": GREY, "linewidth": 0.8},
+    "incoherent_bistatic": {"label": "computed, incoherent", "color": BLUE, "linewidth": 1.1},
     "perturbation_bistatic": {"label": "first-order perturbation", "color": VERMILION, "linestyle": "--"},
     "kirchhoff_bistatic": {"label": "Kirchhoff", "color": GREEN, "linestyle": ":"},
 }
-_CROSS_POLARISED: dict[str, Any] = {"label": "incoherent, cross-polarised", "color": PURPLE, "linewidth": 1.1}
+_CROSS_POLARISED: dict[str, Any] = {"label": "computed, cross-polarised", "color": PURPLE, "linewidth": 1.1}
 _MOST_BARS = 12
 _DECADES = 5
+_OVER_NOISE = 10  # the mean of n incoherent amplitudes has 1/n of their power, which would pass for a coherent part
 
 
 def _co_and_cross(cell: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset | None]:
@@ -40,6 +41,8 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
         curve = cell[name].values.ravel()
         if name == "coherent_bistatic" and cell["realizations_done"].item() == 1:
             style = {**style, "label": "the one realization"}
+        elif name == "coherent_bistatic":
+            curve = np.where(curve * cell["realizations_done"].item() > _OVER_NOISE * mean, curve, 0)
         if (curve > 0).any():
             axes.plot(angles, np.where(curve > 0, curve, np.nan), marker="o" if angles.size < 10 else None, **style)
     if cross and (curve := cross["incoherent_bistatic"].values.ravel()).any():
@@ -75,11 +78,22 @@ def cross_section_figure(sweep: xr.Dataset) -> Figure:
     if "transverse_angle" in sweep.dims:
         sweep = sweep.sel(transverse_angle=0, method="nearest")
         title += f", {abs(sweep['transverse_angle'].item()):g}° from the plane of incidence"
-    return _curves_figure(sweep, panels(sweep, (), 12, extra=["grazing_angle"]), title, _draw_curves)
+    layout = panels(sweep, (), 12, extra=["grazing_angle"])
+    return _curves_figure(
+        sweep, layout, title, _draw_curves, "The coherent part is drawn where it stands out from chance."
+    )
 
 
-def _curves_figure(sweep: xr.Dataset, layout: Panels, title: str, draw: Callable[[Axes, xr.Dataset], None]) -> Figure:
-    note = f"Bars are 95% intervals, and any theory is for the incoherent part. {layout.note} {ensemble_note(sweep)}"
+def _curves_figure(
+    sweep: xr.Dataset, layout: Panels, title: str, draw: Callable[[Axes, xr.Dataset], None], remark: str = ""
+) -> Figure:
+    notes = (
+        "Bars are 95% intervals, and any theory is for the incoherent part.",
+        remark,
+        layout.note,
+        ensemble_note(sweep),
+    )
+    note = " ".join(filter(None, notes))
     figure, grid = panel_grid(layout.rows, layout.columns, title, note, size=(4.4, 3.3))
     legend: Mapping[str, Any] = {}
     for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
@@ -112,9 +126,13 @@ def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
 
 
 def backscatter_figure(sweep: xr.Dataset) -> Figure:
-    return _curves_figure(
-        sweep, panels(sweep, (), 12), "Mean backscatter, without its coherent part", _draw_backscatter
-    )
+    """All panels share one scale, so that polarisations and materials can be compared by eye."""
+    title = "Mean backscatter, without its coherent part"
+    figure = _curves_figure(sweep, panels(sweep, (), 12), title, _draw_backscatter)
+    if limits := [axes.get_ylim() for axes in figure.axes if not axes.get_autoscaley_on()]:
+        for axes in figure.axes:
+            axes.set_ylim(np.min(limits), np.max(limits))
+    return figure
 
 
 def cross_section_table(sweep: xr.Dataset) -> pd.DataFrame:

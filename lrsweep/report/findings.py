@@ -155,9 +155,11 @@ def _methods(sweep: xr.Dataset) -> Finding:
     scores.sort(key=lambda score: (score.needs_modes, -score.share, *score.costs))
     goal = f"an error of {sweep.attrs['tolerance']:g} for the cost of {budget} terms of the series"
     best = scores[0]
-    summary = (
-        f"Of those tried, {best.name}: no other reached {goal} more often." if best.share else f"None reached {goal}."
-    )
+    summary = f"Of those tried, {best.name}: no other reached {goal} more often."
+    if len(scores) == 1:
+        summary = f"Only {best.name} was tried, for {goal}."
+    elif not best.share:
+        summary = f"None reached {goal}."
     if best.share < 1:
         summary += " For the cases that were missed, try forward_backward_gmres with more terms."
     summary += f" The table counts all {len(terms)} results, failures included."

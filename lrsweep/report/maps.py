@@ -57,7 +57,8 @@ def terms_map(sweep: xr.Dataset) -> Figure:
     )
     missed = f"the median case does not get there in {most} terms."
     title = f"Terms of the series needed for an error of {sweep.attrs['tolerance']:g}"
-    captions = Captions(title, f"Grey: {missed}", f"A cross: {missed} {_PERCENTILES}")
+    on_lines = f"A cross: {missed} {_PERCENTILES} One that passes {most} holds cases that do not."
+    captions = Captions(title, f"Grey: {missed}", on_lines)
     return draw_sheet(sweep, angle_map_axes(sweep), [Layer(median, terms_scale(most), spread=(low, high))], captions)
 
 

@@ -5,6 +5,7 @@ import pytest
 import lrsweep
 from lrsweep.config.files import load_config
 from lrsweep.paper.ensembles import run_ensemble
+from lrsweep.report.cross_sections import backscatter_figure, cross_section_figure
 from lrsweep.report.outputs import write_outputs
 from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.plan import Case, Plan
@@ -37,6 +38,9 @@ def test_slight_roughness_scatters_as_perturbation_theory_says(tmp_path):
     assert abs((sweep.incoherent_bistatic / sweep.perturbation_bistatic) / luck - 1).max() < 0.03
     assert float((sweep.incoherent_bistatic_error / sweep.incoherent_bistatic).mean()) == pytest.approx(0.05, rel=0.1)
     assert (sweep.coherent_bistatic.idxmax("scattering_angle") == 60).all()
+    coherent = cross_section_figure(sweep).axes[0].lines[0]
+    assert (abs(coherent.get_xdata()[np.isfinite(coherent.get_ydata())] - 60) <= 15).all()  # elsewhere it is noise
+    assert len({axes.get_ylim() for axes in backscatter_figure(sweep).axes}) == 1
     write_outputs(sweep, tmp_path, ["png"], 30)
     assert (tmp_path / "figures/cross_sections.png").exists()
     table = pd.read_csv(tmp_path / "cross_sections.csv")
