@@ -99,6 +99,13 @@ def as_frequency(name: str, value: Any) -> float:
     return _converted(name, value, _HERTZ)
 
 
+def frequency_words(value: Any) -> str:
+    """In the largest unit that it fills."""
+    hertz = as_frequency("frequency", value)
+    unit = max((unit for unit, size in _HERTZ.items() if size <= hertz), key=_HERTZ.__getitem__, default="Hz")
+    return f"{hertz / _HERTZ[unit]:g} {unit}"
+
+
 def as_speed(name: str, value: Any) -> float:
     """In metres a second."""
     return _converted(name, value, _SPEEDS)

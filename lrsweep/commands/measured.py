@@ -17,9 +17,10 @@ from lrsweep.physics.boundaries import POLARISATIONS
 from lrsweep.readers.reader import read_file
 from lrsweep.readers.table import Reading
 from lrsweep.study.keywords import settings_from
-from lrsweep.units import METRE
+from lrsweep.units import METRE, frequency_words
 
 _READING = [field.name for field in fields(Reading)]
+_SHORTEST_BARE_PATH = 500  # a shorter one, in a file without units, may well be in km
 _RESULTS = ("settings.json", "verdict.txt", "cross_section.csv", "path_loss.csv")
 
 
@@ -61,7 +62,7 @@ class MeasuredRun:
         echo: Callable[[str], None],
         takes_metres: bool = False,
     ) -> None:
-        """With `takes_metres`, a file without units is in metres if a frequency is given, as terrain files are."""
+        """With `takes_metres`, a long path without units is in metres if a frequency is given, as terrain files are."""
         given = {name: value for name, value in options.items() if value is not None}
         physics = {name: value for name, value in given.items() if name not in _READING}
         if entry := {key: physics.pop(key) for key in MATERIAL_KEYS if key in physics}:
@@ -70,7 +71,10 @@ class MeasuredRun:
             raise InputError("give --wavelength or --frequency")
         self.path, self.settings, self._echo, self._lines = path, settings_from(physics), echo, list[str]()
         self.surface = read_file(path, Reading(**{name: given[name] for name in _READING if name in given}))
-        if takes_metres and "frequency" in physics and not self.surface.unit:
+        self._frequency = physics.get("frequency")
+        # A scalar wave on a height map is sound, whatever its speed.
+        self.is_light = "frequency" in physics and "wave_speed" not in physics and self.surface.height.ndim == 1
+        if takes_metres and self._frequency and not self.surface.unit and self.surface.length >= _SHORTEST_BARE_PATH:
             self.surface = replace(self.surface, unit=METRE, notes=(*self.surface.notes, "took them to be metres"))
         if self.settings.length_unit and not self.surface.unit:
             raise InputError(
@@ -83,9 +87,12 @@ class MeasuredRun:
         if advice := self.settings.attributes.get("advice"):
             self.say(f"Note: {advice}")
         if self.surface.length < self.settings.wavelength:
+            advice = "check the unit of --wavelength, which may be written as 10um or 3cm"
+            if self._frequency:
+                advice = f"check --frequency, which was read as {frequency_words(self._frequency)}"
             raise InputError(
                 f"the profile is {self.surface.length:.4g} long, which is less than the wavelength "
-                f"{self.settings.wavelength:g}: check the unit of --wavelength, which may be written as 10um or 3cm"
+                f"{self.settings.wavelength:g}: {advice}"
             )
 
     def _free_folder(self, out: Path | None, overwrite: bool) -> Path:
@@ -98,18 +105,20 @@ class MeasuredRun:
         numbered = (first.with_name(f"{first.name}-{number}") for number in count(2))
         return next(folder for folder in numbered if not _holds_another_run(folder, self._record))
 
-    @staticmethod
-    def boundary_words(attributes: Mapping[str, Any]) -> str:
+    def boundary_words(self, attributes: Mapping[str, Any]) -> str:
         if "polarisation" in attributes:
             return f"a perfect conductor, incident {attributes['polarisation']}"
+        if "material" not in attributes and self.is_light and attributes["boundary"] in POLARISATIONS:
+            return f"a perfect conductor, {POLARISATIONS[attributes['boundary']]}"
         if "material" not in attributes:
             return f"a perfect {attributes['boundary']} reflector"
         words = [attributes["material"].removeprefix("Material."), POLARISATIONS.get(attributes["boundary"])]
         return ", ".join(filter(None, words))
 
     def title(self, attributes: Mapping[str, Any]) -> str:
-        wavelength = f"{self.settings.wavelength:.4g} {self.surface.unit or ''}"
-        return f"{self.path.name}: {self.boundary_words(attributes)}, wavelength {wavelength}"
+        wavelength = f"wavelength {self.settings.wavelength:.4g} {self.surface.unit or ''}"
+        wave = frequency_words(self._frequency) if self._frequency else wavelength
+        return f"{self.path.name}: {self.boundary_words(attributes)}, {wave}"
 
     def say(self, line: str) -> None:
         self._lines.append(line)

@@ -57,7 +57,7 @@ wave_options = _together(
         help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release), dirichlet_first_kind, "
         "or for a height map conductor. [default: neumann]",
     ),
-    click.option("--polarisation", help="h or v, for the conductor. [default: h]"),
+    click.option("--polarisation", help="Only for --boundary conductor, on a height map: h or v. [default: h]"),
     click.option("--permittivity", help="Of a lower dielectric, such as 4+1j. [default: a perfect reflector]"),
     click.option("--impedance", help="Of the surface, relative, such as 0.1-0.04j."),
     click.option("--density", type=float, help="Of a lower fluid, over the upper one's."),

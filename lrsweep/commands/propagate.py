@@ -39,7 +39,8 @@ def propagate(profile: Path, out: Path | None, overwrite: bool, **options: Any) 
     """Find the path loss from an antenna along a terrain PROFILE, and draw its coverage.
 
     PROFILE is read as for `lrsweep solve`, but is not detrended, and with --frequency a file that names no units
-    is taken to be in metres. A horizontal antenna is --boundary hh, and a vertical one vv.
+    is taken to be in metres, if its path is 500 or longer. A horizontal antenna is --boundary hh, and a vertical
+    one is vv, the default.
     """
     from lrsweep.commands.measured import MeasuredRun, in_terms_of_flags
     from lrsweep.commands.radio_path import radio_path

@@ -18,13 +18,28 @@ from lrsweep.methods.run import run_methods
 from lrsweep.physics.sources import sources_at
 from lrsweep.progress import report, shown_progress
 from lrsweep.report.coverage import coverage_figure, path_loss_figure
-from lrsweep.report.style import save
+from lrsweep.report.style import save, with_unit
 from lrsweep.study.propagation import Transmission, propagation_factor, with_earth
 from lrsweep.surfaces.surface import Surface
 from lrsweep.units import as_length, signed_length
 
 _RECEIVERS, _MOST_RECEIVERS, _PICTURE = 1000, 1_000_000, (1200, 240)
 _TERMS_TRIED = 4
+_PERFECT_GROUND = (
+    "for a vertical antenna, a perfect conductor can give far less loss than real ground: "
+    "pass --impedance, or --boundary hh if the antenna is horizontal"
+)
+
+
+def _length(value: float, unit: str | None) -> str:
+    return with_unit(f"{value:g}", unit)
+
+
+def _set_up(mast: float, receiver: float, earth_radius: float, unit: str | None) -> str:
+    radius = _length(earth_radius / 1000, "km") if unit else _length(earth_radius, None)
+    earth = "a flat Earth" if math.isinf(earth_radius) else f"an Earth of radius {radius}"
+    heights = f"The source is {_length(mast, unit)} and the receivers are {_length(receiver, unit)} above the ground"
+    return f"{heights}, on {earth}."
 
 
 def _receiver_positions(surface: Surface, source_x: float, step: Any) -> Reals:
@@ -82,8 +97,13 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
     if not top > surface.height.min():
         raise InputError(f"--top must be above the ground, whose lowest point is at {surface.height.min():g}")
     sources = sources_at((source_x, mast), options["margin"])._replace(above_ground=True, cover=(complex(x[0], top),))
-    settings = replace(run.settings, sources=with_earth(sources, options["earth_radius"]))
+    unit = run.settings.length_unit or surface.unit
+    sources = with_earth(sources, options["earth_radius"], is_in_metres=bool(unit))
+    settings, set_up = replace(run.settings, sources=sources), _set_up(mast, receiver, sources.earth_radius, unit)
     run.say(f"Path: {surface.length / wavelength:,.0f} wavelengths, {run.boundary_words(settings.attributes)}")
+    run.say(set_up)
+    if run.is_light and settings.boundary == "neumann" and not settings.material:
+        run.say(f"Note: {_PERFECT_GROUND}")
 
     with shown_progress():
         transmission = Transmission(surface, settings, options["method"], options["tolerance"], MOST_TERMS)
@@ -98,17 +118,17 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
             propagation_factor(*transmission.fields(columns[:, None] + 1j * rows)), {"x": columns, "z": rows}
         )
     source = complex(source_x, ground_at(np.array([source_x]))[0] + mast)
-    table, unit = _path_table(result, ground_at(x), source, wavelength), settings.length_unit or surface.unit
+    table = _path_table(result, ground_at(x), source, wavelength)
     end = table.iloc[table["range"].abs().argmax()]
     for line in (
         *lines,
-        f"At range {end['range']:g}: path loss {end['path_loss_db']:.1f} dB, "
+        f"At range {_length(end['range'], unit)}: path loss {end['path_loss_db']:.1f} dB, "
         f"of which free space {end['free_space_loss_db']:.1f} dB",
     ):
         run.say(line)
     run.keep_record(transmission.problem.attributes)
     table.to_csv(run.folder / "path_loss.csv", index=False, float_format="%.9g")
     title, doubt = run.title(settings.attributes), "; ".join(each.split(":")[0] for each in transmission.doubts(result))
-    save(path_loss_figure(table, title, unit, doubt), run.folder / "path_loss")
-    save(coverage_figure(coverage, ground_at(columns), source, title, unit, doubt), run.folder / "coverage")
+    save(path_loss_figure(table, title, set_up, unit, doubt), run.folder / "path_loss")
+    save(coverage_figure(coverage, ground_at(columns), source, title, set_up, unit, doubt), run.folder / "coverage")
     run.say(f"Wrote path_loss.csv, path_loss.png, coverage.png, verdict.txt and settings.json in {run.folder}")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from lrsweep.config.cluster import ClusterConfig
@@ -37,6 +38,7 @@ from lrsweep.study.options import Options
 from lrsweep.surfaces.patch import check_patch
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
 from lrsweep.surfaces.spectra.table import KINDS
+from lrsweep.units import frequency_words
 
 
 class CrossSectionConfig(Section):
@@ -188,11 +190,12 @@ class Config(Section):
         object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
         check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
         if surface.length and surface.length[0] < self.wavelengths[-1]:
+            advice = "set wavelength in the same unit, which is metres for files that name theirs"
+            if self.frequency:
+                advice = f"check frequency, which was read as {frequency_words(np.min(self.frequency))}"
+                advice += "" if self.wave_speed else ", or set wave_speed if the waves are not light"
             raise InputError(
-                f"surface.length {surface.length[0]:.4g} is less than the wavelength {self.wavelengths[-1]:g}: set "
-                "wavelength in the same unit, which is metres for files that name theirs"
-                + ", or set wave_speed if the waves are not light"
-                * bool(self.frequency and not self.wave_speed)
+                f"surface.length {surface.length[0]:.4g} is less than the wavelength {self.wavelengths[-1]:g}: {advice}"
             )
         if surface.sources and surface.length:
             available = len(segments(surface.sources, surface.length[-1], surface.width))

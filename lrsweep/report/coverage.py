@@ -42,10 +42,10 @@ def mark_sources(axes: Axes, sources: np.ndarray) -> None:
 
 
 def coverage_figure(
-    factor: xr.DataArray, ground: Reals, source: complex, title: str, unit: str | None, doubt: str
+    factor: xr.DataArray, ground: Reals, source: complex, title: str, set_up: str, unit: str | None, doubt: str
 ) -> Figure:
     note = "The field over that of free space. The star is the source. Very fine lobes can show as false patterns."
-    figure, ((axes,),) = panel_grid(1, 1, title, note, size=(10, 3.8))
+    figure, ((axes,),) = panel_grid(1, 1, title, f"{note} {set_up}", size=(10, 3.8))
     warn_on(axes, doubt)
     draw_field(axes, factor, 10, "propagation factor (dB)")
     axes.plot(factor["x"], ground, color="black", linewidth=0.8)
@@ -54,8 +54,8 @@ def coverage_figure(
     return figure
 
 
-def path_loss_figure(table: pd.DataFrame, title: str, unit: str | None, doubt: str) -> Figure:
-    figure, ((loss,), (terrain,)) = panel_grid(2, 1, title, size=(9, 2.6), sharex=True, height_ratios=(2, 1))
+def path_loss_figure(table: pd.DataFrame, title: str, set_up: str, unit: str | None, doubt: str) -> Figure:
+    figure, ((loss,), (terrain,)) = panel_grid(2, 1, title, set_up, size=(9, 2.6), sharex=True, height_ratios=(2, 1))
     loss.plot(table["range"], table["path_loss_db"], color=BLUE, linewidth=1, label="over this terrain")
     loss.plot(table["range"], table["free_space_loss_db"], "--", color=GREY, label="in free space")
     loss.set(ylabel="path loss (dB)", xmargin=0)

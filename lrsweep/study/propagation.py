@@ -22,9 +22,10 @@ from lrsweep.study.keywords import SurfacePhysics, settings_from, spelled_out
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.solution import SOLUTION_VARIABLES, checked_method, missed_tolerance, solution_values, solved
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
-from lrsweep.units import as_length
+from lrsweep.units import as_length, has_unit
 
 _MOST_FIELD_CHANGE = 0.01
+_LEAST_BARE_RADIUS = 1e5  # metres. A smaller number is more likely to be meant in km
 _OF_RECEIVERS = {
     "field": ("total field", "1"),
     "propagation_factor": ("modulus of the field over the free-space one", "dB"),
@@ -129,12 +130,13 @@ def _receivers(x: Any, z: Any) -> tuple[xr.DataArray, xr.DataArray]:
     return pair
 
 
-def with_earth(sources: LineSources, earth_radius: float | str | None) -> LineSources:
-    return (
-        sources
-        if earth_radius is None
-        else sources._replace(earth_radius=as_length("earth_radius", earth_radius, infinite=True))
-    )
+def with_earth(sources: LineSources, earth_radius: float | str | None, is_in_metres: bool) -> LineSources:
+    if earth_radius is None:
+        return sources
+    radius = as_length("earth_radius", earth_radius, infinite=True)
+    if is_in_metres and not has_unit(earth_radius) and radius < _LEAST_BARE_RADIUS:
+        raise InputError(f"an Earth radius of {radius:g} could be in either unit: write {radius:g}km or {radius:g}m")
+    return sources._replace(earth_radius=radius)
 
 
 @spelled_out(SurfacePhysics)
@@ -190,11 +192,13 @@ def propagate(
     >>> result.propagation_factor.round(1).values
     array([6., 6.])
     """
-    (along, up), sources = _receivers(x, z), with_earth(sources_at(source, margin), earth_radius)
+    (along, up), sources = _receivers(x, z), sources_at(source, margin)
     if len(sources.heights) > 1:
         raise InputError("propagate takes one source: call it once for each")
     sources = sources._replace(cover=cover_of(along.values, up.values))
     settings = settings_from(physics, sources=sources, check_resolution=check_resolution)
+    is_in_metres = bool(settings.length_unit or getattr(surface_or_scene, "unit", None))
+    settings = replace(settings, sources=with_earth(sources, earth_radius, is_in_metres))
     transmission = Transmission(surface_or_scene, settings, method, tolerance, max_terms)
     result = transmission.dataset(along, up)
     for doubt in transmission.doubts(result):

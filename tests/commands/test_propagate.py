@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import lrsweep
 from lrsweep.commands.main import main
 
 
@@ -24,6 +25,8 @@ def test_path_loss_over_a_plain_is_that_of_two_rays(tmp_path):
         main, ["propagate", str(tmp_path / "plain.txt"), *options, "--out", str(tmp_path / "out")]
     )
     assert "met the tolerance" in result.output, result.output
+    assert "a perfect conductor, TE (HH)" in result.output
+    assert "At range 1000 m" in result.output
     assert "compressing the operator" in result.output
     table, k = pd.read_csv(tmp_path / "out" / "path_loss.csv"), 2 * np.pi / 2.99792458
     direct, reflected = np.hypot(table["range"], 8), np.hypot(table["range"], 12)
@@ -33,3 +36,37 @@ def test_path_loss_over_a_plain_is_that_of_two_rays(tmp_path):
     assert {"coverage.png", "path_loss.png", "verdict.txt", "settings.json"} < {
         path.name for path in (tmp_path / "out").iterdir()
     }
+
+
+def over_a_plain(folder, length, *options):
+    (folder / "plain.csv").write_text("\n".join(f"{x},30" for x in np.linspace(0, length, 11)))
+    heights = ["--source-height", "10", "--receiver-height", "2"]
+    return CliRunner().invoke(main, ["propagate", str(folder / "plain.csv"), *heights, "--out", str(folder), *options])
+
+
+@pytest.mark.parametrize(
+    ("length", "options", "advice"),
+    [
+        (1000, ["--frequency", "100MHz", "--earth-radius", "8500"], "write 8500km or 8500m"),
+        (35, ["--frequency", "100MHz"], "names no units: set --x-unit"),
+        (1000, ["--frequency", "150"], "--frequency, which was read as 150 Hz"),
+    ],
+)
+def test_a_forgotten_unit_is_refused(tmp_path, length, options, advice):
+    result = over_a_plain(tmp_path, length, *options)
+    assert result.exit_code
+    assert advice in result.output
+
+
+def test_python_refuses_an_earth_radius_that_may_be_in_km():
+    plain = lrsweep.Surface.from_samples([0, 1000], [0, 0])
+    with pytest.raises(lrsweep.InputError, match="8500km"):
+        lrsweep.propagate(plain, (0, 10), 900, 2, frequency="30MHz", earth_radius=8500)
+
+
+def test_the_verdict_states_the_set_up_and_the_risk_of_a_perfect_ground(tmp_path):
+    over_a_plain(tmp_path, 600, "--frequency", "20e6", "--earth-radius", "8.5e6")
+    verdict = (tmp_path / "verdict.txt").read_text(encoding="utf-8")
+    assert "source is 10 m and the receivers are 2 m above the ground, on an Earth of radius 8500 km" in verdict
+    assert "TM (VV)" in verdict
+    assert "far less loss than real ground" in verdict
