@@ -94,7 +94,7 @@ def ensembles(large: bool) -> dict[str, dict[str, Any]]:
     """Small maps are quick, but leak energy past their edges."""
     if not large:
         return _COMMON | _three_and_two("small", {"length": 10, "rms_height": [0.4, 0.6, 0.8]}, 5, 20)
-    maps = _three_and_two("large", {"length": 24, "rms_height": [0.45, 0.65]}, 16, 16)
+    maps = _three_and_two("large", {"length": 24, "rms_height": [0.45, 0.65]}, 16, 48)
     return _COMMON | maps | {"conductor": read_yaml(bundled("config/conductor.yaml"))}
 
 
