@@ -27,6 +27,7 @@ surface:
   length: 128                                     # axis. A map holds for its length only
   rms_height: [0.125, 0.25, 0.5, 0.625, 0.75, 1]  # axis
   correlation_length: [1, 1.25, 1.5, 2]           # axis
+  rescale: true                                   # false makes rms_height that of the spectrum before its cut-off
   patch_length: null                              # rough over this length only, and flat outside it
   width: null                                     # a width makes the surface three-dimensional
   correlation_length_across: null                 # null is the same as along

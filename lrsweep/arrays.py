@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Reals: TypeAlias = NDArray[np.floating]
 Complexes: TypeAlias = NDArray[np.complexfloating]
 Indices: TypeAlias = NDArray[np.intp]
-Flags: TypeAlias = NDArray[np.uint8]
+Flags: TypeAlias = NDArray[np.uint32]
 
 # Several vectors at once, one a row: shape (count, unknowns), C order.
 Block: TypeAlias = NDArray[np.complexfloating]

@@ -3,6 +3,9 @@
 import warnings
 from enum import IntFlag
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from lrsweep.arrays import Flags, Reals
 from lrsweep.errors import AccuracyWarning
 
@@ -15,7 +18,14 @@ class Flag(IntFlag):
     FORWARD_BACKWARD_RADIUS_UNCONVERGED = 16
     TOO_FEW_NODES = 32
     IMPEDANCE_INVALID = 64
-    ENDS_OR_NODES_SHOW = 128
+    FIELD_LEAKS = 128
+    ENDS_SHOW = 256
+    NEAR_FLOOR = 512
+    NO_BRAGG_RIPPLES = 1024
+    SURFACE_WAVES = 2048
+
+    def where(self, is_raised: ArrayLike) -> Flags:
+        return np.where(is_raised, self.value, 0).astype(np.uint32)
 
 
 def flag_names(flags: int) -> str:
@@ -32,12 +42,20 @@ ADVICE = {
     "or use a shorter surface",
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "Forward-Backward's spectral radius is not known to 0.5%: "
     "see forward_backward_spectral_radius_error, or use a shorter surface",
-    Flag.TOO_FEW_NODES: "finer nodes move the cross-section by over 1%, or the spectral radius by over 2%: "
-    "raise points_per_wavelength",
+    Flag.TOO_FEW_NODES: "finer nodes move the result by over 0.5 dB or 1% in all, or the spectral radius "
+    "by over 2%: raise points_per_wavelength",
     Flag.IMPEDANCE_INVALID: "the impedance is too large, or the surface too curved, for it to stand for a real medium: "
     "give the permittivity instead",
-    Flag.ENDS_OR_NODES_SHOW: "the field leaks through the walls, or a duct has a mode near cut-off at its ends: "
+    Flag.FIELD_LEAKS: "the field leaks through the walls: "
     "raise points_per_wavelength or margin, and see whether the result moves",
+    Flag.ENDS_SHOW: "the margin is too short, or a duct has a mode near cut-off at its ends: "
+    "raise margin, and see whether the result moves",
+    Flag.NEAR_FLOOR: "some levels are near the numerical floor, and are marked as below_floor: "
+    "lower the tolerance, raise points_per_wavelength, or set high_order",
+    Flag.NO_BRAGG_RIPPLES: "the surface has no ripples at the Bragg wavenumber, so σ⁰ there is far too low: "
+    "shorten cutoff_length, extend the table, or measure in finer steps",
+    Flag.SURFACE_WAVES: "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon: "
+    "use a longer surface, as length: auto does",
 }
 
 

@@ -42,6 +42,10 @@ FAR_FIELD_VARIABLES = {
     "sigma0_db": Variable(BISTATIC, "normalised radar cross-section σ⁰", "dB"),
     "scattering_strength_db": Variable(BISTATIC, "scattering strength", "dB"),
     "backscatter_db": Variable(ANGLE, "σ⁰ towards the source", "dB"),
+    "sigma0_floor_db": Variable(BISTATIC, "level under which numerical noise may move σ⁰ by 0.5 dB", "dB"),
+    "below_floor": Variable(BISTATIC, "whether σ⁰ is below its floor", missing=False),
+    "backscatter_floor_db": Variable(ANGLE, "the floor of σ⁰ towards the source", "dB"),
+    "backscatter_below_floor": Variable(ANGLE, "whether the backscatter is below its floor", missing=False),
 }
 COORDINATES = {
     "boundary": Variable((), "boundary condition"),

@@ -47,6 +47,13 @@ def distance(value, wanted):
     return np.linalg.norm(np.asarray(value) - np.asarray(wanted)) / np.linalg.norm(wanted)
 
 
+def decibel_distance(power, wanted):
+    """The greatest, down to 3e-8, under which the ends rule. Nulls are judged against their surroundings."""
+    power, wanted = np.ravel(power), np.ravel(wanted)
+    cushion = 3e-8 + 0.1 * np.convolve(np.pad(wanted, 2, mode="edge"), np.ones(5) / 5, "valid")
+    return np.abs(10 * np.log10((power + cushion) / (wanted + cushion))).max()
+
+
 def random_block(count, size, seed=0):
     return np.random.default_rng(seed).standard_normal((count, 2 * size)).view(complex)
 

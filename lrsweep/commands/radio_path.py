@@ -13,6 +13,7 @@ import xarray as xr
 from lrsweep.arrays import Reals, relative_norms, row_norms
 from lrsweep.commands.measured import MeasuredRun
 from lrsweep.errors import InputError
+from lrsweep.flags import Flag
 from lrsweep.methods.driver import MOST_TERMS
 from lrsweep.methods.run import run_methods
 from lrsweep.physics.sources import sources_at
@@ -25,6 +26,7 @@ from lrsweep.units import as_length, signed_length
 
 _RECEIVERS, _MOST_RECEIVERS, _PICTURE = 1000, 1_000_000, (1200, 240)
 _TERMS_TRIED = 4
+_BELOW_FLOOR = ". That is below the numerical floor, so the true loss may be greater"
 _PERFECT_GROUND = (
     "for a vertical antenna, a perfect conductor can give far less loss than real ground: "
     "pass --impedance, or --boundary hh if the antenna is horizontal"
@@ -50,6 +52,9 @@ def _receiver_positions(surface: Surface, source_x: float, step: Any) -> Reals:
         )
     first, last = (surface.x[[0, -1]] - source_x) / spacing
     numbers = np.arange(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
+    if not numbers.any():
+        reach = np.abs(surface.x[[0, -1]] - source_x).max()
+        raise InputError(f"--step {spacing:g} leaves no receiver, as the path ends {reach:g} from the source")
     return source_x + spacing * numbers[numbers != 0]
 
 
@@ -70,6 +75,12 @@ def _verdict(transmission: Transmission, result: xr.Dataset) -> Iterator[str]:
             else "is slow or diverges"
         )
         yield f"  The plain Left-Right series {trend}: its first errors are {', '.join(f'{e:.1e}' for e in errors)}"
+    if smoothing := result.attrs["smoothing"]:
+        yield f"  Note: lrsweep {smoothing}"
+    if "change_db" in result:
+        yield f"  Finer nodes move the levels by up to {result['change_db'].item():.2g} dB"
+    if marked := int(result["below_floor"].sum()):
+        yield f"  {marked:,} of {result['below_floor'].size:,} receivers are below the numerical floor"
     yield from (f"  Warning: {doubt}" for doubt in transmission.doubts(result))
 
 
@@ -79,7 +90,10 @@ def _path_table(result: xr.Dataset, ground: Reals, source: complex, wavelength: 
     free_space = 20 * np.log10(4 * np.pi * np.abs(x + 1j * z - source) / wavelength)
     columns = {"range": x - source.real, "x": x, "ground": ground, "z": z, "propagation_factor_db": factor}
     losses = {"free_space_loss_db": free_space, "path_loss_db": free_space - factor}
-    return pd.DataFrame({**columns, **losses, "flags": int(result["flags"]), "converged": bool(result["converged"])})
+    below = result["below_floor"].values
+    flags = int(result["flags"]) & ~Flag.NEAR_FLOOR.value | Flag.NEAR_FLOOR.where(below)
+    checks = {"flags": flags, "converged": bool(result["converged"])}
+    return pd.DataFrame({**columns, **losses, **checks, "floor_db": result["floor"].values, "below_floor": below})
 
 
 def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
@@ -123,7 +137,7 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
     for line in (
         *lines,
         f"At range {_length(end['range'], unit)}: path loss {end['path_loss_db']:.1f} dB, "
-        f"of which free space {end['free_space_loss_db']:.1f} dB",
+        f"of which free space {end['free_space_loss_db']:.1f} dB{_BELOW_FLOOR if end['below_floor'] else ''}",
     ):
         run.say(line)
     run.keep_record(transmission.problem.attributes)

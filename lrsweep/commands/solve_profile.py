@@ -25,7 +25,7 @@ from lrsweep.study.solution import reference_dataset
 
 _ACCURACY = 1e-7
 _WORTH_SAYING_SECONDS = 60
-_COLUMNS = ["bistatic", "flags", "sigma0_db", "scattering_strength_db", "transmitted_bistatic"]
+_COLUMNS = ["bistatic", "flags", "sigma0_db", "scattering_strength_db", "transmitted_bistatic", "below_floor"]
 
 
 def correlation_length(x: np.ndarray, height: np.ndarray) -> float:
@@ -77,9 +77,13 @@ def _verdict(case: xr.Dataset, solution: xr.Dataset) -> Iterator[str]:
         yield f"At {angle:g}°: verdict {regime}, {progress}; energy balance {energy:.4f}"
         reflectivity = f", reflectivity {at['reflectivity'].item():.4f}" if "material" in case.attrs else ""
         yield f"  backscatter σ⁰ {_levels(backscatter, case.attrs.get('polarisation'))}{reflectivity}"
+        far = solution.sel(grazing_angle=angle)
+        if far["backscatter_below_floor"].any():
+            floor = _levels(far["backscatter_floor_db"], case.attrs.get("polarisation"))
+            yield f"  Warning: numerical noise may have moved that by 0.5 dB or more, as the floor is {floor}"
         if np.isfinite(shift := at["spectral_radius_change"].item()):
-            change = at["bistatic_change"].item()
-            yield f"  finer nodes change the cross-section by {change:.1g} of itself, and ρ by {shift:+.1g}"
+            change = f"{at['bistatic_change'].item():.1g} of itself and by up to {at['change_db'].item():.2g} dB"
+            yield f"  finer nodes change the cross-section by {change}, and ρ by {shift:+.1g}"
         yield from (f"  Warning: {ADVICE[flag]}" for flag in Flag(int(at["flags"])))
 
 

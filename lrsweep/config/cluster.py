@@ -1,11 +1,12 @@
 """The cluster section of a config: where a sweep runs. Nothing here changes a number."""
 
+import os
 import re
 import shlex
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, StrictBool
+from pydantic import AfterValidator, BeforeValidator, StrictBool, model_validator
 
 from lrsweep.config.section import Section
 from lrsweep.config.values import Count
@@ -81,6 +82,27 @@ class ClusterConfig(Section):
     tls: StrictBool = True
     prologue: Lines = ()
     directives: Annotated[Lines, AfterValidator(_single_lines)] = ()
+
+    @model_validator(mode="after")
+    def _one_cluster_that_can_be_reached(self) -> Self:
+        self.slurm_cluster()
+        return self
+
+    def slurm_cluster(self) -> str | None:
+        """The one that sbatch will send jobs to, if that is not the local one. squeue and scancel must be told too."""
+        if self.scheduler not in ("slurm", SNAKEMAKE_SLURM):
+            return None
+        lines = [*self.directives, *(line for line in self.prologue if line.startswith("#SBATCH"))]
+        named = re.findall(r"""(?:^|\s)(?:--clusters?[=\s]|-M)\s*["']?([^\s"']+)""", " ".join(lines))
+        name = os.environ.get("SBATCH_CLUSTERS") or (named[-1] if named else None)  # in sbatch's order of precedence
+        if name and self.scheduler == SNAKEMAKE_SLURM:
+            raise InputError(
+                "Snakemake's Slurm plugin cannot follow jobs that --clusters sends elsewhere: "
+                "set scheduler to slurm, or run on that cluster's login node"
+            )
+        if name and (name == "all" or "," in name):
+            raise InputError(f"--clusters must name one cluster, not {name}, as each numbers its own jobs")
+        return name
 
     @property
     def walltime_seconds(self) -> int:

@@ -12,6 +12,8 @@ from lrsweep.config.schema import Config
 from lrsweep.errors import InputError
 from lrsweep.text import decode
 
+_MOST_LEVELS = 20
+_TOO_DEEP = f"nests lists or sections more than {_MOST_LEVELS} deep, which is the limit: check its brackets"
 _RANGE_ENDS = {"start", "stop"}
 _NAMES = {
     "account",
@@ -27,6 +29,17 @@ _NAMES = {
 }
 
 
+def _refuse_deep_nesting(content: Any, name: str) -> None:
+    """Level by level, as a list may hold itself."""
+    level = [content]
+    for _ in range(_MOST_LEVELS + 1):
+        holders = {id(each): each for each in level if isinstance(each, Mapping | list | tuple)}.values()
+        if not holders:
+            return
+        level = [part for each in holders for part in (each.values() if isinstance(each, Mapping) else each)]
+    raise InputError(f"{name} {_TOO_DEEP}")
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     """YAML 1.2, in which 1e-6 is a number and `no`, 010 and 1:30:00 keep their plain meanings."""
     try:
@@ -34,12 +47,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
         content, as_written = (YAML(typ=kind, pure=True).load(text) for kind in ("safe", "base"))
     except OSError as error:
         raise InputError(f"cannot read the config {path}: {error.strerror}") from None
+    except RecursionError:
+        raise InputError(f"{path} {_TOO_DEEP}") from None
     except MarkedYAMLError as error:
         raise InputError(f"{path}, line {error.problem_mark.line + 1}: {error.problem}") from None
     except (YAMLError, ValueError) as error:
         raise InputError(f"{path} is not YAML text: {str(error).splitlines()[0]}") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path} must hold lines of `key: value`; `lrsweep init` writes an example")
+    _refuse_deep_nesting(content, str(path))
     return _lowered(_with_names_as_written(content, as_written) or {})
 
 
@@ -57,11 +73,16 @@ def _with_names_as_written(content: Any, as_written: Any, is_name: bool = False)
 
 def plain_values(content: Any) -> Any:
     """A config made in Python, as YAML would give it: arrays and ranges become lists, and paths text."""
+    _refuse_deep_nesting(content, "the config")
+    return _plain(content)
+
+
+def _plain(content: Any) -> Any:
     if isinstance(content, Mapping):
-        return {key: plain_values(value) for key, value in content.items()}
+        return {key: _plain(value) for key, value in content.items()}
     content = content.tolist() if hasattr(content, "tolist") else content
     if isinstance(content, list | tuple | range):
-        return [plain_values(value) for value in content]
+        return [_plain(value) for value in content]
     return str(content) if isinstance(content, Path) else content
 
 

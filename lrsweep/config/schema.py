@@ -180,13 +180,11 @@ class Config(Section):
         """Fill in the defaults that depend on the wavelength, the angles or the files."""
         surface, found = self.surface, {}
         if surface.length == ():
-            found["length"] = (
-                shortest_length(self.incident.grazing_angle, self.wavelengths[-1], self.incident.beam_width),
-            )
+            found["length"] = (self.automatic_length(),)
         elif surface.length is None and surface.sources:
             found["length"] = (float(f"{min(source.length for source in surface.sources):.12g}"),)
         if CUTOFF_LENGTH in KINDS[surface.spectrum].parameters and not surface.cutoff_length:
-            found["cutoff_length"] = (self.wavelengths[0] / (2 if surface.width else 4),)
+            found["cutoff_length"] = (self.default_cutoff_length,)
         object.__setattr__(self, "surface", surface := surface.model_copy(update=found))
         check_patch(surface.patch_length or 0, min(surface.length or [math.inf]))
         if surface.length and surface.length[0] < self.wavelengths[-1]:
@@ -212,6 +210,18 @@ class Config(Section):
                     "needed: lower realizations or surface.length"
                 )
         return self
+
+    def automatic_length(self) -> float:
+        materials = filter(None, self.materials.values())
+        surface_waves = [each.surface_wave_length(name == "neumann") for each in materials for name in self.boundary]
+        incident = self.incident
+        return shortest_length(
+            incident.grazing_angle, self.wavelengths[-1], incident.beam_width, max(surface_waves, default=0)
+        )
+
+    @property
+    def default_cutoff_length(self) -> float:
+        return self.wavelengths[0] / (2 if self.surface.width else 4)
 
     @property
     def wavelengths(self) -> tuple[float, ...]:

@@ -5,6 +5,7 @@ import hashlib
 import logging
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,7 @@ from lrsweep.config.waves import is_in_metres
 from lrsweep.errors import AccuracyWarning, InputError
 from lrsweep.physics.build import solved_outline
 from lrsweep.physics.plausibility import check_scale, offset_problem
+from lrsweep.physics.protocol import Outline
 from lrsweep.physics.settings import Settings
 from lrsweep.readers.cleaning import remove_trend
 from lrsweep.readers.files import naming
@@ -31,6 +33,7 @@ from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.units import METRE
 
+_MOST_NOTES = 3
 log = logging.getLogger(__name__)
 
 
@@ -74,21 +77,22 @@ def _check_against(config: Config, surface: Surface | Surface3D) -> None:
         log.warning("Warning: %s", missed)
 
 
-def _source(path: str, digest: str, surface: Surface | Surface3D, wavelength: float) -> Source | MapSource:
-    outline = solved_outline(surface, wavelength)
+def _source(path: str, digest: str, surface: Surface | Surface3D, outline: Outline) -> Source | MapSource:
     common = path, digest, surface.length, float(surface.height.std()), tuple(chain(*outline.shapes))
     return MapSource(*common, surface.width, outline.span) if isinstance(surface, Surface3D) else Source(*common)
 
 
 def find_sources(config: Config, base: Path) -> dict[str, Any]:
     """Keys to merge into the config. Files that name their units put it in metres, and maps give it a width."""
-    sources, units, section = [], {}, config.surface
+    sources, notes, units, section = [], [], {}, config.surface
     for path in (path for pattern in section.files or () for path in _matching_files(pattern, base)):
         surface = _read(path, digest := file_digest(path), section.reader or ReaderConfig(), bool(section.width))
         with naming(path):
             _check_against(config, surface)
         units[surface.unit] = path
-        sources.append(_source(path, digest, surface, config.wavelengths[0]))
+        outline, note = solved_outline(surface, config.wavelengths[0])
+        sources.append(_source(path, digest, surface, outline))
+        notes += [f"in {Path(path).name}, lrsweep {note}"] if note else []
     if len(kinds := {type(source): source.path for source in sources}) > 1:
         raise InputError(
             f"surface.files: {kinds[MapSource]} is a height map and {kinds[Source]} a profile: choose one kind"
@@ -100,7 +104,9 @@ def find_sources(config: Config, base: Path) -> dict[str, Any]:
         )
     widths = [float(f"{source.width:.12g}") for source in sources if isinstance(source, MapSource)]
     found = {"sources": tuple(dict.fromkeys(sources)), "width": section.width or min(widths, default=None)}
-    return {"surface": found, **(_in_metres(config.wavelength) if METRE in units else {})}
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = ["and likewise in others"]
+    return {"surface": {**found, "notes": notes or None}, **(_in_metres(config.wavelength) if METRE in units else {})}
 
 
 def _in_metres(wavelength: Any) -> dict[str, Any]:
@@ -116,10 +122,18 @@ def cut_segment(
     patch_length: float | None,
 ) -> Surface:
     whole = _read(source.path, source.digest, reader, False)
-    x, middle = _piece(source.path, whole.x, number, length)
-    height = whole.evaluate(middle + x)
+    x, height = _own_samples(whole, _piece(source.path, whole.x, number, length)[1], length)
     height = _scaled(remove_trend(x, height, []) if reader.detrend else height, rms_height, length, number, source.path)
-    return Surface.from_samples(x, height * patch_window(x, patch_length) if patch_length else height)
+    height = height * patch_window(x, patch_length) if patch_length else height
+    return replace(Surface.from_samples(x, height), band=whole.band)
+
+
+def _own_samples(whole: Surface, middle: float, length: float) -> tuple[Reals, Reals]:
+    """Those of the file, so that the solver joins them as it would the whole. Only the two ends are interpolated."""
+    x, ends = whole.x - middle, np.array([-length / 2, length / 2])
+    is_inside = np.abs(x) < length / 2 - np.gradient(x) / 4
+    first, last = np.interp(ends, x, whole.height)
+    return np.r_[ends[0], x[is_inside], ends[1]], np.r_[first, whole.height[is_inside], last]
 
 
 def cut_tile(
@@ -139,7 +153,8 @@ def cut_tile(
     )
     height = whole.evaluate(along + x, across + y)
     height = remove_plane(x, y, height, []) if reader.detrend else height
-    return Surface3D.centred(sides, _scaled(height, rms_height, sides[0], number, source.path), patch_length)
+    height = _scaled(height, rms_height, sides[0], number, source.path)
+    return replace(Surface3D.centred(sides, height, patch_length), band=whole.band)
 
 
 def _piece(path: str, samples: Reals, number: int, length: float) -> tuple[Reals, float]:

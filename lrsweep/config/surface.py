@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, StrictBool, create_model, model_validator
 from lrsweep.config.section import Section
 from lrsweep.config.values import Length, LengthAxis, Natural, axis_of
 from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra.power_law import PowerLaw
 from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS, kind_name
 from lrsweep.surfaces.spectra.tabulated import Tabulated
 from lrsweep.units import bare_number
@@ -77,8 +78,9 @@ class SurfaceConfig(_Parameters):
     patch_length: Length | None = None
     width: Length | None = None
     correlation_length_across: Length | None = None
+    rescale: StrictBool = True
     table: tuple[tuple[float, float], ...] | None = None
-    notes: tuple[str, ...] | None = None  # how a file named by `table` was understood
+    notes: tuple[str, ...] | None = None  # how the files were understood, and what the solver does to them
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
     ) = None
@@ -91,7 +93,7 @@ class SurfaceConfig(_Parameters):
         kind = KINDS[name]
         own = ["length", *(parameter.name for parameter in kind.parameters_in(True)), *kind.other_keys]
         for key, value in given.items():
-            if value is not None and key not in (*own, "spectrum", "patch_length", "width"):
+            if value is not None and key not in (*own, "spectrum", "patch_length", "width", "rescale"):
                 takes = ", ".join(each for each in own if each not in ("sources", "notes"))
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
         for key in {"table", "files"} & set(own):
@@ -108,7 +110,14 @@ class SurfaceConfig(_Parameters):
                 raise InputError(f"{key} needs a width, which makes the surface three-dimensional")
         if self.table:
             Tabulated(self.table)
+        if self.without_rescaling and self.exponent:
+            PowerLaw(1, 1, 1, self.exponent[0], rescale=False)
         return self
+
+    @property
+    def without_rescaling(self) -> dict[str, bool]:
+        """Empty unless that changes the spectrum, so that it enters no other surface's identity."""
+        return {"rescale": False} if not self.rescale and "rescale" in KINDS[self.spectrum].other_keys else {}
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:

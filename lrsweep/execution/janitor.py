@@ -14,7 +14,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import IO, Self
 
-from lrsweep.execution.clusters.batch_commands import cancel, living_jobs
+from lrsweep.execution.clusters.batch_commands import Queue, cancel, living_jobs
 
 _SECONDS_TO_CANCEL = 300
 
@@ -35,23 +35,23 @@ class Janitor:
     def remove_later(self, folder: str) -> None:
         self._tell(folder=str(Path(folder).absolute()))
 
-    def cancel_later(self, system: str, name: str, number: str | None = None) -> None:
+    def cancel_later(self, queue: Queue, name: str, number: str | None = None) -> None:
         """All jobs of this name. Their numbers serve if the batch system will not list them."""
-        self._tell(system=system, name=name, number=number)
+        self._tell(system=queue.system, cluster=queue.cluster, name=name, number=number)
 
     def _tell(self, **task: str | None) -> None:
         print(json.dumps(task), file=self._process.stdin, flush=True)
 
 
-def _cancel_all(system: str, name: str, numbers: list[str]) -> None:
-    cancel(system, numbers)
+def _cancel_all(queue: Queue, name: str, numbers: list[str]) -> None:
+    cancel(queue, numbers)
     deadline, empty_listings = time.monotonic() + _SECONDS_TO_CANCEL, 0
     while empty_listings < 2:  # a submission may have been under way at the first
-        jobs = living_jobs(system, name) or {}
-        cancel(system, jobs)
+        jobs = living_jobs(queue, name) or {}
+        cancel(queue, jobs)
         empty_listings = 0 if jobs else empty_listings + 1
         if jobs and time.monotonic() > deadline:
-            sys.exit(f"Error: {system} has not ended the jobs {', '.join(jobs)}, which were cancelled")
+            sys.exit(f"Error: {queue.system} has not ended the jobs {', '.join(jobs)}, which were cancelled")
         time.sleep(0.5)
 
 
@@ -59,14 +59,14 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     tasks = [json.loads(line) for line in sys.stdin if line.endswith("\n")]
-    jobs: dict[tuple[str, str], list[str]] = defaultdict(list)
+    jobs: dict[tuple[Queue, str], list[str]] = defaultdict(list)
     for task in tasks:
         if "folder" in task:
             shutil.rmtree(task["folder"], ignore_errors=True)
         else:
-            jobs[task["system"], task["name"]].extend(filter(None, [task["number"]]))
-    for (system, name), numbers in jobs.items():
-        _cancel_all(system, name, numbers)
+            jobs[Queue(task["system"], task["cluster"]), task["name"]].extend(filter(None, [task["number"]]))
+    for (queue, name), numbers in jobs.items():
+        _cancel_all(queue, name, numbers)
 
 
 if __name__ == "__main__":

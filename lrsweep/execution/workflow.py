@@ -20,6 +20,7 @@ from typing import IO, Any, NamedTuple
 from lrsweep.config.cluster import JOB_QUEUES
 from lrsweep.config.files import load_config, parse_config
 from lrsweep.errors import InputError
+from lrsweep.execution.clusters.batch_commands import Queue
 from lrsweep.execution.clusters.watch import watch_slurm_jobs
 from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.lock import join_writers, lock, prepare
@@ -68,7 +69,7 @@ def janitor_of(root: Path) -> Janitor:
 def _note_slurm_jobs(run: Run, record: logging.LogRecord) -> bool:
     """The Slurm plugin announces the name that it gives to all of its jobs, and cancels them only at Ctrl-C."""
     if found := re.match(r"SLURM run ID: (\S+)", record.getMessage()):
-        janitor_of(run.folder.root).cancel_later("slurm", found[1])
+        janitor_of(run.folder.root).cancel_later(Queue("slurm"), found[1])
         most_wait = run.plan.config.cluster.max_wait_seconds
         threading.Thread(target=watch_slurm_jobs, args=(found[1], most_wait), daemon=True).start()
     return True

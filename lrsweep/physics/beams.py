@@ -1,7 +1,7 @@
 """How wide a beam must be, and the checks that keep a fault of the set-up from passing for physics."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from lrsweep.errors import InputError
 from lrsweep.flags import Flag
 
 BEAMS_PER_LENGTH = 5  # the default beam has fallen to 0.2% at the ends
+_MOST_FOR_SURFACE_WAVES = 1000  # wavelengths
 
 
 def narrowest_beam(grazing_angle: Reals, wavelength: float) -> Reals:
@@ -19,20 +20,43 @@ def narrowest_beam(grazing_angle: Reals, wavelength: float) -> Reals:
     return 9.4 * wavelength / (2 * math.pi * horizon * np.sin(horizon))
 
 
-def shortest_length(grazing_angle: Sequence[float], wavelength: float, beam_width: float | None) -> float:
-    """The fewest whole wavelengths that hold a beam valid at every angle."""
+def narrowest_across(grazing_angle: Reals, wavelength: float) -> Reals:
+    """In three dimensions. The waves of a narrower beam fan out so far sideways that some pass the horizon."""
+    return 6 * wavelength / (2 * math.pi * np.sin(np.radians(grazing_angle)))
+
+
+def shortest_length(
+    grazing_angle: Sequence[float], wavelength: float, beam_width: float | None, surface_waves: float = 0
+) -> float:
+    """The fewest whole wavelengths that hold a beam valid at every angle, and as many as surface waves need."""
     needed = float(narrowest_beam(np.array(grazing_angle), wavelength).max())
     if beam_width is not None and not needed <= beam_width < math.inf:
         raise InputError(
             f"surface.length: auto needs a finite incident.beam_width of at least {needed:.4g}, or none at all"
         )
-    return wavelength * math.ceil(BEAMS_PER_LENGTH * (beam_width or needed) / wavelength)
+    return wavelength * math.ceil(
+        max(BEAMS_PER_LENGTH * (beam_width or needed) / wavelength, min(surface_waves, _MOST_FOR_SURFACE_WAVES))
+    )
 
 
-def beam_flags(energy_ratio: Any, tolerance: float, grazing_angle: Reals, attributes: Mapping[str, Any]) -> Flags:
-    imbalance = ~(np.abs(np.asarray(energy_ratio) - 1) <= tolerance)
-    is_narrow = attributes["beam_width"] < narrowest_beam(grazing_angle, attributes["wavelength"])
-    return (imbalance * Flag.ENERGY_IMBALANCE + is_narrow * Flag.NARROW_BEAM).astype(np.uint8)
+def energy_flag(energy_ratio: Any, tolerance: float) -> Flags:
+    return Flag.ENERGY_IMBALANCE.where(~(np.abs(np.asarray(energy_ratio) - 1) <= tolerance))
+
+
+def lacks_bragg_ripples(
+    band: Sequence[float], wavenumber: float, grazing_angle: Reals, scattering_angle: Reals | None
+) -> np.ndarray:
+    """Ripples of wavenumber k|cos α - cos β| scatter from α to β. `band` holds the ends of the ranges that have any.
+
+    Beside the specular direction the ripples are long, and missing ones matter only to the backscatter.
+    """
+    ahead = np.cos(np.radians(grazing_angle))
+    backward = 2 * wavenumber * np.abs(ahead)
+    is_in_a_gap = (np.searchsorted(band, backward * (1 - 1e-9)) % 2 == 0) & (backward > 1e-9 * wavenumber)
+    if scattering_angle is None:
+        return is_in_a_gap
+    farthest = wavenumber * np.abs(np.cos(np.radians(scattering_angle)) - ahead[:, None]).max(axis=1)
+    return is_in_a_gap | (farthest * (1 - 1e-9) > band[-1])
 
 
 def sigma0_factor(grazing_angle: Any, full_angle: float = 2 * math.pi) -> Any:

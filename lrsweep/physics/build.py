@@ -68,13 +68,14 @@ def expected_cost(outline: Outline, settings: Settings) -> Cost:
     return (two_d, three_d)[len(outline.sides) - 1].expected_cost(outline, settings)
 
 
-def solved_outline(measured: Surface | Surface3D, wavelength: float) -> Outline:
-    """Once its noise is smoothed away as the solver would."""
+def solved_outline(measured: Surface | Surface3D, wavelength: float) -> tuple[Outline, str]:
+    """Once it is joined and smoothed as the solver would, with a note of what that does."""
     from lrsweep.physics.three_d.smoothing import resolve as resolve_map
     from lrsweep.physics.two_d.nodes import measure_shape
     from lrsweep.physics.two_d.smoothing import resolve
 
     settings = Settings(wavelength=wavelength)
     if isinstance(measured, Surface3D):
-        return resolve_map(measured, settings).outline
-    return Outline((measured.length,), (measure_shape(resolve(measured, settings).surface),))
+        return resolve_map(measured, settings)[1:]
+    resolved = resolve(measured, settings)
+    return Outline((measured.length,), (measure_shape(resolved.surface),)), resolved.note

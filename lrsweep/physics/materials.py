@@ -13,6 +13,7 @@ _DECIBELS_A_WAVELENGTH = 40 * math.pi * math.log10(math.e)  # for Im k = Re k
 _DENSE_ENOUGH, _OPAQUE_ENOUGH = 50, 0.5  # |ε| and Im √ε from which an impedance serves
 _GREATEST_IMPEDANCE, _DEEPEST_SKIN = 1 / 3, 0.05  # |z|, and the skin depth over the rms radius of curvature
 _FASTEST_SEDIMENT, _DENSEST_FLUID = 50, 100
+_DECAY_LENGTHS = 6  # of a surface wave's amplitude, which then falls by 26 dB from the middle to an end
 
 
 def _complex(name: str, value: Any) -> complex:
@@ -151,6 +152,17 @@ class Material:
         if self.kind == "dielectric" and is_tm and value.real < 0:
             return max(abs(self.index), abs(value / (1 + value)) ** 0.5)
         return abs(self.index)
+
+    def surface_wave_length(self, is_tm: bool) -> float:
+        """In wavelengths: the length of surface within which a bound wave, such as a plasmon, dies out. 0 if none."""
+        value = self.values[0]
+        if is_tm and self.kind == "dielectric" and value.real < -1:
+            index = cmath.sqrt(value / (1 + value))
+        elif self.kind == "impedance" and (-value.imag if is_tm else value.imag) > value.real:
+            index = cmath.sqrt(1 - (value if is_tm else 1 / value) ** 2)
+        else:
+            return 0
+        return _DECAY_LENGTHS / (math.tau * abs(index.imag)) if index.imag else math.inf
 
     def is_invalid(self, curvature: float, wavenumber: float) -> bool:
         """Whether an impedance fails to stand for a medium: that must be dense, and its skin thin for the curvature."""

@@ -1,13 +1,16 @@
-"""Signs that a surface is not what its user meant: wrong units, or an offset that takes it out of the beam."""
+"""Signs that a surface is not what its user meant: wrong units, an offset, or a beam that it cannot serve."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Reals
+from lrsweep.arrays import Flags, Reals
 from lrsweep.errors import AccuracyWarning, InputError
 from lrsweep.flags import Flag
+from lrsweep.physics.beams import lacks_bragg_ripples, narrowest_across, narrowest_beam
 from lrsweep.physics.settings import Settings
+from lrsweep.surfaces.scene import Scene
 from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
@@ -43,7 +46,28 @@ def offset_problem(heights: Reals, length: float, settings: Settings, grazing_an
     )
 
 
-def material_flag(settings: Settings, curvature: Reals) -> np.uint8:
+def is_narrow(sides: Sequence[float], settings: Settings, grazing_angle: Reals) -> np.ndarray:
+    """Whether the beam is, along the surface or across it."""
+    limits = zip(sides, (narrowest_beam, narrowest_across), strict=False)
+    return np.any(
+        [settings.beam_width_on(side) < least(grazing_angle, settings.wavelength) for side, least in limits], 0
+    )
+
+
+def beam_flags(
+    surface: Surface | Surface3D | Scene, settings: Settings, grazing_angle: Reals, scattering_angle: Reals | None
+) -> Flags:
+    """Those that the set-up alone decides."""
+    sides = (surface.length, surface.width) if isinstance(surface, Surface3D) else (surface.length,)
+    lacks_ripples = lacks_bragg_ripples(surface.band, settings.wavenumber, grazing_angle, scattering_angle)
+    return (
+        Flag.NARROW_BEAM.where(is_narrow(sides, settings, grazing_angle))
+        | Flag.NO_BRAGG_RIPPLES.where(lacks_ripples)
+        | Flag.SURFACE_WAVES.where(surface.length < settings.surface_wave_length)
+    )
+
+
+def material_flag(settings: Settings, curvature: Reals) -> Flags:
     material = settings.material
     is_invalid = material and material.is_invalid(float(np.sqrt(np.mean(curvature**2))), settings.wavenumber)
-    return np.uint8(Flag.IMPEDANCE_INVALID if is_invalid else 0)
+    return Flag.IMPEDANCE_INVALID.where(bool(is_invalid))

@@ -1,5 +1,6 @@
 """The seam between the physics and everything that studies it."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -20,6 +21,7 @@ class Outline(NamedTuple):
     others: tuple[float, ...] = ()  # the lengths of objects' rims
     gap: float | None = None  # under a ceiling
     span: float = 0.0  # from the lowest point to the highest
+    clearance: float = math.inf  # between an object and the ground
 
 
 class Cost(NamedTuple):
@@ -69,7 +71,9 @@ class Problem(Protocol):
     def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         """All that `solve` gives of the physics."""
 
-    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
+    def flags(
+        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+    ) -> Flags:
         """From either kind of results."""
 
     def picture(self, field: Complexes, incidence: float) -> "xr.DataArray | None":
@@ -79,5 +83,8 @@ class Problem(Protocol):
 class NearFieldProblem(Problem, Protocol):
     def total_field(self, field: Complexes, incidence: float, points: Complexes) -> tuple[Complexes, Complexes]:
         """For one solution at the points x + iz, with NaN behind a wall. Also the incident field there."""
+
+    def noise(self, field: Complexes, incidence: float, points: Complexes) -> Reals:
+        """The power of that field's error, over the incident field's."""
 
     def ground_height(self, x: Reals) -> Reals: ...

@@ -99,6 +99,10 @@ class Settings:
         return self.material.finest_index(self.boundary == "neumann") if self.material else 1.0
 
     @property
+    def surface_wave_length(self) -> float:
+        return self.wavelength * self.material.surface_wave_length(self.boundary == "neumann") if self.material else 0
+
+    @property
     def attributes(self) -> dict[str, Any]:
         material = self.material
         optional = {

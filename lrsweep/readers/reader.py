@@ -19,7 +19,7 @@ from lrsweep.readers.height_map import map_samples, remove_plane
 from lrsweep.readers.outliers import thinned
 from lrsweep.readers.profile import profile_samples
 from lrsweep.readers.table import Reading, Table
-from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
+from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface, sampled_band
 from lrsweep.surfaces.surface3d import Surface3D
 
 # Notes that begin so say how a file was understood. Any other says that something was lost or changed, and is logged.
@@ -57,14 +57,15 @@ def _profile(path: Path, table: Table, reading: Reading) -> Surface:
     if reading.detrend:
         height = remove_trend(x, height, table.notes)
     notes = _final_notes(path, table, x, height)
-    return replace(Surface.from_samples(x, height), notes=notes, unit=scales.unit)
+    return replace(Surface.from_samples(x, height), notes=notes, unit=scales.unit, band=sampled_band(x))
 
 
 def _map(path: Path, table: Table, reading: Reading) -> Surface3D:
     x, y, height, scales = map_samples(table, reading)
     if reading.detrend:
         height = remove_plane(x, y, height, table.notes)
-    return replace(Surface3D.from_samples(x, y, height), notes=_final_notes(path, table, x, height), unit=scales.unit)
+    notes = _final_notes(path, table, x, height)
+    return replace(Surface3D.from_samples(x, y, height), notes=notes, unit=scales.unit, band=sampled_band(x, y))
 
 
 def _is_map(table: Table, reading: Reading) -> bool:

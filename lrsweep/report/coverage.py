@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.arrays import Reals
-from lrsweep.report.style import BLUE, GREY, panel_grid, warn_on
+from lrsweep.report.style import BLUE, GREY, VERMILION, panel_grid, warn_on
 
 _SOIL = "#BBBBBB"
 _SHOWN_DECIBELS = 50
@@ -58,6 +58,9 @@ def path_loss_figure(table: pd.DataFrame, title: str, set_up: str, unit: str | N
     figure, ((loss,), (terrain,)) = panel_grid(2, 1, title, set_up, size=(9, 2.6), sharex=True, height_ratios=(2, 1))
     loss.plot(table["range"], table["path_loss_db"], color=BLUE, linewidth=1, label="over this terrain")
     loss.plot(table["range"], table["free_space_loss_db"], "--", color=GREY, label="in free space")
+    if table["below_floor"].any():
+        marked = table["path_loss_db"].where(table["below_floor"])
+        loss.plot(table["range"], marked, ".-", markersize=2, color=VERMILION, label="below the numerical floor")
     loss.set(ylabel="path loss (dB)", xmargin=0)
     loss.invert_yaxis()
     loss.grid(alpha=0.25)

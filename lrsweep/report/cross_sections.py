@@ -21,6 +21,7 @@ _CURVES: dict[str, dict[str, Any]] = {
     "kirchhoff_bistatic": {"label": "Kirchhoff", "color": GREEN, "linestyle": ":"},
 }
 _CROSS_POLARISED: dict[str, Any] = {"label": "computed, cross-polarised", "color": PURPLE, "linewidth": 1.1}
+_BELOW_FLOOR: dict[str, Any] = {"label": "below the numerical floor", "color": "black", "marker": "x", "linestyle": ""}
 _MOST_BARS = 12
 _DECADES = 5
 _OVER_NOISE = 10  # the mean of n incoherent amplitudes has 1/n of their power, which would pass for a coherent part
@@ -47,6 +48,8 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
             axes.plot(angles, np.where(curve > 0, curve, np.nan), marker="o" if angles.size < 10 else None, **style)
     if cross and (curve := cross["incoherent_bistatic"].values.ravel()).any():
         axes.plot(angles, curve, **_CROSS_POLARISED)
+    if (below := cell["below_floor"].values.ravel()).any():
+        axes.plot(angles[below], mean[below], markersize=2.5, markeredgewidth=0.6, **_BELOW_FLOOR)
     low, high = variance_interval(mean, cell["incoherent_bistatic_error"].values.ravel())
     step = -(-angles.size // _MOST_BARS)
     barred = slice(step // 2, None, step)
@@ -111,6 +114,8 @@ def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
     axes.plot(angles, levels, marker="o", markersize=4, **_CURVES["incoherent_bistatic"])
     low, high = (cell[f"backscatter_db_{end}"].values.ravel() for end in ("low", "high"))
     axes.vlines(angles, low, high, color=BLUE, alpha=0.5)
+    if (below := cell["backscatter_below_floor"].values.ravel()).any():
+        axes.plot(angles[below], levels[below], markersize=8, **_BELOW_FLOOR)
     for theory in ("perturbation", "kirchhoff"):
         if np.isfinite(curve := cell[f"{theory}_backscatter_db"].values.ravel()).any():
             axes.plot(angles, curve, marker="_", **_CURVES[f"{theory}_bistatic"])
@@ -138,7 +143,7 @@ def backscatter_figure(sweep: xr.Dataset) -> Figure:
 def cross_section_table(sweep: xr.Dataset) -> pd.DataFrame:
     """One row for each cell, grazing angle and direction."""
     names = ["realizations_done", "flagged_fraction", *_CURVES, "incoherent_bistatic_error"]
-    decibels = ["sigma0_db", "scattering_strength_db"]
+    decibels = ["sigma0_db", "scattering_strength_db", "sigma0_floor_db", "below_floor"]
     table = sweep[names + decibels].to_dataframe(sweep["incoherent_bistatic"].dims)
     low, high = variance_interval(
         table["incoherent_bistatic"].to_numpy(), table["incoherent_bistatic_error"].to_numpy()

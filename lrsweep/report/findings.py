@@ -23,7 +23,11 @@ _FLAG_WORDS = {
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "have only a rough value of Forward-Backward's spectral radius",
     Flag.TOO_FEW_NODES: "changed too much when solved again on finer nodes",
     Flag.IMPEDANCE_INVALID: "have an impedance that does not stand for a real medium there",
-    Flag.ENDS_OR_NODES_SHOW: "leak through the walls (too few nodes), or have a duct's mode near cut-off at its ends",
+    Flag.FIELD_LEAKS: "leak through the walls (too few nodes, or too short a margin)",
+    Flag.ENDS_SHOW: "have too short a margin, or a duct's mode near cut-off at its ends",
+    Flag.NEAR_FLOOR: "have levels near the numerical floor",
+    Flag.NO_BRAGG_RIPPLES: "lack the ripples that scatter back (none reach the Bragg wavenumber)",
+    Flag.SURFACE_WAVES: "have surface waves that radiate from the ends (the surface is too short)",
 }
 
 
@@ -182,6 +186,10 @@ def _flags(sweep: xr.Dataset) -> Finding:
         for why in ("failed", "pending")
         if (count := sweep.attrs[f"cases_{why}"])
     ]
+    if sweep.attrs["format_version"] <= 3 and (flags & Flag.FIELD_LEAKS).any():
+        details.append("In this sweep's format, a leak may also stand for a duct's mode near cut-off at its ends.")
+    if marked := int(sweep["backscatter_below_floor"].sum()):
+        details.append(f"{marked} mean backscatter levels are below the numerical floor, and are marked ×.")
     if sweep.attrs["numerics_version"] == 1:
         details.append("This sweep has no error estimates for ρ, which may be too high on long surfaces. Run it anew.")
     summary = f"{np.count_nonzero(flags)} of {flags.size} results."
@@ -191,4 +199,7 @@ def _flags(sweep: xr.Dataset) -> Finding:
 
 
 def findings(sweep: xr.Dataset) -> list[Finding]:
-    return [_safe(sweep), _methods(sweep), _slow(sweep), _divergent(sweep), _flags(sweep)]
+    found = [_safe(sweep), _methods(sweep), _slow(sweep), _divergent(sweep), _flags(sweep)]
+    if cautions := sweep.attrs.get("cautions"):
+        found.insert(0, Finding("Before you use these numbers", "The run said this of its set-up.", cautions))
+    return found

@@ -45,7 +45,7 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         facts["material"] = "; ".join(f"{label} ({text or 'a perfect reflector'})" for label, text in words.items())
     if config.get("frequency"):
         facts["frequency"] = ", ".join(map(EngFormatter("Hz"), np.atleast_1d(config["frequency"])[:_MOST_LISTED]))
-    if surface.get("notes"):
+    if surface.get("notes") and surface.get("table"):
         facts["table"] = "; ".join(surface["notes"])
     for dim in (*cell_dims(sweep), "grazing_angle"):
         if dim not in facts:

@@ -17,6 +17,7 @@ from lrsweep.store.journal import Journal
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
 from lrsweep.sweep import cross_sections, statistics
 from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
+from lrsweep.sweep.cautions import cautions
 from lrsweep.sweep.plan import Case, Plan
 
 _CHUNK_BYTES = 48e6  # of all variables together
@@ -124,6 +125,7 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),
         **({} if "wavelength" in plan.cell_axes else {"wavelength": plan.config.wavelength}),
         **({"width": plan.config.surface.width} if plan.config.surface.width else {}),
+        "cautions": cautions(plan),
         "tolerance": plan.options.tolerance,
         **{
             f"cases_{status}": int(group[f"realizations_{status}"][...].sum())

@@ -4,10 +4,12 @@ import json
 import os
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from lrsweep.config.files import parse_config
+from lrsweep.config.schema import Config
 from lrsweep.errors import InputError
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.plan import Plan
@@ -28,6 +30,31 @@ def _read_json(path: Path) -> dict[str, Any]:
 
 def recorded_plan(record: Mapping[str, Any]) -> Plan:
     return Plan(parse_config(json.loads(record["config"])), json.loads(record["physics"])["the numerics version"])
+
+
+def _has_automatic_length(config: Config) -> bool:
+    with suppress(InputError):
+        return config.surface.length == (config.automatic_length(),)
+    return False
+
+
+def _moved_default(old: Config, new: Config) -> str | None:
+    """Two defaults follow the waves, so adding a wave would give the old ones other surfaces."""
+    old_angles, new_angles = (set(each.options.grazing_angle) for each in (old, new))
+    if not (set(old.wavelengths) & set(new.wavelengths) and old_angles & new_angles):
+        return None
+    follows = {
+        "cutoff_length": all(each.surface.cutoff_length == (each.default_cutoff_length,) for each in (old, new)),
+        "length": all(map(_has_automatic_length, (old, new))),
+    }
+    for name in filter(follows.get, follows):
+        (before,), (after,) = (getattr(each.surface, name) for each in (old, new))
+        if before != after:
+            return (
+                f"surface.{name} follows the waves from {before:.6g} to {after:.6g}, which would move the old results. "
+                f"To keep them, set surface.{name} to {before!r}, or list both"
+            )
+    return None
 
 
 class Folder:
@@ -59,11 +86,14 @@ class Folder:
     def physics_conflict(self, plan: Plan) -> str | None:
         """How the results that are here differ from `plan`, if they may not be mixed with its own."""
         records = [self.store_attributes(), _read_json(self._run_record) if Journal.files(self.cases) else {}]
-        for old in (json.loads(record["physics"]) for record in records if "physics" in record):
+        for record in (each for each in records if "physics" in each):
+            old = json.loads(record["physics"])
             for name in {**old, **plan.physics}:
                 on_an_axis = name == "wavelength" and None in (old.get(name), plan.physics[name])
                 if old.get(name) != plan.physics.get(name) and not on_an_axis:
                     return f"{name} was {old.get(name)} and is now {plan.physics.get(name)}"
+            if moved := _moved_default(recorded_plan(record).config, plan.config):
+                return moved
         return None
 
     def check_physics(self, plan: Plan) -> None:

@@ -16,7 +16,7 @@ from lrsweep.errors import InputError
 from lrsweep.labels import Variable, in_unit, incidence_name, with_algorithm
 from lrsweep.store.migrations import upgraded
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def internally_named(sweep: xr.Dataset) -> xr.Dataset:

@@ -1,9 +1,12 @@
 """Stores of earlier formats, given today's variables as they are opened. What they hold is never changed."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
-from lrsweep.study.variables import CASE_VARIABLES
+from lrsweep.labels import Variable
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, with_far_axes
 from lrsweep.sweep import cross_sections
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
 from lrsweep.sweep.statistics import CELL_VARIABLES, history_statistics
@@ -26,21 +29,35 @@ def _from_format_1(sweep: xr.Dataset) -> xr.Dataset:
     return sweep.assign({name: (values.dims, values.data, variables[name].attrs) for name, values in added.items()})
 
 
+def _with_blanks(sweep: xr.Dataset, variables: Mapping[str, Variable], like: str) -> xr.Dataset:
+    """Those of the variables that the store lacks, as missing values over the dimensions of `like` and their own."""
+    far_axes = [dim for dim in ("transverse_angle", "received") if dim in sweep.dims]
+    added = {}
+    for name, variable in sorted(with_far_axes(variables, far_axes, "width" in sweep.attrs).items()):
+        if name not in sweep.variables:
+            dims = (*sweep[like].dims, *variable.dims)
+            added[name] = dims, np.broadcast_to(variable.missing, [sweep.sizes[dim] for dim in dims]), variable.attrs
+    return sweep.assign(added)
+
+
 def _from_format_2(sweep: xr.Dataset) -> xr.Dataset:
-    """σ⁰ follows from stored cross-sections, and a perfect reflector transmits nothing. The rest is NaN."""
-    has_cross_sections = "incoherent_bistatic" in sweep
-    of_cells = POWER_VARIABLES | (cross_sections.VARIABLES if has_cross_sections else {})
-    added = cross_sections.incoherent_strengths(sweep["incoherent_bistatic"]) if has_cross_sections else {}
+    """σ⁰ follows from stored cross-sections, and a perfect reflector transmits nothing."""
+    added = cross_sections.incoherent_strengths(sweep["incoherent_bistatic"]) if "incoherent_bistatic" in sweep else {}
     added |= {"reflectivity": sweep["energy_ratio"], "transmissivity": 0 * sweep["energy_ratio"]}
-    for variables, like in ((CASE_VARIABLES, "spectral_radius"), (of_cells, "realizations_done")):
-        for name in variables.keys() - {*sweep.variables, *added}:
-            dims = (*sweep[like].dims, *variables[name].dims)
-            added[name] = xr.DataArray(np.broadcast_to(np.nan, [sweep.sizes[dim] for dim in dims]), dims=dims)
-    variables = CASE_VARIABLES | of_cells
-    return sweep.assign({name: (added[name].dims, added[name].data, variables[name].attrs) for name in sorted(added)})
+    variables = CASE_VARIABLES | cross_sections.VARIABLES
+    return sweep.assign({name: (values.dims, values.data, variables[name].attrs) for name, values in added.items()})
 
 
-_STEPS = {1: _from_format_1, 2: _from_format_2}
+def _from_format_3(sweep: xr.Dataset) -> xr.Dataset:
+    """Flags keep their values in a wider type. What no earlier format computed is missing."""
+    of_cases, of_cells = CASE_VARIABLES, POWER_VARIABLES
+    if "incoherent_bistatic" in sweep:
+        of_cases, of_cells = of_cases | AMPLITUDE_VARIABLES, of_cells | cross_sections.VARIABLES
+    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32))
+    return _with_blanks(_with_blanks(sweep, of_cases, "spectral_radius"), of_cells, "realizations_done")
+
+
+_STEPS = {1: _from_format_1, 2: _from_format_2, 3: _from_format_3}
 
 
 def upgraded(sweep: xr.Dataset) -> xr.Dataset:

@@ -14,6 +14,7 @@ from lrsweep.physics.build import AnySurface
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal, pack, unpack
 from lrsweep.surfaces.scene import Curve, Scene
+from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.plan import Plan
@@ -25,11 +26,12 @@ def _record(surface: AnySurface | Curve) -> dict[str, Any]:
         return {name: np.frombuffer(pack(_record(shape)), np.uint8) for name, shape in surface.named_shapes.items()}
     if isinstance(surface, Curve):
         return {"x": surface.x, "z": surface.z, "closed": surface.closed}
+    common = {"height": surface.height, "synthetic": surface.is_synthetic, "band": np.array(surface.band)}
     if isinstance(surface, Surface3D):
-        return {"x": surface.x, "y": surface.y, "height": surface.height, "synthetic": surface.is_synthetic}
+        return {"x": surface.x, "y": surface.y, **common}
     x = surface.x
     evenly_spaced = np.array_equal(x, np.linspace(x[0], x[-1], x.size))
-    return {"x": x[[0, -1]] if evenly_spaced else x, "height": surface.height, "synthetic": surface.is_synthetic}
+    return {"x": x[[0, -1]] if evenly_spaced else x, **common}
 
 
 def pack_surface(surface: AnySurface) -> bytes:
@@ -45,11 +47,12 @@ def unpack_surface(payload: bytes, unit: str | None = None) -> Any:
     if "z" in record:
         return Curve(record["x"], record["z"], bool(record["closed"]))
     x, height = record["x"], record["height"]
+    band = tuple(record["band"].tolist()) if "band" in record else WHOLE_BAND
     if "y" in record:
         is_synthetic = bool(record.get("synthetic", True))  # formats 1 and 2 had no other maps
-        return replace(Surface3D.from_samples(x, record["y"], height), is_synthetic=is_synthetic, unit=unit)
+        return replace(Surface3D.from_samples(x, record["y"], height), is_synthetic=is_synthetic, unit=unit, band=band)
     surface = Surface.from_samples(np.linspace(x[0], x[1], len(height)) if x.size == 2 else x, height)
-    return replace(surface, is_synthetic=bool(record["synthetic"]), unit=unit)
+    return replace(surface, is_synthetic=bool(record["synthetic"]), unit=unit, band=band)
 
 
 def generate_surfaces(plan: Plan, folder: Folder) -> int:

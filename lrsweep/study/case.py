@@ -130,13 +130,12 @@ class CaseStudy:
         options = self.options
         directions = np.array(options.scattering_angle) if options.scattering_angle else None
         results = self.problem.case_results(self.reference.field, self.angles, directions)
-        flags = self.problem.flags(results, self.angles, options.energy_tolerance)
-        flags[~(self.floor <= options.tolerance)] |= np.uint8(Flag.REFERENCE_UNCONVERGED)
-        if not self.spectrum.radius_is_accurate:
-            flags |= np.uint8(Flag.RADIUS_UNCONVERGED)
-        if not self.two_way_spectrum.radius_is_accurate:
-            flags |= np.uint8(Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED)
-        changes: dict[str, Any] = {"bistatic_change": np.full(flags.size, np.nan), "spectral_radius_change": np.nan}
+        flags = self.problem.flags(results, self.angles, directions, options.energy_tolerance)
+        flags |= Flag.REFERENCE_UNCONVERGED.where(~(self.floor <= options.tolerance))
+        flags |= Flag.RADIUS_UNCONVERGED.where(not self.spectrum.radius_is_accurate)
+        flags |= Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED.where(not self.two_way_spectrum.radius_is_accurate)
+        changes: dict[str, Any] = dict.fromkeys(("bistatic_change", "change_db"), np.full(flags.size, np.nan))
+        changes["spectral_radius_change"] = np.nan
         if self.problem.settings.check_resolution:
             solved = self.reference.field, self.angles, self._least_residual, self.spectrum.radius
             changes, coarse = refinement_changes(self.problem, *solved)

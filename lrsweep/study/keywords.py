@@ -1,6 +1,7 @@
 """The keywords that the public functions share. Their defaults are those of Settings."""
 
 import inspect
+import logging
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -16,12 +17,14 @@ from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_li
 from lrsweep.physics.build import AnySurface
 from lrsweep.physics.materials import Material
 from lrsweep.physics.plausibility import offset_problem
+from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import Settings, angle_list
 from lrsweep.physics.sources import LineSources, sources_at
 from lrsweep.units import METRE, as_length, has_unit, wavelength_of
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
+log = logging.getLogger(__name__)
 
 
 class SurfacePhysics(TypedDict, total=False):
@@ -102,6 +105,11 @@ def lighting(grazing_angle: ArrayLike | None, source: Any, margin: Any) -> tuple
 def warn_of_offset(surface: AnySurface, settings: Settings, grazing_angle: Reals) -> None:
     if message := offset_problem(surface.height, surface.length, settings, grazing_angle):
         warnings.warn(message, AccuracyWarning, stacklevel=4)
+
+
+def note_changes_of_shape(problem: Problem) -> None:
+    if note := problem.attributes["smoothing"]:
+        log.warning("Note: lrsweep %s", note)
 
 
 def spelled_out(keywords: type) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:

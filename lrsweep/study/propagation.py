@@ -15,20 +15,24 @@ from lrsweep.flags import ADVICE, Flag
 from lrsweep.labels import LEAKAGE, Variable, decibels, labelled, with_length_unit
 from lrsweep.methods.driver import MOST_TERMS
 from lrsweep.physics.build import AnySurface, make_near_field_problem
+from lrsweep.physics.floors import MOST_CHANGE_DB, floor_db, greatest_change_db
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.sources import LineSources, lengths, sources_at
 from lrsweep.progress import report
-from lrsweep.study.keywords import SurfacePhysics, settings_from, spelled_out
+from lrsweep.study.keywords import SurfacePhysics, note_changes_of_shape, settings_from, spelled_out
 from lrsweep.study.options import ENERGY_TOLERANCE
+from lrsweep.study.refinement import MOST_RELATIVE_CHANGE, truly_finer
 from lrsweep.study.solution import SOLUTION_VARIABLES, checked_method, missed_tolerance, solution_values, solved
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 from lrsweep.units import as_length, has_unit
 
-_MOST_FIELD_CHANGE = 0.01
+_MOST_SURROUNDED, _SURROUNDINGS = 500, np.array([0, 0.3j, -0.3j, 0.3, -0.3])  # receivers, and wavelengths from each
 _LEAST_BARE_RADIUS = 1e5  # metres. A smaller number is more likely to be meant in km
 _OF_RECEIVERS = {
     "field": ("total field", "1"),
     "propagation_factor": ("modulus of the field over the free-space one", "dB"),
+    "floor": ("level under which numerical noise may move the propagation factor by 0.5 dB", "dB"),
+    "below_floor": ("whether the propagation factor is below its floor", "1"),
     "inside": ("whether the receiver is under the ground, in an object or above the ceiling", "1"),
     "x": ("position of the receiver", LENGTH_UNIT),
     "z": ("height of the receiver", LENGTH_UNIT),
@@ -55,7 +59,7 @@ class Transmission:
         self.rhs = self.problem.right_hand_sides(self._heights)
         self.solution = solved(self.problem, self.rhs, self.method, self.tolerance, most_terms)
         results = self.problem.case_results(self.solution.field, self._heights, None)
-        flags = self.problem.flags(results, self._heights, ENERGY_TOLERANCE)
+        flags = self.problem.flags(results, self._heights, None, ENERGY_TOLERANCE)
         values = {**solution_values(self.problem, self.solution, self.tolerance, flags), "leakage": results["leakage"]}
         self.summary = {name: np.squeeze(value)[()] for name, value in values.items()}
 
@@ -65,27 +69,46 @@ class Transmission:
         total, incident = self.problem.total_field(self.solution.field[0], self._heights[0], points.ravel())
         return total.reshape(points.shape), incident.reshape(points.shape)
 
-    def change_on_finer_nodes(self, points: Complexes, field: Complexes) -> float:
-        finer = Transmission(
-            self._surface, self.problem.refined().settings, self.method, self.tolerance, self._most_terms
-        )
+    def _changes_on_finer_nodes(self, points: Complexes, field: Complexes) -> dict[str, float]:
+        settings = truly_finer(self.problem).settings
+        finer = Transmission(self._surface, settings, self.method, self.tolerance, self._most_terms)
         after, incident = finer.fields(points)
-        return math.sqrt(
-            np.nansum(np.abs((after - field) / incident) ** 2) / (np.nansum(np.abs(after / incident) ** 2) or 1)
-        )
+        size = np.nansum(np.abs(after / incident) ** 2) or 1
+        levels = (propagation_factor(each, incident).ravel() for each in (field, after))
+        return {
+            "field_change": math.sqrt(np.nansum(np.abs((after - field) / incident) ** 2) / size),
+            "change_db": greatest_change_db(next(levels), next(levels), finer.floors(points).ravel()),
+        }
+
+    def floors(self, points: Complexes) -> Reals:
+        noise = self.problem.noise(self.solution.field[0], self._heights[0], points.ravel())
+        return floor_db(noise).reshape(points.shape)
+
+    def _is_faint_around(self, points: Complexes, floors: Reals) -> bool:
+        """Whether any of these lies below its floor with its surroundings, and not just in a null or on a wall."""
+        some = slice(None, None, 1 + points.size // _MOST_SURROUNDED)
+        total, incident = self.fields(points[some, None] + self.problem.settings.wavelength * _SURROUNDINGS)
+        highest = np.fmax.reduce(propagation_factor(total, incident), axis=1)
+        return bool((highest < floors[some]).any())
 
     def dataset(self, x: xr.DataArray, z: xr.DataArray) -> xr.Dataset:
         total, incident = self.fields(points := x.values + 1j * z.values)
+        factor, floor = propagation_factor(total, incident), np.where(np.isnan(total), np.nan, self.floors(points))
+        below = factor < floor
         values = {
             "field": total,
-            "propagation_factor": propagation_factor(total, incident),
+            "propagation_factor": factor,
             "inside": np.isnan(total) & np.isfinite(incident),
+            "floor": floor,
+            "below_floor": below,
         }
         summary = dict(self.summary)
+        summary["flags"] |= Flag.NEAR_FLOOR.where(below.any() and self._is_faint_around(points[below], floor[below]))
         if self.problem.settings.check_resolution:
-            summary["field_change"] = self.change_on_finer_nodes(points, total)
-            summary["flags"] |= np.uint8(Flag.TOO_FEW_NODES * (summary["field_change"] > _MOST_FIELD_CHANGE))
-            summary["flagged"] = summary["flags"] > 0
+            summary |= self._changes_on_finer_nodes(points, total)
+            is_coarse = summary["field_change"] > MOST_RELATIVE_CHANGE or summary["change_db"] > MOST_CHANGE_DB
+            summary["flags"] |= Flag.TOO_FEW_NODES.where(is_coarse)
+        summary["flagged"] = summary["flags"] > 0
         variables = {name: each._replace(dims=()) for name, each in {**SOLUTION_VARIABLES, "leakage": LEAKAGE}.items()}
         variables["field_change"] = Variable((), "relative change of the field on finer nodes")
         variables |= {name: Variable(tuple(map(str, x.dims)), *words) for name, words in _OF_RECEIVERS.items()}
@@ -181,7 +204,8 @@ def propagate(
     -------
     xarray.Dataset
         The complex total `field`, and `propagation_factor`: its modulus over the free-space one, in dB. Both are NaN
-        under the ground and in an object, where `inside` is true. `converged` and `flags` are as from `solve`.
+        under the ground and in an object, where `inside` is true. `below_floor` marks the receivers whose level is
+        under the numerical `floor`. `converged` and `flags` are as from `solve`.
 
     Examples
     --------
@@ -200,6 +224,7 @@ def propagate(
     is_in_metres = bool(settings.length_unit or getattr(surface_or_scene, "unit", None))
     settings = replace(settings, sources=with_earth(sources, earth_radius, is_in_metres))
     transmission = Transmission(surface_or_scene, settings, method, tolerance, max_terms)
+    note_changes_of_shape(transmission.problem)
     result = transmission.dataset(along, up)
     for doubt in transmission.doubts(result):
         warnings.warn(doubt, AccuracyWarning, stacklevel=3)

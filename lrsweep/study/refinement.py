@@ -3,41 +3,68 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.flags import Flag
+from lrsweep.labels import decibels
 from lrsweep.machine import require_memory
 from lrsweep.methods.driver import BEST_SOLVER, solve_system
 from lrsweep.methods.eigen.spectrum import leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import most_arnoldi_steps
+from lrsweep.physics.floors import MOST_CHANGE_DB, greatest_change_db
 from lrsweep.physics.protocol import Problem
 
-_MOST_BISTATIC_CHANGE, _MOST_RADIUS_CHANGE = 0.01, 0.02
+MOST_RELATIVE_CHANGE, _MOST_RADIUS_CHANGE = 0.01, 0.02
 _FAINTEST = 1e-8  # per radian. A surface that scatters less is compared with this
 _SMALLEST_RADIUS = 0.5  # a change in a smaller one is compared with this
+_LEAST_GROWTH = 1.7  # of the unknowns
+
+
+def truly_finer(problem: Problem) -> Problem:
+    """A narrow gap may already have asked for more nodes than one refinement gives."""
+    finer = problem.refined()
+    while finer.cost.unknowns < _LEAST_GROWTH * problem.cost.unknowns:
+        finer = finer.refined()
+    return finer
 
 
 def _radius(problem: Problem) -> float:
     return leading_spectrum(left_right_step, problem.operator, 1, tolerance=1e-4).radius
 
 
+def _relative_change(before: Reals, after: Reals) -> Reals:
+    before, after = (each.reshape(len(each), -1) for each in (before, after))
+    size = np.maximum(np.sqrt(np.nanmean(after**2, axis=1)), _FAINTEST)
+    return np.sqrt(np.nanmean((after - before) ** 2, axis=1)) / size
+
+
+def _changes(coarse: xr.Dataset, fine: xr.Dataset) -> tuple[Reals, Reals]:
+    """For each incident wave: that of the 2-norm, which the peak rules, and the greatest in decibels."""
+    if "bistatic" in coarse:
+        name, floor = "bistatic", fine["sigma0_floor_db"].values
+        before, after = (each["sigma0_db"].values for each in (coarse, fine))
+    else:
+        name, floor = "level", fine["floor"].values
+        before, after = (decibels(each["level"].values ** 2) for each in (coarse, fine))
+    in_decibels = np.array([greatest_change_db(*rows) for rows in zip(before, after, floor, strict=True)])
+    return _relative_change(coarse[name].values, fine[name].values), in_decibels
+
+
 def refinement_changes(
     problem: Problem, field: Block, angles: Reals, tolerance: float, radius: float | None = None
 ) -> tuple[dict[str, Any], Flags]:
     """`field` solves `problem` to `tolerance`. Its spectral radius is found here unless it is given."""
-    finer = problem.refined()
+    finer = truly_finer(problem)
     require_memory(finer.cost.memory(most_arnoldi_steps(3)), "the check on finer nodes", "check a shorter surface")
     coarse = problem.solution_results(field, angles, None)
     solution = solve_system(finer.operator, finer.right_hand_sides(angles), BEST_SOLVER, tolerance)
-    name, directions = ("bistatic", coarse["scattering_angle"].values) if "bistatic" in coarse else ("level", None)
-    fine = finer.solution_results(solution.field, angles, directions)
-    before, after = (each[name].values.reshape(angles.size, -1) for each in (coarse, fine))
-    size = np.maximum(np.sqrt(np.nanmean(after**2, axis=1)), _FAINTEST)
-    change = np.sqrt(np.nanmean((after - before) ** 2, axis=1)) / size
+    directions = coarse["scattering_angle"].values if "bistatic" in coarse else None
+    change, change_db = _changes(coarse, finer.solution_results(solution.field, angles, directions))
     radius = _radius(problem) if radius is None else radius
     shift = _radius(finer) - radius
-    is_coarse = (change > _MOST_BISTATIC_CHANGE) | (abs(shift) > _MOST_RADIUS_CHANGE * max(radius, _SMALLEST_RADIUS))
-    return {"bistatic_change": change, "spectral_radius_change": shift}, (is_coarse * Flag.TOO_FEW_NODES).astype(
-        np.uint8
-    )
+    radius_moves = abs(shift) > _MOST_RADIUS_CHANGE * max(radius, _SMALLEST_RADIUS)
+    is_coarse = (change > MOST_RELATIVE_CHANGE) | (change_db > MOST_CHANGE_DB) | radius_moves
+    changes = {"bistatic_change": change, "change_db": change_db, "spectral_radius_change": shift}
+    return changes, Flag.TOO_FEW_NODES.where(is_coarse)

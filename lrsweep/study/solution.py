@@ -17,7 +17,7 @@ from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
 from lrsweep.progress import LONG_SECONDS, report, shown_progress
 from lrsweep.study.case import CaseStudy
-from lrsweep.study.keywords import Physics, settings_from, spelled_out, warn_of_offset
+from lrsweep.study.keywords import Physics, note_changes_of_shape, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.variables import CASE_VARIABLES
@@ -113,6 +113,7 @@ def solve(
     settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True)
     problem = make_problem(surface, settings, 60 * angles.size)
     warn_of_offset(surface, settings, angles)
+    note_changes_of_shape(problem)
     with shown_progress(problem.cost.setup_seconds > LONG_SECONDS):
         solution = solved(problem, problem.right_hand_sides(angles), method, tolerance, max_terms)
         result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
@@ -139,6 +140,7 @@ def _dataset(
     problem: Problem, angles: Reals, solution: Solution, tolerance: float, directions: Reals | None
 ) -> xr.Dataset:
     results = problem.solution_results(solution.field, angles, directions)
-    values = solution_values(problem, solution, tolerance, problem.flags(results, angles, ENERGY_TOLERANCE))
+    directions = results["scattering_angle"].values if "scattering_angle" in results else None
+    values = solution_values(problem, solution, tolerance, problem.flags(results, angles, directions, ENERGY_TOLERANCE))
     results = results.assign(labelled(values, SOLUTION_VARIABLES, {})).assign_attrs(problem.attributes)
     return with_length_unit(results, problem.settings.length_unit)

@@ -40,14 +40,12 @@ CASE_VARIABLES = {
     **{name: FAR_FIELD_VARIABLES[name] for name in ("energy_ratio", "reflectivity", "transmissivity")},
     "leakage": LEAKAGE,
     "bistatic_change": Variable(ANGLE, "relative change of the cross-section on finer nodes, where checked"),
+    "change_db": Variable(ANGLE, "greatest change of a level on finer nodes, where checked", "dB"),
     "spectral_radius_change": Variable((), "the spectral radius on finer nodes less this one, where checked"),
     "backscatter_real": Variable(ANGLE, "real part of the amplitude towards the source, whose squared modulus is σ⁰"),
     "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
-    "flags": Variable(
-        ANGLE,
-        "sum of 1 energy, 2 beam width, 4 reference, 8 and 16 the two spectral radii, 32 nodes, 64 impedance, 128 leak",
-        missing=np.uint8(0),
-    ),
+    "backscatter_noise": Variable(ANGLE, "σ⁰ that the numerical error sends towards the source"),
+    "flags": Variable(ANGLE, "sum of the reasons to distrust the result", missing=np.uint32(0)),
     "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
 
@@ -56,7 +54,7 @@ CASE_VARIABLES = {
 AMPLITUDE_VARIABLES = {
     f"amplitude_{part}": Variable(BISTATIC, f"{part} part of the far-field amplitude", "1/√radian")
     for part in ("real", "imaginary")
-}
+} | {"bistatic_noise": Variable(BISTATIC, "cross-section of the numerical error", "1/radian")}
 TRANSMITTED_VARIABLES = {"transmitted_bistatic": FAR_FIELD_VARIABLES["transmitted_bistatic"]}
 
 

@@ -22,9 +22,11 @@ def checked_parameters(name: str, given: Mapping[str, Any], is_3d: bool = False)
     if is_3d and "correlation_length_across" in kind.other_keys:
         parameters += (Parameter("correlation_length_across", "", None),)
     takes = [*(parameter.name for parameter in parameters), *{"table"} & set(kind.other_keys)]
-    for key in given.keys() - set(takes):
+    if not isinstance(rescale := given.get("rescale", True), bool | np.bool_):
+        raise InputError(f"rescale must be True or False, not {rescale!r}")
+    for key in given.keys() - {*takes, "rescale"}:
         raise InputError(f"the {name} spectrum has no {key}: its parameters are {', '.join(takes)}")
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {"rescale": rescale} if "rescale" in kind.other_keys else {}
     for parameter in parameters:
         value = given.get(parameter.name, parameter.default)
         if isinstance(value, tuple) or (value is None and parameter == CUTOFF_LENGTH):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lrsweep.arrays import Complexes, Reals
 from lrsweep.errors import InputError
+from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 from lrsweep.surfaces.surface import Surface, finite_samples
 from lrsweep.units import as_length, signed_length
 
@@ -161,6 +162,10 @@ class Scene:
     @property
     def length(self) -> float:
         return float(self.x[-1] - self.x[0])
+
+    @property
+    def band(self) -> tuple[float, ...]:
+        return self.ground.band if isinstance(self.ground, Surface) else WHOLE_BAND
 
     @property
     def named_shapes(self) -> dict[str, Surface | Curve]:

@@ -13,7 +13,8 @@ from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, whole
 from lrsweep.surfaces.generation import checked_parameters, generated_heights
 from lrsweep.surfaces.patch import check_patch, patch_window
-from lrsweep.surfaces.spectra.table import KINDS, kind_name
+from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
+from lrsweep.surfaces.spectra.table import KINDS, band_of, kind_name
 from lrsweep.units import METRE, as_length, has_unit
 
 ABSURD_SLOPE = 20  # an rms slope above this is a sign of mixed units
@@ -48,6 +49,11 @@ def increasing_samples(name: str, values: ArrayLike) -> Reals:
     return samples
 
 
+def sampled_band(*axes: Reals) -> tuple[float, float]:
+    """Measured samples show no ripple shorter than two steps."""
+    return 0.0, float(np.pi / max(np.median(np.diff(axis)) for axis in axes))
+
+
 def spline_degree(count: int) -> int:
     return 5 if count >= 6 else min(3, count - 1)
 
@@ -78,6 +84,7 @@ class Surface:
     notes: tuple[str, ...] = ()  # what was done to a profile as it was read
     is_synthetic: bool = False  # if so, its finest detail is meant, and is never smoothed away as noise
     unit: str | None = None  # of its lengths, if that is known
+    band: tuple[float, ...] = WHOLE_BAND  # the ends of the ranges of wavenumber in which it can have ripples
 
     @classmethod
     def from_samples(cls, x: ArrayLike, height: ArrayLike) -> Self:
@@ -175,10 +182,11 @@ class Surface:
         """
         name, size = kind_name(spectrum), as_length("length", length)
         numbers = whole("seed", seed, 0), whole("realization", realization, 0)
-        height = generated_heights(name, checked_parameters(name, parameters), size, *numbers)
+        checked = checked_parameters(name, parameters)
+        height = generated_heights(name, checked, size, *numbers)
         unit = METRE if any(map(has_unit, (length, patch_length, *parameters.values()))) else KINDS[name].unit
         patch = None if patch_length is None else as_length("patch_length", patch_length)
-        return replace(cls.centred(size, height, patch), unit=unit)
+        return replace(cls.centred(size, height, patch), unit=unit, band=band_of(name, checked))
 
     @classmethod
     def centred(cls, length: float, height: Reals, patch_length: float | None = None) -> Self:

@@ -12,7 +12,8 @@ from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, whole
 from lrsweep.surfaces.generation import checked_parameters, generated_map
 from lrsweep.surfaces.patch import check_patch, patch_window
-from lrsweep.surfaces.spectra.table import KINDS, kind_name
+from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
+from lrsweep.surfaces.spectra.table import KINDS, band_of, kind_name
 from lrsweep.surfaces.surface import Surface, finite_samples, increasing_samples, spline_degree
 from lrsweep.units import METRE, as_length, has_unit, signed_length
 
@@ -44,6 +45,7 @@ class Surface3D:
     notes: tuple[str, ...] = ()  # what was done to a map as it was read
     unit: str | None = None  # of its lengths, if that is known
     is_synthetic: bool = False  # if so, its finest detail is meant, and is never smoothed away as noise
+    band: tuple[float, ...] = WHOLE_BAND  # the ends of the ranges of wavenumber in which it can have ripples
 
     @classmethod
     def from_samples(cls, x: ArrayLike, y: ArrayLike, height: ArrayLike) -> Self:
@@ -149,10 +151,11 @@ class Surface3D:
         """
         name, sides = kind_name(spectrum), (as_length("length", length), as_length("width", width))
         numbers = whole("seed", seed, 0), whole("realization", realization, 0)
-        height = generated_map(name, checked_parameters(name, parameters, is_3d=True), sides, *numbers)
+        checked = checked_parameters(name, parameters, is_3d=True)
+        height = generated_map(name, checked, sides, *numbers)
         unit = METRE if any(map(has_unit, (length, width, patch_length, *parameters.values()))) else KINDS[name].unit
         patch = None if patch_length is None else as_length("patch_length", patch_length)
-        return replace(cls.centred(sides, height, patch), is_synthetic=True, unit=unit)
+        return replace(cls.centred(sides, height, patch), is_synthetic=True, unit=unit, band=band_of(name, checked))
 
     @classmethod
     def centred(cls, sides: tuple[float, float], height: Reals, patch_length: float | None = None) -> Self:
@@ -190,7 +193,7 @@ class Surface3D:
             raise InputError(f"{name} = {where:g} is off the map, which runs from {axis[0]:g} to {axis[-1]:g}")
         lines = (self.x, np.array([where])) if x is None else (np.array([where]), self.y)
         cut = Surface.from_samples(self.x if x is None else self.y, self.evaluate(*lines).ravel())
-        return replace(cut, notes=self.notes, unit=self.unit)
+        return replace(cut, notes=self.notes, unit=self.unit, band=self.band)
 
     @property
     def length(self) -> float:

@@ -1,17 +1,25 @@
-"""What is worth a word before a sweep starts, though it is no error."""
+"""What is worth a word before a sweep starts, and again in its report, though it is no error."""
 
+import itertools
+import math
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from lrsweep.config.surface import DEFAULT_LENGTH
 from lrsweep.flags import list_angles
-from lrsweep.physics.beams import BEAMS_PER_LENGTH, narrowest_beam
-from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
-from lrsweep.surfaces.spectra.table import KINDS
+from lrsweep.physics.beams import BEAMS_PER_LENGTH, lacks_bragg_ripples, narrowest_across, narrowest_beam
+from lrsweep.surfaces.spectra.power_law import PowerLaw
+from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT, Spectrum, rms_derivative, rms_height_within
+from lrsweep.surfaces.spectra.table import KINDS, planar_spectrum
 from lrsweep.sweep.plan import Plan
+from lrsweep.sweep.recipes import Recipe
 
 _NEAR_ONE = 3  # the default lengths suit wavelengths within this factor of 1
+_LEAST_SHARE_OF_HEIGHT = 0.8
+_MOST_QUIET_RESCALING_DB = 0.1
+Spectra: TypeAlias = list[tuple[float, Spectrum]]  # each with the length of its surface
 
 
 def size_in_wavelengths(plan: Plan) -> str:
@@ -41,21 +49,79 @@ def _default_lengths(plan: Plan) -> Iterator[str]:
 
 def _narrow_beam(plan: Plan) -> Iterator[str]:
     angles, given = np.array(plan.config.incident.grazing_angle), plan.config.incident.beam_width
-    needed = narrowest_beam(angles, plan.config.wavelengths[-1])
-    if (
-        not plan.config.incident.source_height
-        and (is_narrow := needed > (given or plan.recipe.axes["length"][0] / BEAMS_PER_LENGTH)).any()
-    ):
+    sides = (
+        (plan.recipe.axes["length"][0], narrowest_beam, "a width of {:.4g}, on a surface.length of {:.4g} or auto"),
+        (plan.config.surface.width, narrowest_across, "a width of {:.4g} across, on a surface.width of {:.4g}"),
+    )
+    for side, narrowest, cure in sides:
+        needed = narrowest(angles, plan.config.wavelengths[-1])
+        if side and (is_narrow := needed > (given or side / BEAMS_PER_LENGTH)).any():
+            yield (
+                f"Warning: the beam is too narrow for grazing angle {list_angles(angles[is_narrow])}, and those "
+                f"results will be flagged. It needs {cure.format(needed.max(), BEAMS_PER_LENGTH * needed.max())}"
+            )
+
+
+def _surface_waves(plan: Plan) -> Iterator[str]:
+    config = plan.config
+    for label, material in config.materials.items():
+        reaches = [material.surface_wave_length(name == "neumann") for name in config.boundary] if material else [0]
+        if (needed := config.wavelengths[-1] * max(reaches)) > plan.recipe.axes["length"][0]:
+            cure = f"a surface.length of {needed:.4g}" if np.isfinite(needed) else "some loss in the material"
+            yield f"Warning: on {label}, surface waves reach the ends, and will be flagged. To die out they need {cure}"
+
+
+def _missing_ripples(plan: Plan, spectra: Spectra) -> Iterator[str]:
+    config, wavenumber = plan.config, math.tau / plan.config.wavelengths[0]
+    angles, directions = np.array(config.incident.grazing_angle), config.cross_section.scattering_angle
+    for band in sorted({spectrum.band for _, spectrum in spectra}, key=max):
+        if (lacks := lacks_bragg_ripples(band, wavenumber, angles, np.array(directions) if directions else None)).any():
+            needed = 2 * wavenumber * np.abs(np.cos(np.radians(angles[lacks]))).max()
+            yield (
+                f"Warning: at grazing angle {list_angles(angles[lacks])} the spectrum has nothing at the Bragg "
+                f"wavenumber, so σ⁰ will be far too low, and flagged. It runs from {band[0]:.3g} to {band[-1]:.3g}, "
+                f"and backscatter alone needs {needed:.3g}: "
+                + ("extend the table" if config.surface.table else "shorten surface.cutoff_length")
+            )
+            return
+
+
+def _missing_height(plan: Plan, spectra: Spectra) -> Iterator[str]:
+    heights = [(rms_height_within(each, length), rms_derivative(each, 0), length) for length, each in spectra]
+    within, whole, length = min(heights, key=lambda row: row[0] / row[1] if row[1] else 1, default=(0, 0, 0))
+    if within < _LEAST_SHARE_OF_HEIGHT * whole:
+        unit = " m" if plan.config.known_unit else ""
         yield (
-            f"Warning: the beam is too narrow for grazing angle {list_angles(angles[is_narrow])}, and those results "
-            f"will be flagged. It needs a width of {needed.max():.4g}, on a surface.length of "
-            f"{BEAMS_PER_LENGTH * needed.max():.4g} or auto"
+            f"Warning: a surface {length:.3g}{unit} long holds an rms height of {within:.2g}{unit}, of the spectrum's "
+            f"{whole:.2g}{unit}. The longer waves only lift and tilt it: raise surface.length to include them"
         )
+
+
+def _rescaling(plan: Plan, spectra: Spectra) -> Iterator[str]:
+    is_3d = bool(plan.config.surface.width)
+    most = max((each.rescaling_db(is_3d) for _, each in spectra if isinstance(each, PowerLaw)), default=0)
+    if most > _MOST_QUIET_RESCALING_DB:
+        yield (
+            f"Note: the spectrum is cut off, and the rest is rescaled to rms_height, which raises σ⁰ and its theories "
+            f"by up to {most:.2f} dB. If rms_height is that of the whole spectrum, set surface.rescale to false"
+        )
+
+
+def _spectra(plan: Plan) -> Spectra:
+    """Those at the corners of the grid, where each of the faults above is at its worst."""
+    section = plan.config.surface
+    corners = itertools.product(*(dict.fromkeys((values[0], values[-1])) for values in section.axes.values()))
+    places = [dict(zip(section.axes, corner, strict=True)) for corner in corners]
+    found = [
+        (place["length"], planar_spectrum(section.spectrum, Recipe(plan.config).parameters(place))) for place in places
+    ]
+    return [(length, spectrum.radial) for length, spectrum in found if spectrum]
 
 
 def cautions(plan: Plan) -> list[str]:
     config = plan.config
-    notes = [f"Note: surface.table: {'; '.join(config.surface.notes)}"] if config.surface.notes else []
+    key = "table" if config.surface.table else "files"
+    notes = [f"Note: surface.{key}: {'; '.join(config.surface.notes)}"] if config.surface.notes else []
     if KINDS[config.surface.spectrum].unit and not config.length_unit:
         notes.append(
             f"Warning: the {config.surface.spectrum} spectrum is in metres, so the wavelength is taken as "
@@ -64,4 +130,7 @@ def cautions(plan: Plan) -> list[str]:
     if config.surface.table and config.surface.width:
         notes.append("Note: in three dimensions the table is summed over all directions, and is not a cut's")
     notes += [f"Note: {label}: {each.advice}" for label, each in config.materials.items() if each and each.advice]
-    return [*notes, *_default_lengths(plan), *_narrow_beam(plan)]
+    notes += [*_default_lengths(plan), *_rescaling(plan, spectra := _spectra(plan)), *_missing_height(plan, spectra)]
+    if config.incident.source_height:
+        return notes
+    return [*notes, *_narrow_beam(plan), *_surface_waves(plan), *_missing_ripples(plan, spectra)]

@@ -1,6 +1,7 @@
 """Estimates made before any surface exists: for refusing, ordering and batching work, and sizing jobs."""
 
 import math
+from functools import lru_cache
 from importlib.util import find_spec
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from lrsweep.sweep.plan import Cell, Plan
 
 MOST_CASES = 20_000_000
 _MOST_SHARDS = 1000
+_MOST_CELLS_ESTIMATED = 200
 _WORKER_BYTES = 4e8
 _TERMS_FOR_REFERENCE = 40
 
@@ -36,13 +38,18 @@ def estimate(plan: Plan, cell: Cell) -> CaseCost:
     return CaseCost(cost.unknowns, _WORKER_BYTES + memory, seconds)
 
 
+@lru_cache(maxsize=1)
 def largest_case(plan: Plan) -> tuple[Cell, CaseCost]:
-    """Cost is monotonic along each axis, so the corners of the grid are enough."""
-    corners = {
-        name: values if isinstance(values[0], str) else (values[0], values[-1])
-        for name, values in plan.cell_axes.items()
-    }
-    return max(((cell, estimate(plan, cell)) for cell in plan.cells(corners)), key=lambda pair: pair[1].memory)
+    """A huge grid is thinned, but for its ends, and for the axes on which a duct's cut-offs make the cost jump."""
+    axes = dict(plan.cell_axes)
+    jumps = ("gap", "wavelength") if "gap" in axes else ()
+    smooth = [name for name, values in axes.items() if name not in jumps and not isinstance(values[0], str)]
+    while math.prod(map(len, axes.values())) > _MOST_CELLS_ESTIMATED:
+        longest = max(smooth, key=lambda name: len(axes[name]))
+        if len(axes[longest]) <= 2:
+            break
+        axes[longest] = (*axes[longest][:-1:2], axes[longest][-1])
+    return max(((cell, estimate(plan, cell)) for cell in plan.cells(axes)), key=lambda pair: pair[1].memory)
 
 
 def worker_memory(plan: Plan) -> float:

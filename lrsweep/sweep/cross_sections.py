@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.intervals import variance_interval
-from lrsweep.labels import ANGLE, BISTATIC, Variable, decibels, strengths_in_decibels
+from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, Variable, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
+from lrsweep.physics.floors import MEAN_OVER_NOISE_DB, far_field_floor
 from lrsweep.physics.theory import theories
 from lrsweep.sweep.plan import Plan
 
@@ -28,6 +29,7 @@ _THEORIES = {"perturbation": "first-order perturbation theory", "kirchhoff": "th
 VARIABLES |= {
     "sigma0_db": Variable(BISTATIC, "incoherent normalised radar cross-section σ⁰", "dB"),
     "scattering_strength_db": Variable(BISTATIC, "incoherent scattering strength", "dB"),
+    **{name: FAR_FIELD_VARIABLES[name] for name in ("sigma0_floor_db", "below_floor")},
     **{
         f"{key}_backscatter_db": Variable(ANGLE, f"σ⁰ towards the source by {name}", "dB")
         for key, name in _THEORIES.items()
@@ -37,6 +39,7 @@ POWER_VARIABLES = {
     "backscatter_db": Variable(ANGLE, "incoherent σ⁰ towards the source", "dB"),
     "backscatter_db_low": Variable(ANGLE, "lower end of its 95% confidence interval", "dB"),
     "backscatter_db_high": Variable(ANGLE, "upper end of its 95% confidence interval", "dB"),
+    **{name: FAR_FIELD_VARIABLES[name] for name in ("backscatter_floor_db", "backscatter_below_floor")},
     "mean_reflectivity": Variable(ANGLE, "mean share of the incident power that is scattered upward"),
     "mean_transmissivity": Variable(ANGLE, "mean share of the incident power that enters the lower medium"),
 }
@@ -77,6 +80,11 @@ def _moments(cases: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, 
     return (abs(amplitude) ** 2).sum("realization") / count, variance, (spread / spare) ** 0.5
 
 
+def _mean(values: xr.DataArray) -> xr.DataArray:
+    count = (values := values.compute()).count("realization")
+    return values.sum("realization") / count.where(count > 0)
+
+
 def power_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
     _, incoherent, error = _moments(cases, "backscatter")
     levels = (incoherent.values, *variance_interval(incoherent.values, error.values))
@@ -84,10 +92,10 @@ def power_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
         f"backscatter_db{end}": incoherent.copy(data=decibels(level))
         for end, level in zip(("", "_low", "_high"), levels, strict=True)
     }
-    for name in ("reflectivity", "transmissivity"):
-        count = (values := cases[name].compute()).count("realization")
-        found[f"mean_{name}"] = values.sum("realization") / count.where(count > 0)
-    return found
+    found |= far_field_floor(
+        "backscatter", found["backscatter_db"], _mean(cases["backscatter_noise"]), MEAN_OVER_NOISE_DB
+    )
+    return found | {f"mean_{name}": _mean(cases[name]) for name in ("reflectivity", "transmissivity")}
 
 
 def incoherent_strengths(incoherent: xr.DataArray, full_angle: float = math.tau) -> dict[str, xr.DataArray]:
@@ -97,10 +105,13 @@ def incoherent_strengths(incoherent: xr.DataArray, full_angle: float = math.tau)
 def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
     """The incoherent part is the variance of the amplitude. The coherent part is the rest of the total."""
     total, incoherent, error = _moments(cases, "amplitude")
+    strengths = incoherent_strengths(incoherent, plan.full_angle)
+    noise = _mean(cases["bistatic_noise"]) * sigma0_factor(cases["grazing_angle"], plan.full_angle)
     return {
         "coherent_bistatic": (total - incoherent.fillna(0)).clip(min=0),
         "incoherent_bistatic": incoherent,
         "incoherent_bistatic_error": error,
-        **incoherent_strengths(incoherent, plan.full_angle),
+        **strengths,
+        **far_field_floor("sigma0", strengths["sigma0_db"], noise, MEAN_OVER_NOISE_DB),
         **_theories(plan, cases),
     }

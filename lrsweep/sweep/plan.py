@@ -17,7 +17,7 @@ from lrsweep.study.variables import with_far_axes
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
-NUMERICS_VERSION = 3
+NUMERICS_VERSION = 4
 
 
 def digest(value: Any) -> bytes:
@@ -131,6 +131,7 @@ class Plan:
             "surface.correlation_length_across": config.surface.correlation_length_across,
             "incident.beam_width": config.incident.beam_width,
             "numerics.points_per_wavelength": config.numerics.points_per_wavelength,
+            **({"surface.rescale": False} if config.surface.without_rescaling else {}),
             **({"numerics.high_order": True} if config.numerics.high_order else {}),
             **({"the line source": [incident.source_x, incident.margin]} if incident.source_height else {}),
         }
@@ -144,7 +145,7 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         """Identifies the whole content of the store."""
-        surface = self.config.surface.model_dump(mode="json", exclude_none=True)
+        surface = self.config.surface.model_dump(mode="json", exclude_none=True, exclude={"rescale"})
         return digest(
             [
                 self._analysis,

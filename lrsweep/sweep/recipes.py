@@ -17,7 +17,7 @@ from lrsweep.surfaces.generation import generated_heights, generated_map
 from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
-from lrsweep.surfaces.spectra.table import KINDS, planar_spectrum
+from lrsweep.surfaces.spectra.table import KINDS, band_of, planar_spectrum
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
@@ -42,14 +42,18 @@ class Recipe:
             for name in ("spectrum", "patch_length", "table", "width", "correlation_length_across")
         }
         given = {name: value for name, value in options.items() if value is not None}
-        return {**self.origin(place, realization), **given, **place}
+        return {**self.origin(place, realization), **given, **self.section.without_rescaling, **place}
 
     def origin(self, place: Place, realization: int) -> dict[str, Any]:
         return {"seed": self.seed, "realization": realization}
 
     def parameters(self, place: Place) -> dict[str, Any]:
         table = {"table": self.section.table} if self.section.table else {}
-        return {**{name: value for name, value in place.items() if name != "length"}, **table}
+        return {
+            **{name: value for name, value in place.items() if name != "length"},
+            **table,
+            **self.section.without_rescaling,
+        }
 
     def spectrum(self, place: Place) -> Spectrum | Planar | None:
         make = KINDS[self.section.spectrum].spectrum
@@ -59,7 +63,10 @@ class Recipe:
         heights = generated_heights(
             self.section.spectrum, self.parameters(place), place["length"], self.seed, realization
         )
-        return Surface.centred(place["length"], heights, self.section.patch_length)
+        return replace(Surface.centred(place["length"], heights, self.section.patch_length), band=self.band(place))
+
+    def band(self, place: Place) -> tuple[float, ...]:
+        return band_of(self.section.spectrum, self.parameters(place))
 
     def expected_shape(self, place: Place) -> Shape:
         spectrum = self.spectrum(place)
@@ -122,7 +129,8 @@ class Recipe3D(Recipe):
     def make(self, place: Place, realization: int) -> Surface3D:
         sides = self._sides(place)
         heights = generated_map(self.section.spectrum, self.parameters(place), sides, self.seed, realization)
-        return replace(Surface3D.centred(sides, heights, self.section.patch_length), is_synthetic=True)
+        surface = Surface3D.centred(sides, heights, self.section.patch_length)
+        return replace(surface, is_synthetic=True, band=self.band(place))
 
     def outline(self, place: Place) -> Outline:
         if not (spectrum := self.spectrum(place)):
@@ -180,7 +188,14 @@ class SceneRecipe(Recipe):
 
     def outline(self, place: Place) -> Outline:
         rims = (math.tau * place["circle_radius"],) if "circle_radius" in place else ()
-        return self._ground.outline(self._of_ground(place))._replace(others=rims, gap=place.get("gap"))
+        outline = self._ground.outline(self._of_ground(place))._replace(others=rims, gap=place.get("gap"))
+        if rims:
+            outline = outline._replace(clearance=place["circle_height"] - place["circle_radius"])
+        if outline.gap and not self.section.patch_length:  # the gap at the ends then differs from surface to surface
+            spectrum = self._ground.spectrum(self._of_ground(place))
+            rms_height = math.inf if spectrum is None or isinstance(spectrum, Planar) else rms_derivative(spectrum, 0)
+            outline = outline._replace(span=_RMS_HEIGHTS_IN_A_SPAN * rms_height)
+        return outline
 
 
 def recipe_for(config: Config) -> Recipe:

@@ -70,3 +70,27 @@ def test_the_verdict_states_the_set_up_and_the_risk_of_a_perfect_ground(tmp_path
     assert "source is 10 m and the receivers are 2 m above the ground, on an Earth of radius 8500 km" in verdict
     assert "TM (VV)" in verdict
     assert "far less loss than real ground" in verdict
+
+
+def test_a_step_that_leaves_no_receiver_is_refused(tmp_path):
+    (tmp_path / "plain.txt").write_text("0 0\n500 0\n750 0\n1000 0")
+    options = "--frequency 10MHz --source-height 10 --receiver-height 2 --source-x 500 --step 600"
+    result = CliRunner().invoke(main, ["propagate", str(tmp_path / "plain.txt"), *options.split(), "--out", tmp_path])
+    assert "--step 600 leaves no receiver" in result.output
+
+
+@pytest.mark.slow
+def test_receivers_far_beyond_the_horizon_are_marked(tmp_path):
+    """The first creeping mode gives a loss of 274.6 dB at 600 km."""
+    (tmp_path / "sea.csv").write_text("distance (km),elevation (m)\n" + "".join(f"{x},0\n" for x in range(0, 601, 60)))
+    options = "--frequency 10MHz --boundary hh --source-height 10 --receiver-height 10 --earth-radius 8500km"
+    result = CliRunner().invoke(main, ["propagate", str(tmp_path / "sea.csv"), *options.split(), "--out", tmp_path])
+    table = pd.read_csv(tmp_path / "path_loss.csv").set_index("range")
+    assert "below the numerical floor" in result.output
+    assert table["below_floor"].iloc[-1]
+    assert table["flags"].iloc[[0, -1]].tolist() == [0, 512]
+    trusted = table[~table["below_floor"]].loc[150e3:]
+    per_metre = 8.686 * 2.33811 * np.sin(np.pi / 3) * (np.pi / 29.9792458 / 8.5e6**2) ** (1 / 3)
+    wanted = 274.6 + per_metre * (trusted.index - 600e3) + 10 * np.log10(trusted.index / 600e3)
+    assert len(trusted) > 20
+    assert trusted["path_loss_db"].values == pytest.approx(wanted, abs=0.7)

@@ -108,3 +108,10 @@ def test_names_that_look_like_numbers_stay_as_written(tmp_path):
 def test_a_directive_is_one_whole_line(directive):
     with pytest.raises(InputError, match=r"cluster\.directives: .*(one line|not closed)"):
         parse_config({"cluster": {"directives": [directive]}})
+
+
+@pytest.mark.parametrize("text", ["[" * 30 + "]" * 30, "[" * 5000 + "]" * 5000, "{a: " * 900 + "}" * 900, "&a [*a]"])
+def test_deep_nesting_is_refused_with_the_limit(tmp_path, text):
+    (tmp_path / "deep.yaml").write_text(f"seed: {text}")
+    with pytest.raises(InputError, match="more than 20 deep"):
+        load_config([tmp_path / "deep.yaml"])

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrsweep
-from lrsweep import Surface
+from lrsweep import Material, Surface, solve
 from lrsweep.operators.compression import compress
+from lrsweep.operators.lean import LeanOperator
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, kernel_source
 from lrsweep.physics.two_d.footprint import operator_bytes
@@ -86,6 +87,17 @@ def test_errors_below_the_floor_are_not_presented():
     case = lrsweep.convergence(reference_surface("convergent"), 30, "series", operator="compressed", accuracy=1e-6)
     assert case.error.min() == case.residual.min() == case.error_floor
     assert 1e-9 < case.error_floor <= 1e-5
+
+
+@pytest.mark.parametrize("physics", [{}, {"material": Material.dielectric(4 + 1j), "boundary": "te"}])
+def test_a_long_solve_takes_the_lean_form_and_gives_the_dense_answer(physics, monkeypatch):
+    surface, marches = Surface.random(60, 0.3, 1), []
+    wanted, march = solve(surface, 50, operator="dense", **physics), LeanOperator._march
+    monkeypatch.setattr("lrsweep.physics.two_d.footprint._LEAN_ABOVE_BYTES", 1e5)
+    monkeypatch.setattr(LeanOperator, "_march", lambda *given, **named: marches.append(1) or march(*given, **named))
+    found = solve(surface, 50, operator="compressed", **physics)
+    assert len(marches) >= found.terms.item() > 1
+    assert distance(found.surface_field, wanted.surface_field) < 1e-5
 
 
 @pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)

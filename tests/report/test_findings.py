@@ -109,4 +109,5 @@ def test_divergent_cells(sweep, plain):
 def test_flags(sweep, plain):
     finding, flags = findings(sweep)[4], plain[1]
     counts = [np.count_nonzero(flags & bit) for bit in (1, 2, 8)]
-    assert numbers(finding.summary, *finding.details) == [np.count_nonzero(flags), 48, *counts]
+    marked = (sweep.backscatter_db < sweep.backscatter_floor_db).sum().item()
+    assert numbers(finding.summary, *finding.details) == [np.count_nonzero(flags), 48, *counts, marked]

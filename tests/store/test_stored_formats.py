@@ -15,7 +15,7 @@ from lrsweep.store.format import FORMAT_VERSION, open_store
 from tests.helpers import DATA
 
 # For each format version: a digest of every variable's name, dimensions and values.
-CONTENTS = {1: "b86534584be8345b", 2: "2a82dd3eb4c50346", 3: "488706471cfdc6d1"}
+CONTENTS = {1: "b86534584be8345b", 2: "2a82dd3eb4c50346", 3: "488706471cfdc6d1", 4: "a7d52133f4d79c42"}
 
 
 def digest_of(sweep):
@@ -37,6 +37,17 @@ def test_a_released_sweep_opens_whole(version, tmp_path):
     write_outputs(sweep, folder, ["png"], 30)
     assert "4 done" in CliRunner().invoke(main, ["status", str(folder)]).output
     assert CliRunner().invoke(main, ["inspect", str(folder)]).exit_code == 0
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_every_format_gains_wide_flags_and_todays_variables(version):
+    old, new = (open_store(DATA / f"format-{each}" / "sweep.zarr") for each in (version, FORMAT_VERSION))
+    assert {name: (old[name].dims, old[name].dtype) for name in new} == {
+        name: (new[name].dims, new[name].dtype) for name in new
+    }
+    assert old["flags"].dtype == np.uint32
+    assert old.backscatter_floor_db.isnull().all()
+    assert not old.below_floor.any()
 
 
 @pytest.mark.parametrize("most_bytes", [1, 1e9])

@@ -23,6 +23,17 @@ SYSTEMS = {
 }
 
 
+class Queue(NamedTuple):
+    """Where jobs are. Slurm numbers them on each cluster, so a number alone may be somebody else's job."""
+
+    system: str
+    cluster: str | None = None
+
+    @property
+    def options(self) -> list[str]:
+        return [f"--clusters={self.cluster}"] if self.cluster else []
+
+
 def call(command: Sequence[str]) -> subprocess.CompletedProcess[str]:
     """A command that is missing or hangs comes back as one that failed."""
     try:
@@ -38,14 +49,13 @@ def call(command: Sequence[str]) -> subprocess.CompletedProcess[str]:
         return subprocess.CompletedProcess(command, 1, "", str(error))
 
 
-def living_jobs(system: str, name: str) -> dict[str, str] | None:
+def living_jobs(queue: Queue, name: str) -> dict[str, str] | None:
     """The state of each job of this name, by its number. None if the batch system does not say."""
-    answer = call([*SYSTEMS[system].listing, name])
+    system = SYSTEMS[queue.system]
+    answer = call([*system.listing, name, *queue.options])
     if answer.returncode and "do not exist" not in answer.stderr:  # SGE's way of listing none
         return None
-    return {
-        number: state.strip() for number, state in re.findall(SYSTEMS[system].listed_job, answer.stdout, re.MULTILINE)
-    }
+    return {number: state.strip() for number, state in re.findall(system.listed_job, answer.stdout, re.MULTILINE)}
 
 
 def describe_jobs(name: str, jobs: Mapping[str, str] | None) -> str:
@@ -55,6 +65,6 @@ def describe_jobs(name: str, jobs: Mapping[str, str] | None) -> str:
     )
 
 
-def cancel(system: str, numbers: Iterable[str]) -> None:
+def cancel(queue: Queue, numbers: Iterable[str]) -> None:
     if numbers := list(numbers):
-        call([SYSTEMS[system].cancel, *numbers])
+        call([SYSTEMS[queue.system].cancel, *queue.options, *numbers])

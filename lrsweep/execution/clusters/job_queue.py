@@ -20,7 +20,7 @@ from distributed import Security
 
 from lrsweep.config.cluster import ClusterConfig
 from lrsweep.errors import InputError
-from lrsweep.execution.clusters.batch_commands import SYSTEMS, call, cancel, describe_jobs, living_jobs
+from lrsweep.execution.clusters.batch_commands import SYSTEMS, Queue, call, cancel, describe_jobs, living_jobs
 from lrsweep.execution.janitor import Janitor
 
 _KINDS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster"}
@@ -74,13 +74,13 @@ def job_options(config: ClusterConfig, memory: float, environment: Mapping[str, 
 class BatchJobs:
     """Keeps `wanted` jobs in the batch system. dask-jobqueue writes their scripts, but never notices one that fails."""
 
-    def __init__(self, system: str, name: str, make_job: Callable[[str], Any], wanted: int, janitor: Janitor) -> None:
-        self._system, self._name, self._make_job, self._wanted, self._janitor = system, name, make_job, wanted, janitor
+    def __init__(self, queue: Queue, name: str, make_job: Callable[[str], Any], wanted: int, janitor: Janitor) -> None:
+        self._queue, self._name, self._make_job, self._wanted, self._janitor = queue, name, make_job, wanted, janitor
         self._numbers: dict[str, str] = {}  # of the jobs that are thought to be alive, by their workers' names
         self._ever_connected: set[str] = set()
         self._submitted = self._failures_in_a_row = 0
         self._pause, self._next_poll, self._states, self._refusal = _FIRST_PAUSE, 0.0, "", ""
-        janitor.cancel_later(system, name)
+        janitor.cancel_later(queue, name)
         self._fill()
 
     def tend(self, connected: set[str]) -> str:
@@ -94,10 +94,10 @@ class BatchJobs:
         return self._states
 
     def cancel(self) -> None:
-        cancel(self._system, self._numbers.values())
+        cancel(self._queue, self._numbers.values())
 
     def _forget_ended(self, connected: set[str]) -> None:
-        living = living_jobs(self._system, self._name)
+        living = living_jobs(self._queue, self._name)
         self._states = describe_jobs(self._name, living)
         for worker, number in list(self._numbers.items()):
             has_ended = worker in self._ever_connected if living is None else number not in living
@@ -128,9 +128,9 @@ class BatchJobs:
             answer = call([*shlex.split(job.submit_command), script])
         if answer.returncode == 0 and (found := re.search(job.job_id_regexp, answer.stdout)):
             self._numbers[worker] = found["job_id"]
-            self._janitor.cancel_later(self._system, self._name, found["job_id"])
+            self._janitor.cancel_later(self._queue, self._name, found["job_id"])
             return True
-        refusal = f"{SYSTEMS[self._system].submit} refused the job: {(answer.stderr or answer.stdout).strip()}"
+        refusal = f"{SYSTEMS[self._queue.system].submit} refused the job: {(answer.stderr or answer.stdout).strip()}"
         if not self._numbers:
             raise InputError(refusal)
         if refusal != self._refusal:
@@ -166,5 +166,6 @@ def job_queue_cluster(
         raise InputError(f"cluster: {error}") from None
     with cluster:
         make_job = partial(kind.job_cls, cluster.scheduler_address, **options)
-        yield cluster, (jobs := BatchJobs(config.scheduler, name, make_job, workers, janitor))
+        queue = Queue(config.scheduler, config.slurm_cluster())
+        yield cluster, (jobs := BatchJobs(queue, name, make_job, workers, janitor))
     jobs.cancel()  # those still in the queue. After an error, the janitor does it

@@ -12,7 +12,6 @@ from lrsweep.sweep.plan import Plan
 _RESOURCES = {
     **dict.fromkeys(("--qos", "-q"), "qos"),
     **dict.fromkeys(("--constraint", "-C"), "constraint"),
-    **dict.fromkeys(("--clusters", "-M"), "clusters"),
     **dict.fromkeys(("--account", "-A"), "slurm_account"),
     **dict.fromkeys(("--partition", "-p"), "slurm_partition"),
     "--gres": "gres",

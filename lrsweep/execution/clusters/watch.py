@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from lrsweep.errors import InputError
-from lrsweep.execution.clusters.batch_commands import describe_jobs, living_jobs
+from lrsweep.execution.clusters.batch_commands import Queue, describe_jobs, living_jobs
 from lrsweep.execution.stopping import stop
 
 SECONDS_BETWEEN_LOOKS = 2
@@ -69,7 +69,7 @@ def watch_slurm_jobs(name: str, most_wait: float) -> None:
     patience, pause = Patience(most_wait), float(SECONDS_BETWEEN_LOOKS)
     while True:
         time.sleep(pause)
-        jobs, pause = living_jobs("slurm", name), min(1.3 * pause, _MOST_SECONDS_BETWEEN_POLLS)
+        jobs, pause = living_jobs(Queue("slurm"), name), min(1.3 * pause, _MOST_SECONDS_BETWEEN_POLLS)
         if not jobs or not all(state.startswith("PENDING") for state in jobs.values()):
             patience.renew()
             continue

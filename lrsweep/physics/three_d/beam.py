@@ -19,13 +19,18 @@ class Beam3D(NamedTuple):
     wavevectors: Reals  # (3, waves)
     amplitudes: Reals
     power: float  # the downward flux, over k
+    aim: tuple[float, float]  # the wavenumber, and its part along x
+    widths: tuple[float, float]
+    sides: tuple[float, float]
 
     @classmethod
     def aimed(cls, grazing_angle: float, k: float, widths: tuple[float, float], sides: tuple[float, float]) -> "Beam3D":
         """Its footprint on z = 0 is exp(-x²/widths[0]² - y²/widths[1]²), but for any evanescent part."""
         along, down = k * math.cos(math.radians(grazing_angle)), k * math.sin(math.radians(grazing_angle))
         if math.isinf(widths[0]):
-            return cls(np.array([[along], [0], [-down]]), np.ones(1), math.prod(sides) * down / k)
+            return cls(
+                np.array([[along], [0], [-down]]), np.ones(1), math.prod(sides) * down / k, (k, along), widths, sides
+            )
         # A sum of waves repeats itself. These periods put the copies far off the surface.
         periods = [2 * side + 10 * width for side, width in zip(sides, widths, strict=True)]
         reaches = [
@@ -42,7 +47,18 @@ class Beam3D(NamedTuple):
         travels = square > 0
         vertical, amplitudes = np.sqrt(square[travels]), amplitudes[travels]
         power = math.prod(periods) * float(amplitudes**2 @ vertical) / k
-        return cls(np.array([along + u[travels], v[travels], -vertical]), amplitudes, power)
+        return cls(np.array([along + u[travels], v[travels], -vertical]), amplitudes, power, (k, along), widths, sides)
+
+    def cross_section(self, directions: Reals) -> Reals:
+        """The share of its power per steradian, in downward directions. A plane wave is cut off at the sides."""
+        (k, along), spectrum = self.aim, np.abs(directions[2])
+        detunings = k * directions[0] - along, k * directions[1]
+        for detuning, width, side in zip(detunings, self.widths, self.sides, strict=True):
+            if math.isinf(width):
+                spectrum = spectrum * side * np.sinc(detuning * side / math.tau)
+            else:
+                spectrum = spectrum * math.sqrt(math.pi) * width * np.exp(-((detuning * width / 2) ** 2))
+        return (k * spectrum / math.tau) ** 2 / self.power
 
     def field(self, grid: Grid) -> Complexes:
         return self._sum(self.amplitudes[None], grid)[0]

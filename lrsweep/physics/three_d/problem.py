@@ -12,8 +12,9 @@ from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.labels import labelled
 from lrsweep.operators.block import BlockOperator, stored_coupling
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.plausibility import beam_flags
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d import footprint
 from lrsweep.physics.three_d.beam import Beam3D
@@ -85,8 +86,11 @@ class Problem3D:
         on_surface = labelled(values, variables, {**grid_lines(self.surface, self._counts), **axes})
         return on_surface.assign(self._radiation(field, grazing_angle).solution_results(scattering_angle))
 
-    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
-        return beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+    def flags(
+        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+    ) -> Flags:
+        flags = energy_flag(results["energy_ratio"], energy_tolerance)
+        return flags | beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None
@@ -98,8 +102,7 @@ class Problem3D:
         return Relief((k * along, k * across), self._counts, span, steepest, self.rms_slope, per_node)
 
     def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation3D:
-        power = np.array([self._beam(angle).power for angle in grazing_angle])
-        return Radiation3D(self.formulation, field, grazing_angle, power)
+        return Radiation3D(self.formulation, field, grazing_angle, [self._beam(angle) for angle in grazing_angle])
 
     def _beam(self, grazing_angle: float) -> Beam3D:
         sides = self.surface.length, self.surface.width

@@ -1,6 +1,7 @@
 """What a lit surface sends into the upper half space, as shares of the beam's power."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from lrsweep.labels import (
     with_further_dims,
 )
 from lrsweep.physics.beams import sigma0_factor
+from lrsweep.physics.floors import far_field_floor
+from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Formulation3D
 from lrsweep.progress import report
 
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 _HEMISPHERE = Variable((*BISTATIC, "transverse_angle"), "bistatic cross-section", "1/steradian")
 _IN_PLANE = np.zeros(1)
+_NEIGHBOURS = np.array([-1, -0.5, 0, 0.5, 1])  # in lobes of the far field
 
 
 def directions_of(in_plane: Reals, transverse: Reals) -> Reals:
@@ -36,10 +40,12 @@ def directions_of(in_plane: Reals, transverse: Reals) -> Reals:
 
 
 class Radiation3D:
-    def __init__(self, formulation: Formulation3D, field: Block, grazing_angle: Reals, power: Reals) -> None:
-        self._formulation, self._field, self._grazing_angle, self._power = formulation, field, grazing_angle, power
+    def __init__(self, formulation: Formulation3D, field: Block, grazing_angle: Reals, beams: Sequence[Beam3D]) -> None:
+        self._formulation, self._field, self._grazing_angle, self._beams = formulation, field, grazing_angle, beams
+        self._power = np.array([beam.power for beam in beams])
         grid, self._settings = formulation.grid, formulation.settings
         diameter = math.hypot(*np.multiply(grid.steps, grid.counts), np.ptp(grid.positions[2]))
+        self._lobe = math.degrees(2 * self._settings.wavelength / diameter)
         count = 180 * math.ceil(self._settings.wavenumber * diameter / 180)
         self._fine = (np.arange(count) + 0.5) * 180 / count  # midpoints, fine enough to integrate the cross-section
         self._transverse_weights = np.cos(np.radians(self._fine - 90)) * math.pi / count
@@ -50,8 +56,10 @@ class Radiation3D:
         asked = [] if scattering_angle is None else [(scattering_angle, np.array(transverse or _IN_PLANE))]
         whole, backward, *others = self._amplitudes(self._whole, self._backward, *asked)
         values = complex_parts("backscatter", self._backscatter(backward))
-        for amplitude in others:
+        values["backscatter_noise"], *noises = self._noises(*asked)
+        for amplitude, noise in zip(others, noises, strict=True):
             values |= complex_parts("amplitude", amplitude if transverse else amplitude[:, :, 0])
+            values["bistatic_noise"] = noise if transverse else noise[:, :, 0]
         return self._powers(whole) | self._as_received(values)
 
     def solution_results(self, scattering_angle: Reals | None) -> "xr.Dataset":
@@ -59,13 +67,17 @@ class Radiation3D:
         asked = [] if scattering_angle is None else [(angles, self._fine - 90)]
         backward, in_plane, *hemispheres = self._amplitudes(self._backward, (angles, _IN_PLANE), self._whole, *asked)
         hemisphere = np.abs(hemispheres[-1]) ** 2
-        sigma0 = np.abs(in_plane[:, :, 0]) ** 2 * sigma0_factor(self._grazing_angle, 4 * math.pi)[:, None, None]
+        factor = sigma0_factor(self._grazing_angle, 4 * math.pi)[:, None, None]
+        sigma0 = factor * np.abs(in_plane[:, :, 0]) ** 2
         values = {
             "bistatic": self._transverse_weights @ hemisphere,
             "bistatic_hemisphere": hemisphere,
             **strengths_in_decibels(sigma0, 4 * math.pi),
             "backscatter_db": decibels(np.abs(self._backscatter(backward)) ** 2),
         }
+        backscatter_noise, noise = self._noises((angles, _IN_PLANE))
+        values |= far_field_floor("sigma0", values["sigma0_db"], factor * noise[:, :, 0])
+        values |= far_field_floor("backscatter", values["backscatter_db"], backscatter_noise)
         received = {"received": POLARISATION_NAMES} if self._settings.polarisation else {}
         variables = {**FAR_FIELD_VARIABLES, "bistatic_hemisphere": _HEMISPHERE}
         variables |= with_further_dims({name: variables[name] for name in values}, *received)
@@ -83,7 +95,23 @@ class Radiation3D:
         parts = np.split(far, np.cumsum([math.prod(shape) for shape in shapes[:-1]]), axis=1)
         return [part.reshape(len(far), *shape, -1) for part, shape in zip(parts, shapes, strict=True)]
 
-    def _backscatter(self, backward: Complexes) -> Complexes:
+    def _noises(self, *fans: tuple[Reals, Reals]) -> list[Reals]:
+        """That of σ⁰ towards the source, and then for each fan a share per steradian.
+
+        It is what fails to cancel the beam in the mirrored directions, as a mean over a few lobes.
+        """
+        around = self._lobe * _NEIGHBOURS
+        mirrored = [(-np.clip(beta[:, None] + around, 0, 180).ravel(), phi) for beta, phi in (self._backward, *fans)]
+        noises = []
+        for fan, below in zip(mirrored, self._amplitudes(*mirrored), strict=True):
+            power, directions = np.abs(below) ** 2, directions_of(*fan)
+            own = np.array([beam.cross_section(directions) for beam in self._beams]).reshape(*power.shape[:-1], 1)
+            cancelled = np.sqrt(own / np.maximum(power.sum(axis=-1, keepdims=True), np.finfo(float).tiny))
+            left = power * (1 - cancelled) ** 2
+            noises.append(left.reshape(len(left), -1, _NEIGHBOURS.size, *left.shape[2:]).mean(axis=2))
+        return [self._backscatter(np.sqrt(noises[0])).real ** 2, *noises[1:]]
+
+    def _backscatter(self, backward: Complexes | Reals) -> Complexes:
         """Scaled so that its squared modulus is σ⁰."""
         own = np.arange(len(backward))
         return backward[own, own, 0] * np.sqrt(sigma0_factor(self._grazing_angle, 4 * math.pi))[:, None]

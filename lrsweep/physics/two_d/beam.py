@@ -8,6 +8,9 @@ import numpy as np
 
 from lrsweep.arrays import Block, Reals
 
+_REACH, _SAMPLES = 4.5, 80  # widths to each side, and points across them, for the beam's own spectrum
+_SPECTRUM_REACH = 20  # over the width
+
 
 class Incident(Protocol):
     """Several waves, one a row."""
@@ -44,6 +47,24 @@ class Beam:
             return length * np.cos(theta)
         correction = 1 - (1 + 2 * np.tan(theta) ** 2) / (2 * (self.wavenumber * self.width * np.cos(theta)) ** 2)
         return self.width * math.sqrt(math.pi / 2) * np.cos(theta) * np.where(correction > 0, correction, np.nan)
+
+    def far_field_below(self, length: float, angle_below: Reals) -> Block:
+        """Its own I(θ), at angles that run downward from the +x axis. A plane wave is cut off at `length`."""
+        k, beta = self.wavenumber, np.radians(angle_below)
+        rows = np.zeros((self.grazing_angle.size, beta.size), dtype=np.complex128)
+        x = _REACH * self.width * np.linspace(-1, 1, _SAMPLES) if math.isfinite(self.width) else np.zeros(1)
+        fields, derivatives = self.field(x, 0 * x), self.normal_derivative(x, 0 * x, 0 * x, 1)
+        for row, field, derivative, alpha in zip(
+            rows, fields, derivatives, np.radians(self.grazing_angle), strict=True
+        ):
+            detuning = k * (np.cos(beta) - np.cos(alpha))
+            if math.isinf(self.width):
+                row[:] = -1j * k * (np.sin(beta) + np.sin(alpha)) * length * np.sinc(detuning * length / math.tau)
+                continue
+            near = np.abs(detuning) * self.width < _SPECTRUM_REACH
+            waves = (x[1] - x[0]) * np.exp(-1j * k * np.outer(np.cos(beta[near]), x))
+            row[near] = waves @ derivative - 1j * k * np.sin(beta[near]) * (waves @ field)
+        return rows
 
     def _terms(self, x: Reals, z: Reals) -> tuple[Reals, ...]:
         theta = np.radians(90 - self.grazing_angle)[:, None]

@@ -7,7 +7,7 @@ from lrsweep.errors import InputError
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, Shape, node_count
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.sources import automatic_margin
+from lrsweep.physics.sources import LineSources, automatic_margin
 
 # Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
 # in a study (hundreds of products) than in a single solve (about ten).
@@ -17,6 +17,8 @@ _FINEST_COMPRESSION = 1e-11
 _SHARE_BELOW = 0.6
 _CORRECTION_BYTES = 700
 _LEAN_ABOVE_BYTES = 2e9
+NARROWEST_GAP = 0.01  # wavelengths
+_STEPS_IN_A_GAP = 1.3  # the trapezoidal rule's error across a gap is exp(-2π × this)
 
 
 def is_compressed(unknowns: int, settings: Settings) -> bool:
@@ -75,13 +77,35 @@ def nodes_needed(length: float, shape: Shape, settings: Settings) -> int:
     return max(node_count(length, shape, wavelength, points), below)
 
 
+def steps_in_a_gap(settings: Settings) -> float:
+    """The fewest between a wall and a source or another wall. More nodes a wavelength raise it too."""
+    return _STEPS_IN_A_GAP * max(1, (settings.points_per_wavelength or 0) / POINTS_PER_WAVELENGTH)
+
+
+def _expected_margin(outline: Outline, settings: Settings, sources: LineSources) -> float:
+    """A rough duct may end at any gap within its span, and the one nearest to a cut-off needs the most."""
+    if sources.margin is not None:
+        return sources.margin
+    gaps = []
+    if gap := outline.gap:
+        cut_off = max(1, round(2 * gap / settings.wavelength)) * settings.wavelength / 2
+        gaps.append(min(max(cut_off, gap - outline.span / 2), gap + outline.span / 2))
+    return automatic_margin(settings.wavelength, max(sources.heights), gaps)
+
+
 def expected_cost(outline: Outline, settings: Settings) -> Cost:
     (length,), (shape,), sources = outline.sides, outline.shapes, settings.sources
+    below, above = outline.clearance, math.inf
     if sources:
-        automatic = automatic_margin(settings.wavelength, max(sources.heights), [outline.gap] if outline.gap else [])
-        length += 2 * (automatic if sources.margin is None else sources.margin)
-    rims = [*outline.others, *[length] * bool(outline.gap)]
+        length += 2 * _expected_margin(outline, settings, sources)
+        below, above = min(below, *sources.heights), (outline.gap or math.inf) - max(sources.heights)
+
+    def nodes(length: float, clearance: float, settings: Settings) -> int:
+        across_gaps = steps_in_a_gap(settings) * length / max(clearance, NARROWEST_GAP * settings.wavelength)
+        return max(nodes_needed(length, shape, settings), math.ceil(across_gaps))
+
     perfect = replace(settings, material=None)
-    unknowns = settings.unknowns_per_node * nodes_needed(length, shape, settings)
-    unknowns += sum(nodes_needed(rim, shape, perfect) for rim in rims)
-    return cost_of(unknowns, replace(settings, high_order=True) if rims else settings, 1 + len(rims))
+    others = [nodes(rim, outline.clearance, perfect) for rim in outline.others]
+    others += [nodes(length, above, perfect)] if outline.gap else []
+    unknowns = settings.unknowns_per_node * nodes(length, below, settings) + sum(others)
+    return cost_of(unknowns, replace(settings, high_order=True) if others else settings, 1 + len(others))

@@ -17,9 +17,9 @@ from lrsweep.labels import (
     labelled,
 )
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class
-from lrsweep.physics.plausibility import material_flag
+from lrsweep.physics.plausibility import beam_flags, material_flag
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
@@ -93,17 +93,18 @@ class Problem2D:
         axes = {"grazing_angle": grazing_angle, **directions, "x": self.coordinates["x"]}
         return labelled(values, {**variables, "surface_derivative": _SURFACE_DERIVATIVE}, axes)
 
-    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
-        flags = beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+    def flags(
+        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+    ) -> Flags:
+        flags = energy_flag(results["energy_ratio"], energy_tolerance)
+        flags |= beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
         return flags | material_flag(self.settings, self.nodes.second_derivative / (1 + self.nodes.slope**2) ** 1.5)
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None
 
     def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation:
-        return Radiation(
-            [self.formulation.lit(field)], self.settings, self._beam(grazing_angle).power(self.surface.length)
-        )
+        return Radiation([self.formulation.lit(field)], self.settings, self._beam(grazing_angle), self.surface.length)
 
     def _beam(self, grazing_angle: Reals) -> Beam:
         return Beam(grazing_angle, self.settings.wavenumber, self._beam_width)

@@ -9,11 +9,14 @@ import numpy as np
 from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import complex_parts, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
+from lrsweep.physics.floors import far_field_floor, local_mean
 from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.far_field import energy_angles, far_field
 from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
 
 _ROUGH, _USUAL, _FINE = 1e-6, 1e-9, 1e-12  # of the far field's peak. The first is enough for its integral
+_SPECKLE_SAMPLES = 10  # over k × the diameter, in units of π: a few lobes of the far field
 
 
 class Lit(NamedTuple):
@@ -39,9 +42,10 @@ class Lit(NamedTuple):
 
 
 class Radiation:
-    def __init__(self, curves: Sequence[Lit], settings: Settings, power: Reals) -> None:
-        """The first curve is the ground."""
-        self._curves, self._settings, self._power = curves, settings, power[:, None]
+    def __init__(self, curves: Sequence[Lit], settings: Settings, beam: Beam, length: float) -> None:
+        """The first curve is the ground, and has that length."""
+        self._curves, self._settings, self._beam, self._length = curves, settings, beam, length
+        self._power = beam.power(length)[:, None]
         self._accuracy = _FINE if settings.is_corrected and settings.accuracy < _USUAL else _USUAL
         x, z = (np.concatenate([getattr(each.nodes, name) for each in curves]) for name in ("x", "height"))
         self._diameter = math.hypot(np.ptp(x) + curves[0].nodes.step, np.ptp(z))
@@ -51,6 +55,15 @@ class Radiation:
         k = self._settings.wavenumber
         integral = sum(each.far_field(k, 1, scattering_angle, accuracy or self._accuracy) for each in self._curves)
         return integral * (8 * math.pi * k * self._power) ** -0.5
+
+    def noise(self, scattering_angle: Reals) -> Reals:
+        """The cross-section of the solution's errors, from what fails to cancel the beam below the surface."""
+        k, below = self._settings.wavenumber, energy_angles(self._diameter, self._settings.wavenumber)
+        left = sum(each.far_field(k, 1, -below, _USUAL) for each in self._curves)
+        left += self._beam.far_field_below(self._length, below)
+        speckles = math.ceil(_SPECKLE_SAMPLES * below.size / (k * self._diameter))
+        power = local_mean(np.abs(left) ** 2, speckles) / (8 * math.pi * k * self._power)
+        return np.array([np.interp(scattering_angle, below, row) for row in power])
 
     def transmitted(self, angle_below: Reals) -> Reals:
         """The share per radian in a lower medium without loss, at angles that run downward from the +x axis."""
@@ -70,7 +83,9 @@ class Radiation:
         all_round = self.amplitude(energy_angles(self._diameter, self._settings.wavenumber), _ROUGH)
         reflectivity, transmissivity = math.pi * (np.abs(all_round) ** 2).mean(axis=1), self.transmissivity()
         backward = self.amplitude(180 - grazing_angle).diagonal() * np.sqrt(sigma0_factor(grazing_angle))
+        noise = self.noise(np.append(180 - grazing_angle, [] if scattering_angle is None else scattering_angle))
         results = {
+            "backscatter_noise": noise.diagonal() * sigma0_factor(grazing_angle),
             "reflectivity": reflectivity,
             "transmissivity": transmissivity,
             "energy_ratio": reflectivity + transmissivity,
@@ -78,6 +93,7 @@ class Radiation:
         }
         if scattering_angle is None:
             return results
+        results["bistatic_noise"] = noise[:, grazing_angle.size :]
         if self._settings.material and self._settings.material.is_transparent:
             results["transmitted_bistatic"] = self.transmitted(scattering_angle)
         return results | complex_parts("amplitude", self.amplitude(scattering_angle))
@@ -94,10 +110,12 @@ class Radiation:
             results.pop(f"{name}_real") ** 2 + results.pop(f"{name}_imaginary") ** 2
             for name in ("amplitude", "backscatter")
         )
+        factor = sigma0_factor(grazing_angle)[:, None]
         values = {
             "bistatic": bistatic,
-            **strengths_in_decibels(sigma0_factor(grazing_angle)[:, None] * bistatic, 2 * math.pi),
+            **strengths_in_decibels(factor * bistatic, 2 * math.pi),
             "backscatter_db": decibels(backscatter),
-            **results,
         }
-        return values, {"scattering_angle": scattering_angle}
+        values |= far_field_floor("sigma0", values["sigma0_db"], factor * results.pop("bistatic_noise"))
+        values |= far_field_floor("backscatter", values["backscatter_db"], results.pop("backscatter_noise"))
+        return values | results, {"scattering_angle": scattering_angle}

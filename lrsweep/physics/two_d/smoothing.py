@@ -9,6 +9,7 @@ from lrsweep.physics.low_pass import LEAST_SAVING, MOST_REMOVED, low_passed, smo
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.footprint import nodes_needed
+from lrsweep.physics.two_d.joining import joined_surface
 from lrsweep.physics.two_d.nodes import measure_shape
 from lrsweep.surfaces.surface import Surface
 
@@ -18,15 +19,17 @@ _FIRST_CUTOFF = 1 / 5  # wavelengths. Ripples of a third and more, which include
 class Resolved(NamedTuple):
     surface: Surface
     nodes: int
-    removed_rms: float = 0.0
-    cutoff: float = 0.0
-
-    @property
-    def note(self) -> str:
-        return smoothing_note(self.cutoff, self.removed_rms) if self.cutoff else ""
+    note: str = ""  # what was done to the surface
 
 
 def resolve(surface: Surface, settings: Settings) -> Resolved:
+    """The one way from a profile's samples to what is solved, whatever lights it."""
+    joined, joining_note = joined_surface(surface, settings.wavelength / max(1, settings.finest_index / 2))
+    resolved = _without_noise(joined, settings)
+    return resolved._replace(note="; ".join(filter(None, [joining_note, resolved.note])))
+
+
+def _without_noise(surface: Surface, settings: Settings) -> Resolved:
     """The surface as given, unless smoothing saves many nodes and removes next to nothing."""
     length, wavelength, points = (
         surface.length,
@@ -44,7 +47,7 @@ def resolve(surface: Surface, settings: Settings) -> Resolved:
             band_limited = shape._replace(wavenumber=min(shape.wavenumber, 1.3 / cutoff))  # two nodes to the cut-off
             nodes = nodes_needed(length, band_limited, settings)
             if LEAST_SAVING * nodes < as_given:
-                return Resolved(smooth, nodes, removed, cutoff)
+                return Resolved(smooth, nodes, smoothing_note(cutoff, removed))
             break
         cutoff /= 2
     return Resolved(surface, as_given)

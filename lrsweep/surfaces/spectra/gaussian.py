@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrsweep.arrays import Reals
+from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Gaussian:
 
     rms_height: float
     correlation_length: float
+    band = WHOLE_BAND
 
     @property
     def highest_wavenumber(self) -> float:

@@ -23,6 +23,10 @@ class PiersonMoskowitz:
     def highest_wavenumber(self) -> float:
         return 2 * math.pi / self.cutoff_length
 
+    @property
+    def band(self) -> tuple[float, ...]:
+        return 0, self.highest_wavenumber
+
     def density(self, wavenumber: Reals) -> Reals:
         alpha, beta, k = 8.1e-3, 0.74, np.maximum(wavenumber, 1e-12)
         sea = alpha / (4 * k**3) * np.exp(-beta * GRAVITY**2 / (k**2 * self.wind_speed**4))

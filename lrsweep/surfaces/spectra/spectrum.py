@@ -10,6 +10,7 @@ from lrsweep.errors import positive
 from lrsweep.units import as_length, as_speed, bare_number
 
 LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
+WHOLE_BAND = (0.0, math.inf)
 
 
 class Parameter(NamedTuple):
@@ -38,6 +39,10 @@ class Spectrum(Protocol):
     def highest_wavenumber(self) -> float:
         """W is zero, or negligible, above this."""
 
+    @property
+    def band(self) -> tuple[float, ...]:
+        """The start and the end of each range of wavenumbers in which W was not cut to zero."""
+
     def density(self, wavenumber: Reals) -> Reals: ...
 
     def isotropic_density(self, wavenumber: Reals) -> Reals:
@@ -53,3 +58,10 @@ def rms_derivative(spectrum: Spectrum, order: int) -> float:
     """The rms height (order 0), slope (1) or second derivative (2) of the ensemble."""
     wavenumber = spectrum.highest_wavenumber * np.geomspace(1e-7, 1, 4000)
     return math.sqrt(2 * np.trapezoid(wavenumber ** (2 * order) * spectrum.density(wavenumber), wavenumber))
+
+
+def rms_height_within(spectrum: Spectrum, length: float) -> float:
+    """About its own mean, on a profile of this length."""
+    wavenumber = spectrum.highest_wavenumber * np.geomspace(1e-7, 1, 4000)
+    share = 1 - np.sinc(wavenumber * length / math.tau) ** 2
+    return math.sqrt(2 * np.trapezoid(share * spectrum.density(wavenumber), wavenumber))

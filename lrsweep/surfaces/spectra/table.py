@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 from lrsweep.errors import InputError, suggest
 from lrsweep.surfaces.spectra import gaussian, pierson_moskowitz, power_law, tabulated
 from lrsweep.surfaces.spectra.planar import SPREADING, WIND_DIRECTION, Planar
-from lrsweep.surfaces.spectra.spectrum import CORRELATION_LENGTH, CUTOFF_LENGTH, RMS_HEIGHT, Parameter, Spectrum
+from lrsweep.surfaces.spectra.spectrum import (
+    CORRELATION_LENGTH,
+    CUTOFF_LENGTH,
+    RMS_HEIGHT,
+    WHOLE_BAND,
+    Parameter,
+    Spectrum,
+)
 from lrsweep.units import METRE
 
 
@@ -27,14 +34,14 @@ _WIND = (WIND_DIRECTION, SPREADING)
 _AMPLITUDE = Parameter("amplitude", "grating amplitude", 0.14, may_be_zero=True)
 KINDS = {
     "gaussian": Kind(gaussian.Gaussian, _ROUGHNESS, ("correlation_length_across",)),
-    "exponential": Kind(partial(power_law.PowerLaw, exponent=2), (*_ROUGHNESS, CUTOFF_LENGTH)),
-    "power_law": Kind(power_law.PowerLaw, (*_ROUGHNESS, power_law.EXPONENT, CUTOFF_LENGTH)),
+    "exponential": Kind(partial(power_law.PowerLaw, exponent=2), (*_ROUGHNESS, CUTOFF_LENGTH), ("rescale",)),
+    "power_law": Kind(power_law.PowerLaw, (*_ROUGHNESS, power_law.EXPONENT, CUTOFF_LENGTH), ("rescale",)),
     "pierson_moskowitz": Kind(
         pierson_moskowitz.PiersonMoskowitz, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), (), METRE, _WIND
     ),
     "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "notes"), directional=_WIND),
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
-    "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources")),
+    "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes")),
 }
 PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.parameters_in(True)}
 
@@ -44,6 +51,12 @@ def kind_name(given: object) -> str:
     if name not in KINDS:
         raise InputError(f"unknown spectrum {given!r}: {suggest(name, KINDS)}")
     return name
+
+
+def band_of(name: str, parameters: Mapping[str, Any]) -> tuple[float, ...]:
+    """For a profile's parameters or a map's."""
+    spectrum = planar_spectrum(name, parameters)
+    return spectrum.radial.band if spectrum else WHOLE_BAND
 
 
 def planar_spectrum(name: str, parameters: Mapping[str, Any]) -> Planar | None:

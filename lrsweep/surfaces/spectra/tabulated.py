@@ -27,6 +27,12 @@ class Tabulated:
     def highest_wavenumber(self) -> float:
         return self.table[-1][0]
 
+    @property
+    def band(self) -> tuple[float, ...]:
+        k, w = np.array(self.table).T
+        has_ripples = np.pad(w[:-1] + w[1:] > 0, 1)
+        return tuple(k[has_ripples[:-1] != has_ripples[1:]].tolist())
+
     def density(self, wavenumber: Reals) -> Reals:
         k, w = np.array(self.table).T
         scale = 1 if self.rms_height is None else self.rms_height**2 / (2 * np.trapezoid(w, k))

@@ -18,7 +18,16 @@ from lrsweep.physics.two_d.far_field import far_field
 from lrsweep.physics.two_d.layers.radial import fits_for, radial_pair
 from lrsweep.physics.two_d.nodes import place_nodes
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import DATA, EXPECTED, PROFILE_BOUNDARIES, distance, flat_surface, random_block, reference_surface
+from tests.helpers import (
+    DATA,
+    EXPECTED,
+    PROFILE_BOUNDARIES,
+    decibel_distance,
+    distance,
+    flat_surface,
+    random_block,
+    reference_surface,
+)
 
 REFERENCE = json.loads((DATA / "reference" / "materials.json").read_text())
 SEA, SOIL, GLASS = Material.impedance(0.1 - 0.04j), Material.dielectric(4 + 1j), Material.dielectric(2.25)
@@ -62,6 +71,7 @@ def test_reference_cross_sections_and_gratings(name):
     wanted, orders = REFERENCE[name], REFERENCE[name]["grating"]
     result = lrsweep.solve(reference_surface("convergent"), 30, scattering_angle=np.arange(1, 180), **CASES[name])
     assert distance(result.bistatic[0], wanted["bistatic_1_to_179_degrees"]) < 2e-3
+    assert decibel_distance(result.bistatic, wanted["bistatic_1_to_179_degrees"]) < 0.5
     for share in ("reflectivity", "transmissivity"):
         assert result[share].item() == pytest.approx(wanted[share], abs=5e-4)
     found = efficiencies(

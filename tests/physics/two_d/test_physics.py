@@ -1,3 +1,5 @@
+import runpy
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,16 @@ from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.far_field import far_field
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import EXPECTED, PROFILE_BOUNDARIES, distance, flat_surface, random_block, reference_surface
+from tests.helpers import (
+    DATA,
+    EXPECTED,
+    PROFILE_BOUNDARIES,
+    decibel_distance,
+    distance,
+    flat_surface,
+    random_block,
+    reference_surface,
+)
 
 SECOND_KIND = ["neumann", "dirichlet"]
 
@@ -24,8 +35,17 @@ def test_reference_cases(name, boundary):
         beam_width=case["beam_width"],
     )
     assert distance(result.bistatic[0], case[boundary]["bistatic_1_to_179_degrees"]) < 0.01
+    assert decibel_distance(result.bistatic, case[boundary]["bistatic_1_to_179_degrees"]) < 0.5
     moduli = np.abs(lrsweep.eigenvalues(surface, 4, boundary=boundary))
     assert moduli == pytest.approx(case[boundary]["eigenvalue_moduli"], rel=0.02)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["convergent", "semi_convergent", "two_dilating", "steep"])
+def test_the_generator_gives_the_stored_references(name):
+    case, generate = EXPECTED[name], runpy.run_path(DATA / "reference" / "generate.py")["cross_sections"]
+    for boundary, found in generate(name, case["grazing_angle"], case["beam_width"]).items():
+        assert decibel_distance(found, case[boundary]["bistatic_1_to_179_degrees"]) < 0.1
 
 
 @pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)

@@ -10,9 +10,9 @@ from scipy.special import h1vp, hankel1, jv, jvp
 import lrsweep
 from lrsweep import Curve, InputError, Material, Scene, Surface, propagate
 from lrsweep.flags import Flag
+from lrsweep.physics.two_d.joining import joined_surface
 from lrsweep.physics.two_d.scenes.multipole import Sources, fast_sum
-from lrsweep.physics.two_d.scenes.shapes import without_ringing
-from tests.helpers import DATA, distance, flat_surface, reference_surface
+from tests.helpers import DATA, decibel_distance, distance, flat_surface, reference_surface
 
 pytestmark = pytest.mark.filterwarnings("error::lrsweep.AccuracyWarning")
 REFERENCE = json.loads((DATA / "reference" / "scenes.json").read_text())
@@ -44,7 +44,9 @@ def test_reference_scenes(name, boundary):
     }[name]
     receivers = REFERENCE["receiver_x"], REFERENCE["receiver_z"]
     result = propagate(scene, REFERENCE["source"], *receivers, boundary=boundary, margin=margin)
-    assert distance(result.field, np.array(REFERENCE[boundary][name]) @ [1, 1j]) < 0.01
+    wanted = np.array(REFERENCE[boundary][name]) @ [1, 1j]
+    assert distance(result.field, wanted) < 0.01
+    assert decibel_distance(abs(result.field) ** 2, abs(wanted) ** 2) < 0.2
 
 
 @pytest.mark.parametrize("boundary", [*SIGNS, "dirichlet_first_kind"])
@@ -141,7 +143,7 @@ def test_a_flat_duct_gives_its_modes(boundary, gap):
 def test_a_duct_at_cut_off_is_flagged():
     with pytest.warns(lrsweep.AccuracyWarning, match="cut-off"):
         result = propagate(Scene(level(0, 6), ceiling=level(1, 6)), (0, 0.3), 2, 0.5, tolerance=1e-3)
-    assert result["flags"] == Flag.ENDS_OR_NODES_SHOW
+    assert result["flags"] == Flag.ENDS_SHOW
 
 
 def breaking_wave():
@@ -156,6 +158,7 @@ def test_an_overhang_conserves_energy(physics):
     assert result.energy_ratio.values == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:some levels are near the numerical floor")
 def test_doubling_the_margin_changes_little():
     hills = Surface.from_samples(np.arange(0, 401, 50), [0, 1, 6, 3, 9, 2, 2, 0, 3])
     rough = Surface.random(40, 0.1, 2), Surface.random(40, 0.1, 2, realization=1)
@@ -174,7 +177,7 @@ def test_doubling_the_margin_changes_little():
 
 
 def test_a_surveys_corners_do_not_ring():
-    cliff = without_ringing(Surface.from_samples(10 * np.arange(8), [0, 0, 0, 0, 9, 9, 9, 9]), 1)
+    cliff, _ = joined_surface(Surface.from_samples(10 * np.arange(8), [0, 0, 0, 0, 9, 9, 9, 9]), 1)
     heights = cliff.evaluate(x := np.linspace(0, 70, 1401))
     assert (heights.min(), heights.max()) == pytest.approx((0, 9), abs=1e-4)
     assert heights == pytest.approx(np.interp(x, [30, 40], [0, 9]), abs=0.12)

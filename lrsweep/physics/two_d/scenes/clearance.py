@@ -7,10 +7,9 @@ import numpy as np
 
 from lrsweep.arrays import Complexes
 from lrsweep.errors import InputError
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.footprint import NARROWEST_GAP, steps_in_a_gap
 from lrsweep.physics.two_d.scenes.walls import Frame, Wall
-
-_NARROWEST = 0.01  # wavelengths
-_STEPS_IN_A_GAP = 1.3  # the trapezoidal rule's error across a gap is exp(-2π × this)
 
 
 def _behind(name: str) -> str:
@@ -37,8 +36,8 @@ def _refuse_self_crossing(wall: Wall, frame: Frame) -> None:
         )
 
 
-def with_clearance(walls: Sequence[Wall], sources: Complexes, wavelength: float, frame: Frame) -> list[Wall]:
-    steps = dict.fromkeys(walls, np.inf)
+def with_clearance(walls: Sequence[Wall], sources: Complexes, settings: Settings, frame: Frame) -> list[Wall]:
+    steps, wavelength = dict.fromkeys(walls, np.inf), settings.wavelength
     for wall in walls:
         _refuse_self_crossing(wall, frame)
     for wall, other in permutations(walls, 2):
@@ -46,7 +45,7 @@ def with_clearance(walls: Sequence[Wall], sources: Complexes, wavelength: float,
         behind = wall.is_behind(other.points)
         if behind.all():
             raise InputError(f"{other.name} lies {_behind(wall.name)}")
-        if behind.any() or gap < _NARROWEST * wavelength:
+        if behind.any() or gap < NARROWEST_GAP * wavelength:
             x = (other.points[behind.argmax()] if behind.any() else where).real + frame.middle
             raise InputError(
                 f"{other.name} crosses or touches {wall.name} near x = {x:.4g}: "
@@ -55,11 +54,12 @@ def with_clearance(walls: Sequence[Wall], sources: Complexes, wavelength: float,
         steps[wall] = min(steps[wall], in_steps)
     for wall in walls if sources.size else ():
         gap, in_steps, _ = _narrowest(wall, sources)
-        if gap < _NARROWEST * wavelength:
+        if gap < NARROWEST_GAP * wavelength:
             raise InputError(
                 f"the source touches {wall.name}: move it a hundredth of a wavelength away, or swap it with a receiver"
             )
         if wall.is_behind(sources).any():
             raise InputError(f"the source is {_behind(wall.name)}: its z is in the surface's own coordinates")
         steps[wall] = min(steps[wall], in_steps)
-    return [wall.finer(_STEPS_IN_A_GAP / steps[wall]) if steps[wall] < _STEPS_IN_A_GAP else wall for wall in walls]
+    needed = steps_in_a_gap(settings)
+    return [wall.finer(needed / steps[wall]) if steps[wall] < needed else wall for wall in walls]

@@ -10,8 +10,9 @@ from lrsweep.physics.boundaries import boundary_name
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.sources import LineSources, automatic_margin, guided_margin
 from lrsweep.physics.two_d.scenes.clearance import with_clearance
+from lrsweep.physics.two_d.scenes.shapes import level_heights
 from lrsweep.physics.two_d.scenes.walls import Frame, make_wall, window
-from lrsweep.surfaces.scene import Scene, points_of
+from lrsweep.surfaces.scene import Scene
 
 _BYTES_A_WAVELENGTH = 15_000  # the least that any solution takes
 
@@ -21,13 +22,20 @@ def _heights_over_ground(scene: Scene, points: Complexes) -> Reals:
     return points.imag - np.interp(points.real, scene.x[order], scene.height[order])
 
 
+def _gaps_at_the_ends(scene: Scene, wavelength: float) -> list[float]:
+    """Of a duct, where its continued walls have become level."""
+    if not scene.ceiling:
+        return []
+    gaps = level_heights(scene.ceiling, wavelength) - level_heights(scene.ground, wavelength)
+    return gaps[gaps > 0].tolist()
+
+
 class Layout:
     def __init__(self, scene: Scene, settings: Settings) -> None:
         self.scene, self.settings = scene, settings
         self._sources = sources = settings.sources or LineSources(0, (), margin=0)
         self.frame = Frame((scene.x[0] + scene.x[-1]) / 2, sources.x, sources.earth_radius)
-        self._gaps = (points_of(scene.ceiling).imag - scene.height[0])[:1].tolist() if scene.ceiling else []
-        self._gaps += [points_of(scene.ceiling)[-1].imag - scene.height[-1]] if scene.ceiling else []
+        self._gaps = _gaps_at_the_ends(scene, settings.wavelength)
         self.margin = self._automatic_margin() if sources.margin is None else sources.margin
         x = np.concatenate([*(shape.x for shape in scene.named_shapes.values()), np.real([sources.x, *sources.cover])])
         self.limits = np.array([x.min() - self.margin, x.max() + self.margin]) if self.margin else scene.x[[0, -1]]
@@ -39,9 +47,7 @@ class Layout:
             for name, shape in scene.named_shapes.items()
         ]
         self._base = self._ground_under_sources()
-        self.walls = with_clearance(
-            self.walls, self.sources_at(np.array(sources.heights)), settings.wavelength, self.frame
-        )
+        self.walls = with_clearance(self.walls, self.sources_at(np.array(sources.heights)), settings, self.frame)
 
     def settings_of(self, name: str) -> Settings:
         """Only the ground has the material. Several curves together always have the high-order rule."""
@@ -60,7 +66,7 @@ class Layout:
             else _heights_over_ground(self.scene, sources.x + 1j * np.array(sources.heights))
         )
         tallest = np.append(_heights_over_ground(self.scene, points), own).max()
-        return automatic_margin(self.settings.wavelength, tallest, [gap for gap in self._gaps if gap > 0])
+        return automatic_margin(self.settings.wavelength, tallest, self._gaps)
 
     def _ground_under_sources(self) -> complex:
         """The point from which their heights count."""
@@ -78,5 +84,5 @@ class Layout:
     @property
     def ends_may_show(self) -> bool:
         """A duct's mode near its cut-off is reflected by any end, however far."""
-        is_automatic, wavelength = self._sources.margin is None, self.settings.wavelength
-        return is_automatic and any(guided_margin(gap, wavelength) > self.margin for gap in self._gaps)
+        needed = [guided_margin(gap, self.settings.wavelength) for gap in self._gaps]
+        return 0 < self.margin < max(needed, default=0)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from lrsweep.errors import InputError
 from lrsweep.flags import Flag
 from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, LEAKAGE, Variable, decibels, labelled
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import beam_flags
+from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class, object_formulation_class
-from lrsweep.physics.plausibility import material_flag
+from lrsweep.physics.floors import floor_db
+from lrsweep.physics.plausibility import beam_flags, material_flag
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
@@ -25,6 +26,7 @@ from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.layers.system import System
 from lrsweep.physics.two_d.radiation import Lit, Radiation
 from lrsweep.physics.two_d.scenes.layout import Layout
+from lrsweep.physics.two_d.scenes.leaks import leakage, noise_at
 from lrsweep.physics.two_d.scenes.line_source import Cylindrical
 from lrsweep.physics.two_d.scenes.near_field import field_in_the_open, scattered_field
 from lrsweep.surfaces.scene import Scene
@@ -33,7 +35,6 @@ from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 if TYPE_CHECKING:
     import xarray as xr
 
-_PROBES, _PROBE_DEPTH = 24, 3  # behind each wall, and how many steps
 _RANGES, _PICTURE = 400, (900, 120)
 _VARIABLES = {
     **FAR_FIELD_VARIABLES,
@@ -41,6 +42,7 @@ _VARIABLES = {
     "z": Variable(("x",), "height of the node", LENGTH_UNIT),
     "curve": Variable(("x",), "the curve that the node is on"),
     "level": Variable((*ANGLE, "range"), "total field over the free-space one, at the source's z"),
+    "floor": Variable((*ANGLE, "range"), "that level's numerical floor", "dB"),
 }
 
 
@@ -109,7 +111,8 @@ class SceneProblem:
 
     @property
     def attributes(self) -> dict[str, Any]:
-        sources, smoothing = self.settings.sources, "; ".join(filter(None, (wall.note for wall in self.walls)))
+        sources, notes = self.settings.sources, {wall.name: wall.note for wall in self.walls if wall.note}
+        smoothing = "; ".join(note if len(self.walls) == 1 else f"{note}, on {name}" for name, note in notes.items())
         lighting = (
             {"source_x": sources.x, "margin": self.layout.margin} if sources else {"beam_width": self._beam_width}
         )
@@ -129,6 +132,13 @@ class SceneProblem:
         return incident + field_in_the_open(
             self.walls, self._lit(field[None]), self.settings.wavenumber, inner
         ), incident
+
+    def noise(self, field: Complexes, incidence: float, points: Complexes) -> Reals:
+        """Bare ends let the field round to the back of the walls, so they give NaN."""
+        if not self.layout.margin:
+            return np.full(points.size, np.nan)
+        source = complex(self.layout.sources_at(np.array([incidence]))[0])
+        return noise_at(self.walls[0], partial(self._leak, field, incidence), source, self.layout.frame(points))
 
     def ground_height(self, x: Reals) -> Reals:
         """In the user's coordinates, as the solver has it."""
@@ -158,12 +168,15 @@ class SceneProblem:
             ["z", "curve"]
         )
 
-    def flags(self, results: Mapping[Any, Any], grazing_angle: Reals, energy_tolerance: float) -> Flags:
+    def flags(
+        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+    ) -> Flags:
         if self.settings.sources:
             leaks = np.asarray(results["leakage"]) > energy_tolerance
-            flags = ((leaks | self.layout.ends_may_show) * Flag.ENDS_OR_NODES_SHOW).astype(np.uint8)
+            flags = Flag.FIELD_LEAKS.where(leaks) | Flag.ENDS_SHOW.where(self.layout.ends_may_show)
         else:
-            flags = beam_flags(results["energy_ratio"], energy_tolerance, grazing_angle, self.attributes)
+            flags = energy_flag(results["energy_ratio"], energy_tolerance)
+            flags |= beam_flags(self.scene, self._ground_settings, grazing_angle, scattering_angle)
         return flags | material_flag(self._ground_settings, self.walls[0].nodes.strand.curvature)
 
     def picture(self, field: Complexes, incidence: float) -> "xr.DataArray":
@@ -203,33 +216,23 @@ class SceneProblem:
         return [each.lit(field[:, places]) for each, places in zip(self.formulations, self._places, strict=True)]
 
     def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation:
-        power = Beam(grazing_angle, self.settings.wavenumber, self._beam_width).power(self.scene.length)
-        return Radiation(self._lit(field), self._ground_settings, power)
+        beam = Beam(grazing_angle, self.settings.wavenumber, self._beam_width)
+        return Radiation(self._lit(field), self._ground_settings, beam, self.scene.length)
 
     def _leakage(self, field: Complexes, height: float) -> float:
-        """Behind the walls the layers should cancel the incident field. Bare ends let it round, so they give NaN."""
         if not self.layout.margin:
             return np.nan
-        probes = []
-        for wall in self.walls:
-            inner = (
-                np.flatnonzero(np.abs(wall.nodes.x) <= self.scene.length / 2)
-                if not wall.nodes.strand.is_closed
-                else np.arange(wall.count)
-            )
-            node = inner[:: max(1, inner.size // _PROBES)]
-            points = wall.points[node] - _PROBE_DEPTH * wall.nodes.step * wall.normals[node]
-            is_clear = np.ones(node.size, dtype=bool)
-            is_clear[wall.nearest(points, _PROBE_DEPTH / 2 * wall.spacings.max())[0]] = False
-            probes.append(points[is_clear & wall.is_behind(points)])
-        if not (points := np.concatenate(probes)).size:
-            return np.nan
+        return leakage(self.walls, partial(self._leak, field, height), self.scene.length)
+
+    def _leak(self, field: Complexes, height: float, points: Complexes) -> Reals:
+        """The power of the total field over the incident one's, at points behind the walls."""
         incident = self._incident(np.array([height])).field(points.real, points.imag)[0]
-        total = incident + scattered_field(self.walls, self._lit(field[None]), self.settings.wavenumber, points)
-        return float(np.sqrt(np.mean(np.abs(total / incident) ** 2)))
+        scattered = scattered_field(self.walls, self._lit(field[None]), self.settings.wavenumber, points)
+        return np.abs(1 + scattered / incident) ** 2
 
     def _along_the_path(self, field: Block, heights: Reals) -> tuple[dict[str, Any], dict[str, Any]]:
         x = self.scene.x[0] + self.scene.length * (np.arange(_RANGES) + 0.5) / _RANGES
-        rows = zip(field, heights, self.layout.sources_at(heights).imag, strict=True)
-        levels = [np.abs(np.divide(*self.total_field(row, height, x + 1j * z))) for row, height, z in rows]
-        return {**self.case_results(field, heights, None), "level": np.array(levels)}, {"range": x}
+        rows = list(zip(field, heights, x + 1j * self.layout.sources_at(heights).imag[:, None], strict=True))
+        levels = np.abs([np.divide(*self.total_field(*row)) for row in rows])
+        floors = floor_db(np.array([self.noise(*row) for row in rows]))
+        return {**self.case_results(field, heights, None), "level": levels, "floor": floors}, {"range": x}

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy.spatial import KDTree
 from scipy.special import erfc
 
@@ -13,10 +13,11 @@ from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.footprint import nodes_needed
-from lrsweep.physics.two_d.nodes import CurveNodes, Nodes, place_nodes
-from lrsweep.physics.two_d.scenes.shapes import Path, continued, smooth_points, without_ringing
+from lrsweep.physics.two_d.joining import joined_curve
+from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
+from lrsweep.physics.two_d.scenes.shapes import ContinuedGraph, Path, continued_curve
 from lrsweep.physics.two_d.smoothing import resolve
-from lrsweep.surfaces.scene import Curve, points_of
+from lrsweep.surfaces.scene import Curve
 from lrsweep.surfaces.surface import Surface
 
 _STEPS_A_RADIAN = 2.5  # at the sharpest corner of a curve
@@ -96,32 +97,35 @@ class Frame:
         self.middle, self._summit, self._earth_radius = middle, summit, earth_radius
 
     def __call__(self, points: Complexes) -> Complexes:
-        return points - self.middle - 0.5j * (points.real - self._summit) ** 2 / self._earth_radius
+        return points - self.middle - 1j * self.drop(points.real)
+
+    def drop(self, x: Reals, derivative: int = 0) -> Reals:
+        """How far the Earth falls away from the summit, at the user's x."""
+        return Polynomial([0, 0, 0.5 / self._earth_radius]).deriv(derivative)(x - self._summit)
 
 
 def _graph_wall(name: str, surface: Surface, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
-    resolved = resolve(without_ringing(surface, settings.wavelength / max(1, settings.finest_index / 2)), settings)
-    points = points_of(resolved.surface)
-    if limits is not None:
-        left, right = 1 + 1j * resolved.surface.evaluate(points.real[[0, -1]], 1)
-        points = continued(points, (left, right), limits, settings.wavelength)
-    whole = Surface.from_samples(frame(points).real, frame(points).imag)
+    resolved = resolve(surface, settings)
+    graph = ContinuedGraph(resolved.surface, settings.wavelength)
+    start, end = surface.x[[0, -1]] if limits is None else limits
 
     def place(count: int) -> Nodes | CurveNodes:
-        nodes = place_nodes(whole, count)
-        nodes = replace(nodes, x=nodes.x + whole.middle)
+        step = (end - start) / count
+        x = start + step * (np.arange(count) + 0.5)
+        height, slope, second, third = (graph.evaluate(x, order) - frame.drop(x, order) for order in range(4))
+        nodes = Nodes(x - frame.middle, height, slope, second, third, step)
         return CurveNodes(nodes.strand.reversed()) if name == "the ceiling" else nodes
 
-    return Wall(name, place, math.ceil(round(resolved.nodes * whole.length / surface.length, 6)), resolved.note)
+    return Wall(name, place, math.ceil(round(resolved.nodes * (end - start) / surface.length, 6)), resolved.note)
 
 
 def _curve_wall(name: str, curve: Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
-    points = smooth_points(curve, settings.wavelength)
+    points, note = joined_curve(curve, settings.wavelength)
     if limits is not None and not curve.closed:
-        points = continued(points, (points[1] - points[0], points[-1] - points[-2]), limits, settings.wavelength)
+        points = continued_curve(points, limits, settings.wavelength)
     path = Path(frame(points)[:: -1 if name == "the ceiling" else 1], curve.closed)
     count = nodes_needed(path.length, Shape(0, 0, _STEPS_A_RADIAN * path.sharpest_turn, 0), settings)
-    return Wall(name, lambda count: CurveNodes(path.strand(count)), count)
+    return Wall(name, lambda count: CurveNodes(path.strand(count)), count, note)
 
 
 def make_wall(name: str, shape: Surface | Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
