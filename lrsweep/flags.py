@@ -42,8 +42,8 @@ ADVICE = {
     "or use a shorter surface",
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "Forward-Backward's spectral radius is not known to 0.5%: "
     "see forward_backward_spectral_radius_error, or use a shorter surface",
-    Flag.TOO_FEW_NODES: "finer nodes move the result by over 0.5 dB or 1% in all, or the spectral radius "
-    "by over 2%: raise points_per_wavelength",
+    Flag.TOO_FEW_NODES: "the nodes are too few to trust, or finer nodes move the result or the spectral radius: "
+    "raise points_per_wavelength",
     Flag.IMPEDANCE_INVALID: "the impedance is too large, or the surface too curved, for it to stand for a real medium: "
     "give the permittivity instead",
     Flag.FIELD_LEAKS: "the field leaks through the walls: "
@@ -51,7 +51,7 @@ ADVICE = {
     Flag.ENDS_SHOW: "the margin is too short, or a duct has a mode near cut-off at its ends: "
     "raise margin, and see whether the result moves",
     Flag.NEAR_FLOOR: "some levels are near the numerical floor, and are marked as below_floor: "
-    "lower the tolerance, raise points_per_wavelength, or set high_order",
+    "lower the tolerance, or if that does not help, raise points_per_wavelength",
     Flag.NO_BRAGG_RIPPLES: "the surface has no ripples at the Bragg wavenumber, so σ⁰ there is far too low: "
     "shorten cutoff_length, extend the table, or measure in finer steps",
     Flag.SURFACE_WAVES: "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon: "

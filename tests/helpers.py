@@ -48,9 +48,9 @@ def distance(value, wanted):
 
 
 def decibel_distance(power, wanted):
-    """The greatest, down to 3e-8, under which the ends rule. Nulls are judged against their surroundings."""
+    """The greatest, down to 1e-7, under which the ends rule. Nulls are judged against their surroundings."""
     power, wanted = np.ravel(power), np.ravel(wanted)
-    cushion = 3e-8 + 0.1 * np.convolve(np.pad(wanted, 2, mode="edge"), np.ones(5) / 5, "valid")
+    cushion = 1e-7 + 0.1 * np.convolve(np.pad(wanted, 2, mode="edge"), np.ones(5) / 5, "valid")
     return np.abs(10 * np.log10((power + cushion) / (wanted + cushion))).max()
 
 

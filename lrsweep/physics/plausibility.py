@@ -67,6 +67,13 @@ def beam_flags(
     )
 
 
+def sparse_nodes_flag(settings: Settings, fewest: float) -> Flags:
+    """With fewer points a wavelength, random problems had errors above their floors. A check can clear them."""
+    return Flag.TOO_FEW_NODES.where(
+        (settings.points_per_wavelength or fewest) < fewest and not settings.check_resolution
+    )
+
+
 def material_flag(settings: Settings, curvature: Reals) -> Flags:
     material = settings.material
     is_invalid = material and material.is_invalid(float(np.sqrt(np.mean(curvature**2))), settings.wavenumber)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrsweep.arrays import Reals
 
-POINTS_PER_WAVELENGTH = 10.0
+POINTS_PER_WAVELENGTH, FEWEST_TRUSTED_POINTS = 10.0, 5.0
 _FEWEST_NODES = 32
 
 

@@ -21,7 +21,7 @@ _FLAG_WORDS = {
     Flag.REFERENCE_UNCONVERGED: "had a reference solution that did not converge",
     Flag.RADIUS_UNCONVERGED: "have only a rough value of the spectral radius",
     Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "have only a rough value of Forward-Backward's spectral radius",
-    Flag.TOO_FEW_NODES: "changed too much when solved again on finer nodes",
+    Flag.TOO_FEW_NODES: "have too few nodes to trust, or changed too much when solved again on finer ones",
     Flag.IMPEDANCE_INVALID: "have an impedance that does not stand for a real medium there",
     Flag.FIELD_LEAKS: "leak through the walls (too few nodes, or too short a margin)",
     Flag.ENDS_SHOW: "have too short a margin, or a duct's mode near cut-off at its ends",

@@ -97,7 +97,8 @@ def solve(
     -------
     xarray.Dataset
         Over `grazing_angle`: `surface_field`; the cross-section as `bistatic`, `sigma0_db`,
-        `scattering_strength_db` and `backscatter_db`; `reflectivity`, `transmissivity` and their sum `energy_ratio`;
+        `scattering_strength_db` and `backscatter_db`, with `below_floor` and `backscatter_below_floor` to mark
+        numerical noise; `reflectivity`, `transmissivity` and their sum `energy_ratio`;
         and `residual`, `terms`, `converged`, `flags` and `flagged`. A conductor has `surface_current` for its field.
 
     Examples
@@ -110,7 +111,7 @@ def solve(
     angles = angle_list("grazing_angle", grazing_angle)
     method, tolerance = checked_method(method, max_terms), positive("tolerance", tolerance)
     directions = None if scattering_angle is None else angle_list("scattering_angle", scattering_angle, horizon=True)
-    settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True)
+    settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True, check_resolution=check_resolution)
     problem = make_problem(surface, settings, 60 * angles.size)
     warn_of_offset(surface, settings, angles)
     note_changes_of_shape(problem)

@@ -62,6 +62,8 @@ def spline_degree(count: int) -> int:
 class Surface:
     """A profile z = h(x), for problems in two dimensions: the quintic spline through its samples.
 
+    Where long steps would make that ring, the solver joins them by straight lines, and says so.
+
     Make one with `random`, `from_spectrum`, `from_samples` or `lrsweep.read_profile`.
 
     Attributes

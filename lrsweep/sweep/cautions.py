@@ -93,7 +93,7 @@ def _missing_height(plan: Plan, spectra: Spectra) -> Iterator[str]:
         unit = " m" if plan.config.known_unit else ""
         yield (
             f"Warning: a surface {length:.3g}{unit} long holds an rms height of {within:.2g}{unit}, of the spectrum's "
-            f"{whole:.2g}{unit}. The longer waves only lift and tilt it: raise surface.length to include them"
+            f"{whole:.2g}{unit}. Its longer waves are left out: raise surface.length to include them"
         )
 
 

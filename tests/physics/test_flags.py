@@ -66,6 +66,12 @@ def test_the_check_of_the_nodes_sees_the_backscatter(points, wanted):
     assert (result.change_db > 0.5) == bool(wanted)
 
 
+def test_few_nodes_are_flagged_unless_a_check_clears_them():
+    options = {"points_per_wavelength": 4.5, "boundary": "te"}
+    found = [solve(Surface.random(40, 0.01, 0.5), 60, check_resolution=each, **options) for each in (False, True)]
+    assert list(map(flags, found)) == [NODES, 0]
+
+
 def test_the_floor_marks_what_the_ends_alone_scatter():
     """A plane has no backscatter, and ripples give theirs far above what its ends send."""
     plane, rough = (solve(Surface.random(64, height, 0.3), 40, boundary="te") for height in (0, 0.02))
@@ -92,7 +98,8 @@ def test_a_null_is_marked_but_not_flagged():
 def test_deep_shadow_is_right_or_marked():
     """Round a smooth Earth the level falls as its first creeping mode, by 2.338 sin 60° (k/2a²)^⅓ nepers a length."""
     x, radius = np.linspace(800, 4000, 33), 20_000
-    result = propagate(Surface.from_samples([0, 4000], [0, 0]), (0, 1), x, 1, boundary="te", earth_radius=radius)
+    ground = Surface.from_samples([0, 4000], [0, 0])
+    result = propagate(ground, (0, 1), x, 1, boundary="te", earth_radius=radius)
     creeping = 10 * np.log10(x) - 8.686 * 2.33811 * np.sin(np.pi / 3) * (np.pi / radius**2) ** (1 / 3) * x
     error = result.propagation_factor.values - creeping
     error, below = np.abs(error - error[1]), result.below_floor.values
@@ -100,6 +107,9 @@ def test_deep_shadow_is_right_or_marked():
     assert error[~below].max() < 0.6
     assert 8 < (~below).sum() < 30
     assert flags(result) == FLOOR
+    finer = propagate(ground, (0, 1), x[:14], 1, boundary="te", earth_radius=radius, tolerance=1e-9)
+    assert below[13]
+    assert flags(finer) == 0
 
 
 BUOY = {"table": [[0.05, 0], [0.3, 0.1], [1.5, 0.001]]}

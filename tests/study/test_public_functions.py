@@ -35,7 +35,7 @@ def test_a_missed_tolerance_is_reported_with_the_least_residual_iterate():
 
 def test_too_few_nodes_and_narrow_beams_are_flagged():
     with pytest.warns(AccuracyWarning, match="energy is not balanced"):
-        assert lrsweep.convergence(reference_surface("steep"), 30, "series", points_per_wavelength=2).flags == 1
+        assert lrsweep.convergence(reference_surface("steep"), 30, "series", points_per_wavelength=2).flags == 33
     with pytest.warns(AccuracyWarning, match="beam is too narrow|energy"):
         assert (lrsweep.solve(flat_surface(), [5, 60, 175]).flags.values & 2).tolist() == [2, 0, 2]
 

@@ -23,11 +23,11 @@ def test_a_short_sea_is_announced_in_the_run_and_the_report(tmp_path, capfd):
     surface = {"spectrum": "pierson_moskowitz", "wind_speed": 5, "length": "auto"}
     config = {**CHEAP, "frequency": "10GHz", "surface": surface, "incident": {"grazing_angle": 30}}
     lrsweep.run_sweep(config, tmp_path, 1)
-    words = "0.869 m long holds an rms height of 0.025 m, of the spectrum"
+    words = "0.869 m long holds an rms height of 0.016 m, of the spectrum"
     assert words in capfd.readouterr().err
     assert words in (tmp_path / "report.html").read_text()
     heights = [Surface.from_spectrum("pierson_moskowitz", 0.87, n, cutoff_length=0.1).height for n in range(300)]
-    assert np.var(heights, axis=1).mean() ** 0.5 == pytest.approx(0.025, rel=0.1)
+    assert np.var(heights, axis=1).mean() ** 0.5 == pytest.approx(0.016, rel=0.1)
 
 
 def test_the_default_sweep_has_nothing_to_say():

@@ -14,7 +14,7 @@ from lrsweep.operators.block import BlockOperator, stored_coupling
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class
-from lrsweep.physics.plausibility import beam_flags
+from lrsweep.physics.plausibility import beam_flags, sparse_nodes_flag
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d import footprint
 from lrsweep.physics.three_d.beam import Beam3D
@@ -29,6 +29,8 @@ from lrsweep.surfaces.surface3d import Surface3D
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_FEWEST_TRUSTED_POINTS = 4
 
 
 class Problem3D:
@@ -90,6 +92,7 @@ class Problem3D:
         self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
         flags = energy_flag(results["energy_ratio"], energy_tolerance)
+        flags |= sparse_nodes_flag(self.settings, _FEWEST_TRUSTED_POINTS)
         return flags | beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
 
     def picture(self, field: Complexes, incidence: float) -> None:

@@ -107,7 +107,8 @@ class Radiation3D:
             power, directions = np.abs(below) ** 2, directions_of(*fan)
             own = np.array([beam.cross_section(directions) for beam in self._beams]).reshape(*power.shape[:-1], 1)
             cancelled = np.sqrt(own / np.maximum(power.sum(axis=-1, keepdims=True), np.finfo(float).tiny))
-            left = power * (1 - cancelled) ** 2
+            is_crossed = (power < power.max(axis=-1, keepdims=True)) & (fan[1] == 0)[:, None]  # the beam has none there
+            left = np.where(is_crossed, power, power * (1 - cancelled) ** 2)
             noises.append(left.reshape(len(left), -1, _NEIGHBOURS.size, *left.shape[2:]).mean(axis=2))
         return [self._backscatter(np.sqrt(noises[0])).real ** 2, *noises[1:]]
 

@@ -19,8 +19,8 @@ from lrsweep.labels import (
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class
-from lrsweep.physics.plausibility import beam_flags, material_flag
-from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
+from lrsweep.physics.plausibility import beam_flags, material_flag, sparse_nodes_flag
+from lrsweep.physics.resolution import FEWEST_TRUSTED_POINTS, POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
 from lrsweep.physics.two_d.beam import Beam
@@ -98,6 +98,7 @@ class Problem2D:
     ) -> Flags:
         flags = energy_flag(results["energy_ratio"], energy_tolerance)
         flags |= beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
+        flags |= sparse_nodes_flag(self.settings, FEWEST_TRUSTED_POINTS)
         return flags | material_flag(self.settings, self.nodes.second_derivative / (1 + self.nodes.slope**2) ** 1.5)
 
     def picture(self, field: Complexes, incidence: float) -> None:

@@ -11,6 +11,7 @@ from lrsweep.units import as_length, as_speed, bare_number
 
 LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 WHOLE_BAND = (0.0, math.inf)
+_COUNTED_ORDERS = 1000
 
 
 class Parameter(NamedTuple):
@@ -61,7 +62,9 @@ def rms_derivative(spectrum: Spectrum, order: int) -> float:
 
 
 def rms_height_within(spectrum: Spectrum, length: float) -> float:
-    """About its own mean, on a profile of this length."""
-    wavenumber = spectrum.highest_wavenumber * np.geomspace(1e-7, 1, 4000)
-    share = 1 - np.sinc(wavenumber * length / math.tau) ** 2
-    return math.sqrt(2 * np.trapezoid(share * spectrum.density(wavenumber), wavenumber))
+    """About its own mean, on a generated profile. That is a sum over the wavenumbers nπ/length."""
+    step, orders = math.pi / length, np.arange(1, _COUNTED_ORDERS + 1)
+    longest = step * np.sum((1 - np.sinc(orders / 2) ** 2) * spectrum.density(step * orders))
+    start = step * (_COUNTED_ORDERS + 0.5)
+    rest = np.geomspace(start, max(start, spectrum.highest_wavenumber), 2000)
+    return math.sqrt(2 * (longest + np.trapezoid(spectrum.density(rest), rest)))

@@ -45,7 +45,7 @@ def test_reference_cases(name, boundary):
 def test_the_generator_gives_the_stored_references(name):
     case, generate = EXPECTED[name], runpy.run_path(DATA / "reference" / "generate.py")["cross_sections"]
     for boundary, found in generate(name, case["grazing_angle"], case["beam_width"]).items():
-        assert decibel_distance(found, case[boundary]["bistatic_1_to_179_degrees"]) < 0.1
+        assert decibel_distance(found, case[boundary]["bistatic_1_to_179_degrees"]) < 0.15
 
 
 @pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)

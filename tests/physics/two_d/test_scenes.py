@@ -158,7 +158,6 @@ def test_an_overhang_conserves_energy(physics):
     assert result.energy_ratio.values == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:some levels are near the numerical floor")
 def test_doubling_the_margin_changes_little():
     hills = Surface.from_samples(np.arange(0, 401, 50), [0, 1, 6, 3, 9, 2, 2, 0, 3])
     rough = Surface.random(40, 0.1, 2), Surface.random(40, 0.1, 2, realization=1)

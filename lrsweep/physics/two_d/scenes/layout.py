@@ -82,6 +82,15 @@ class Layout:
         return window(x, self.limits - self.frame.middle, self.margin) if self.margin else 1.0
 
     @property
+    def unfaded(self) -> Reals:
+        """The range of the solver's x between the margins."""
+        return self.limits - self.frame.middle + self.margin * np.array([1, -1])
+
+    def reflections(self, distance: Reals) -> Reals:
+        """Roughly how often a wave meets a wall on its way. A duct keeps the error that each meeting adds."""
+        return 1 + distance / min(self._gaps, default=np.inf)
+
+    @property
     def ends_may_show(self) -> bool:
         """A duct's mode near its cut-off is reflected by any end, however far."""
         needed = [guided_margin(gap, self.settings.wavelength) for gap in self._gaps]

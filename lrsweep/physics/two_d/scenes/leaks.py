@@ -38,13 +38,16 @@ def leakage(walls: Sequence[Wall], leak: Leak, length: float) -> float:
     return float(np.sqrt(leak(points).mean())) if points.size else np.nan
 
 
-def noise_at(ground: Wall, leak: Leak, source: complex, receivers: Complexes) -> Reals:
-    """The mean leak around each receiver's mirror image in the ground. Of many receivers, a sample serves the rest."""
+def noise_at(ground: Wall, leak: Leak, source: complex, receivers: Complexes, unfaded: Reals) -> Reals:
+    """The mean leak around each receiver's mirror image in the ground. Of many receivers, a sample serves the rest.
+
+    The probes keep within the range `unfaded` of x, as the field is meant to pass through the margins.
+    """
     sample = np.random.default_rng(0).permutation(receivers)[:_MOST_MIRRORED]
     step = float(ground.spacings.max())
     depth = np.maximum(np.abs(sample.imag - ground.height_at(sample.real)), _DEPTH * step)
     spread = _SPREAD * np.abs(sample - source) + _DEPTH * step
-    x = sample.real[:, None] + spread[:, None] * _CLUSTER.real
+    x = np.clip(sample.real[:, None] + spread[:, None] * _CLUSTER.real, *unfaded)
     probes = x + 1j * (ground.height_at(x.ravel()).reshape(x.shape) - depth[:, None] + step * _CLUSTER.imag)
     is_clear = _are_clear(ground, probes.ravel()).reshape(probes.shape)
     if not (is_known := is_clear.any(axis=1)).any():

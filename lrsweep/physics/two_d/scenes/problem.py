@@ -16,8 +16,8 @@ from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class, object_formulation_class
 from lrsweep.physics.floors import floor_db
-from lrsweep.physics.plausibility import beam_flags, material_flag
-from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH
+from lrsweep.physics.plausibility import beam_flags, material_flag, sparse_nodes_flag
+from lrsweep.physics.resolution import FEWEST_TRUSTED_POINTS, POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
 from lrsweep.physics.two_d.beam import Beam, Incident
@@ -138,7 +138,9 @@ class SceneProblem:
         if not self.layout.margin:
             return np.full(points.size, np.nan)
         source = complex(self.layout.sources_at(np.array([incidence]))[0])
-        return noise_at(self.walls[0], partial(self._leak, field, incidence), source, self.layout.frame(points))
+        receivers = self.layout.frame(points)
+        noise = noise_at(self.walls[0], partial(self._leak, field, incidence), source, receivers, self.layout.unfaded)
+        return noise * self.layout.reflections(np.abs(receivers - source))
 
     def ground_height(self, x: Reals) -> Reals:
         """In the user's coordinates, as the solver has it."""
@@ -177,6 +179,7 @@ class SceneProblem:
         else:
             flags = energy_flag(results["energy_ratio"], energy_tolerance)
             flags |= beam_flags(self.scene, self._ground_settings, grazing_angle, scattering_angle)
+        flags |= sparse_nodes_flag(self.settings, FEWEST_TRUSTED_POINTS)
         return flags | material_flag(self._ground_settings, self.walls[0].nodes.strand.curvature)
 
     def picture(self, field: Complexes, incidence: float) -> "xr.DataArray":
