@@ -59,6 +59,6 @@ $(READY): requirements.txt pyproject.toml | $(BIN)/uv
 # Rewrites requirements.txt, keeping the pins that still satisfy pyproject.toml.
 pins: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--group dev --extra instruments pyproject.toml -o requirements.txt
+		--group dev --extra instruments --extra maps pyproject.toml -o requirements.txt
 	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate \
 		--extra cluster -c requirements.txt pyproject.toml | grep -vxFf requirements.txt > requirements-cluster.txt

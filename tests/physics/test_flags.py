@@ -50,11 +50,12 @@ def test_a_leak_is_flagged_alone():
 @pytest.mark.parametrize("points", [None, 3])
 @pytest.mark.parametrize("is_object", [False, True])
 def test_the_check_never_compares_a_solution_with_itself(points, is_object):
-    low = Surface.random(20, 0.1, 2)
+    low = Surface.random(40, 0.1, 2)
     scene = Scene(low, [Curve.circle(0, float(low.evaluate(0)) + 0.55, 0.5)]) if is_object else low
     source = (-5, 2) if is_object else (0, low.evaluate(0) + 0.05)
-    result = propagate(scene, source, 8, 3, check_resolution=True, points_per_wavelength=points)
-    assert 1e-9 < result.field_change < 0.01
+    result = propagate(scene, source, 8, 3, margin=5, check_resolution=True, points_per_wavelength=points)
+    finest = propagate(scene, source, 8, 3, margin=5, points_per_wavelength=120).field
+    assert result.field_change.item() == pytest.approx(abs(result.field / finest - 1).item(), rel=0.5)
 
 
 @pytest.mark.parametrize(("points", "wanted"), [(3, NODES), (20, 0)])
