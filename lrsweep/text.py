@@ -1,6 +1,7 @@
 """Turning users' files into text, for profiles and configs alike."""
 
 import codecs
+import re
 
 from lrsweep.errors import InputError
 
@@ -23,8 +24,16 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def is_text(start: bytes) -> bool:
-    return b"\x00" not in start.rstrip(b"\x00") or _wide_encoding(start) is not None
+def is_text(data: bytes) -> bool:
+    if encoding := _wide_encoding(data):
+        return "\0" not in data.decode(encoding, errors="replace").rstrip("\0")
+    return b"\x00" not in data or b"\x00" not in data.rstrip(b"\x00")
+
+
+def decode_start(start: bytes) -> str:
+    """Of a file that may go on in binary."""
+    text = start.decode(_wide_encoding(start) or "utf-8-sig", errors="replace")
+    return re.sub("\r+\n?", "\n", text)
 
 
 def plain_bytes(data: bytes) -> bytes:

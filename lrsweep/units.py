@@ -26,7 +26,8 @@ _METRES = {
     **_SYMBOLS,
     **{prefix + stem: size for prefix, size in _PREFIXES.items() for stem in ("metre", "meter")},
     **{"dm": 0.1, "micron": 1e-6, "å": 1e-10, "angstrom": 1e-10, "inch": 0.0254, "inche": 0.0254, "uin": 2.54e-8},
-    **{"mil": 2.54e-5, "foot": 0.3048, "feet": 0.3048, "yd": 0.9144, "yard": 0.9144, "fathom": 1.8288, "nmi": 1852.0},
+    **{"mil": 2.54e-5, "foot": 0.3048, "feet": 0.3048, "yd": 0.9144, "yard": 0.9144, "fathom": 1.8288},
+    **{"mi": 1609.344, "mile": 1609.344, "nmi": 1852.0, "nauticalmile": 1852.0},
 }
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 _SPEEDS = {"m/s": 1.0, "km/s": 1e3, "km/h": 1 / 3.6, "kn": 1852 / 3600, "knots": 1852 / 3600}
@@ -35,7 +36,7 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\
 
 def metres(unit: str) -> float | None:
     """The size of a unit of length, by its symbol or name."""
-    word = unicodedata.normalize("NFKC", unit).strip().lower().replace("μ", "u")
+    word = unicodedata.normalize("NFKC", unit).strip().lower().replace("μ", "u").replace("nautical ", "nautical")
     return _METRES.get(word) or (_METRES.get(word.removesuffix("s")) if len(word) > 3 else None)
 
 

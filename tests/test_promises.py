@@ -37,6 +37,8 @@ def test_every_released_call_still_binds_the_same_way(released, today):
             assert new_place == place or kind != "POSITIONAL_OR_KEYWORD", (function, name)
             if name == "methods":  # more may follow the released ones
                 assert literal_eval(new_default)[: len(literal_eval(default))] == literal_eval(default)
+            elif name == "despike":  # its default removed real obstacles, which was a wrong reading
+                assert new_default == "None"
             elif default:
                 assert new_default == default, (function, name)
         assert all(default or kind == "VAR_KEYWORD" for _, kind, default in now.values()), function

@@ -14,8 +14,8 @@ from lrsweep.config.materials import MATERIAL_KEYS, material_of
 from lrsweep.config.sources import file_digest
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import POLARISATIONS
+from lrsweep.readers.options import Reading
 from lrsweep.readers.reader import read_file
-from lrsweep.readers.table import Reading
 from lrsweep.study.keywords import settings_from
 from lrsweep.units import METRE, frequency_words
 
@@ -26,7 +26,8 @@ _RESULTS = ("settings.json", "verdict.txt", "cross_section.csv", "path_loss.csv"
 
 def _as_flags(message: str) -> str:
     message = message.replace("depth to true if it points down, or false", "depth if it points down, or --no-depth")
-    message = message.replace("set despike to false", "pass --no-despike").replace(" and set ", " and ")
+    message = message.replace("set despike to true", "pass --despike").replace("set depth to false", "pass --no-depth")
+    message = message.replace(" and set ", " and ")
     keywords = "|".join([*_READING, "frequency", "wave_speed"])
     named = rf"(?<=\bset )(?:{keywords})\b|(?<= and )(?:height_unit)\b"
     return re.sub(named, lambda match: f"--{match[0].replace('_', '-')}", message)
@@ -70,7 +71,8 @@ class MeasuredRun:
         if not {"wavelength", "frequency"} & set(physics):
             raise InputError("give --wavelength or --frequency")
         self.path, self.settings, self._echo, self._lines = path, settings_from(physics), echo, list[str]()
-        self.surface = read_file(path, Reading(**{name: given[name] for name in _READING if name in given}))
+        self.reading = Reading(**{name: given[name] for name in _READING if name in given})
+        self.surface = read_file(path, self.reading)
         self._frequency = physics.get("frequency")
         # A scalar wave on a height map is sound, whatever its speed.
         self.is_light = "frequency" in physics and "wave_speed" not in physics and self.surface.height.ndim == 1

@@ -85,13 +85,15 @@ _reader_options = _together(
     click.option("--first-index", type=click.Choice(["x", "y"]), help="The axis that changes with a matrix's rows."),
     click.option("--at-y", **LENGTH, help="Cut a profile from a map at this y."),
     click.option("--bin-width", **LENGTH, help="For a point cloud: take the median height in bins this wide."),
-    click.option("--max-gap", **LENGTH, help="Fill gaps up to this long. [default: 10 steps]"),
+    click.option("--max-gap", **LENGTH, help="Fill missing runs up to this long. [default: 10 steps]"),
+    click.option("--fill-height", **LENGTH, help="The height of every missing sample, such as 0 for the sea."),
+    click.option("--sea-level", **LENGTH, help="Raise whatever lies below this height to it."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if it is ambiguous."),
     click.option("--sheet", help="The sheet of a workbook."),
     click.option("--skip-lines", type=click.IntRange(0), help="Lines at the top that hold no data."),
     click.option("--depth/--no-depth", default=None, help="Whether the heights point down. [default: by their name]"),
     click.option("--no-data", type=float, help="A value that marks a missing height."),
-    click.option("--despike/--no-despike", default=True, help="Take far-off spikes as missing. [default: yes]"),
+    click.option("--despike/--no-despike", default=None, help="Take far-off spikes as missing. [default: only warn]"),
 )
 
 

@@ -26,6 +26,7 @@ from lrsweep.units import as_length, signed_length
 
 _RECEIVERS, _MOST_RECEIVERS, _PICTURE = 1000, 1_000_000, (1200, 240)
 _TERMS_TRIED = 4
+_BELOW_THE_SEA = "which is below sea level. If that is the sea floor, pass --sea-level 0"
 _BELOW_FLOOR = ". That is below the numerical floor, so the true loss may be greater"
 _PERFECT_GROUND = (
     "for a vertical antenna, a perfect conductor can give far less loss than real ground: "
@@ -118,6 +119,8 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
     run.say(set_up)
     if run.is_light and settings.boundary == "neumann" and not settings.material:
         run.say(f"Note: {_PERFECT_GROUND}")
+    if run.is_light and surface.height.min() < 0 and run.reading.sea_level is None and not run.reading.detrend:
+        run.say(f"Warning: the ground falls to {_length(surface.height.min(), unit)}, {_BELOW_THE_SEA}")
 
     with shown_progress():
         transmission = Transmission(surface, settings, options["method"], options["tolerance"], MOST_TERMS)

@@ -22,15 +22,14 @@ from lrsweep.physics.build import solved_outline
 from lrsweep.physics.plausibility import check_scale, offset_problem
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.settings import Settings
-from lrsweep.readers.cleaning import remove_trend
 from lrsweep.readers.files import naming
-from lrsweep.readers.height_map import remove_plane
+from lrsweep.readers.options import Reading
 from lrsweep.readers.reader import read_file, read_profile
 from lrsweep.readers.spectrum import spectrum_table
-from lrsweep.readers.table import Reading
 from lrsweep.surfaces.patch import patch_window
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
+from lrsweep.surfaces.trend import without_trend
 from lrsweep.units import METRE
 
 _MOST_NOTES = 3
@@ -123,7 +122,9 @@ def cut_segment(
 ) -> Surface:
     whole = _read(source.path, source.digest, reader, False)
     x, height = _own_samples(whole, _piece(source.path, whole.x, number, length)[1], length)
-    height = _scaled(remove_trend(x, height, []) if reader.detrend else height, rms_height, length, number, source.path)
+    height = _scaled(
+        without_trend([x], height)[0] if reader.detrend else height, rms_height, length, number, source.path
+    )
     height = height * patch_window(x, patch_length) if patch_length else height
     return replace(Surface.from_samples(x, height), band=whole.band)
 
@@ -152,7 +153,7 @@ def cut_tile(
         _piece(source.path, whole.y, row, sides[1]),
     )
     height = whole.evaluate(along + x, across + y)
-    height = remove_plane(x, y, height, []) if reader.detrend else height
+    height = without_trend([x, y], height)[0] if reader.detrend else height
     height = _scaled(height, rms_height, sides[0], number, source.path)
     return replace(Surface3D.centred(sides, height, patch_length), band=whole.band)
 
@@ -178,7 +179,7 @@ def _scaled(height: Reals, rms_height: float | None, length: float, number: int,
 def table_from_file(path: Path, content: Mapping[str, Any]) -> dict[str, Any]:
     """Keys to merge into the config. Bare lengths share the table's unit, unless the config is in metres."""
     with naming("surface.table"):
-        table = spectrum_table(path)
+        table = spectrum_table(path, content["surface"].get("record"))
     surface = {"table": table.in_metres if is_in_metres(content) else table.pairs, "notes": table.notes}
     is_news = table.metres == 1 and not is_in_metres(content)
     return {"surface": surface, **(_in_metres(content.get("wavelength", 1)) if is_news else {})}

@@ -40,6 +40,8 @@ class ReaderConfig(Section):
     spacing: FileLength | tuple[FileLength, FileLength] | None = None
     bin_width: FileLength | None = None
     max_gap: FileLength | None = None
+    fill_height: FileLength | None = None
+    sea_level: FileLength | None = None
     decimal: str | None = None
     sheet: str | None = None
     detrend: StrictBool = True
@@ -80,6 +82,7 @@ class SurfaceConfig(_Parameters):
     correlation_length_across: Length | None = None
     rescale: StrictBool = True
     table: tuple[tuple[float, float], ...] | None = None
+    record: Natural | None = None  # of a buoy's file that `table` names
     notes: tuple[str, ...] | None = None  # how the files were understood, and what the solver does to them
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None

@@ -1,4 +1,5 @@
 """Measured profiles, height maps and spectra, from files as instruments and spreadsheets save them.
 
-A file becomes a Table. Its columns are given roles and units from evidence, and the result is cleaned and checked.
+A known format becomes Samples at once. Any other file becomes a Table, whose columns are given roles and units from
+evidence. Either way, nothing is removed or replaced unless the file or the user says that it is missing.
 """

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrsweep.errors import InputError
-from lrsweep.readers.table import Column, Reading, Table, counted
+from lrsweep.readers.geography import is_degrees, track_steps
+from lrsweep.readers.options import Reading
+from lrsweep.readers.table import Column, Table, counted
+from lrsweep.units import METRE
 
 _ROLES = {
     "index": r"(index|idx|i|n|no|nr|#|id|row|point|sample|unnamed: 0)\.?$",
@@ -17,9 +20,12 @@ _ROLES = {
     "distance": r"dist(?!ort)|pos|lateral|range|along|chainage",
     "height": r"[zh](?![a-z])|height|elev|alt",
     "depth": r".*(depth|sounding|bathym|tiefe|profond|profund)",
-    "no length": r"(time|date|t|lon|long|longitude|lat|latitude)(?![a-z])",
+    "longitude": r"lon(g|gitude)?(?![a-z])|lng",
+    "latitude": r"lat(itude)?(?![a-z])",
+    "time": r"(time|date|t)(?![a-z])",
 }
-_POSITIONS = ("distance", "x")
+_POSITIONS, _NO_LENGTHS = ("distance", "x"), ("longitude", "latitude", "time")
+_OF_ERRORS = re.compile("err|std|sigma|uncert|rms|var|accura|slope|diff", re.IGNORECASE)
 
 
 def role(name: str) -> str:
@@ -129,39 +135,53 @@ def _unnamed_position(left: Sequence[Column], is_pair: bool) -> Column:
     if len(ordered) > 1 and not is_pair and any(not np.array_equal(each.values, ordered[0].values) for each in ordered):
         raise _unsure_of_position(ordered)
     x = min(ordered or left, key=lambda column: role(column.name) in ("height", "depth"))
-    if role(x.name) == "no length":
+    if role(x.name) in _NO_LENGTHS:
         raise InputError(f"column {x.label} is no distance: set spacing, or set x_column to use it all the same")
     return x
 
 
 def only_height(left: Sequence[Column]) -> Column:
-    """Coordinates are no rivals to a column that is named as a height."""
-    if with_role(left, "height", "depth"):
-        left = without(left, *with_role(left, "y", "no length", *_POSITIONS))
+    """A column that is named as a height has no rivals but others so named."""
+    named = [each for each in with_role(left, "height", "depth") if not _OF_ERRORS.search(each.name)]
+    left = named or left
     if len(left) > 1:
         raise InputError(f"several columns could be the height: set column to one of {listing(left)}")
     return left[0]
 
 
-def _chosen_position(columns: Sequence[Column], choice: str | int | None) -> tuple[Column | None, list[Column]]:
-    """Also the columns that it uses. Two, as in "x,y", give the distance along their track."""
-    names = str(choice).split(",")
-    if len(names) != 2 or any(column.name.lower() == str(choice).lower() for column in columns):
-        x = chosen(columns, choice, "x_column")
-        return x, [x] if x else []
-    east, north = (column for name in names if (column := chosen(columns, name, "x_column")))
-    if east.unit != north.unit:
+def _track(east: Column, north: Column, x_unit: str | None) -> Column:
+    """The distance along it."""
+    east, north = sorted((east, north), key=lambda column: role(column.name) == "latitude")
+    is_geographic = role(north.name) == "latitude" or is_degrees(x_unit or east.unit)
+    if east.unit != north.unit and not is_geographic:
         raise InputError(f"columns {east.label} and {north.label} have different units: convert one of them")
     known, along = np.isfinite(east.values + north.values), np.full(east.values.size, np.nan)
-    along[known] = np.append(0, np.hypot(np.diff(east.values[known]), np.diff(north.values[known])).cumsum())
-    return east._replace(name=f"distance along its track with column {north.position}", values=along), [east, north]
+    x, y = east.values[known], north.values[known]
+    if x.size > 1:
+        along[known] = np.append(0, (track_steps(x, y) if is_geographic else np.hypot(np.diff(x), np.diff(y))).cumsum())
+    name = f"distance along its track with column {north.position}"
+    return Column(east.position, name, METRE if is_geographic else east.unit, along)
+
+
+def _chosen_position(columns: Sequence[Column], reading: Reading) -> tuple[Column | None, list[Column]]:
+    """Also the columns that it uses. Two, as in "x,y", give the distance along their track."""
+    choice, names = reading.x_column, str(reading.x_column).split(",")
+    on_the_globe = [*with_role(columns, "longitude")[:1], *with_role(columns, "latitude")[:1]]
+    if choice is None and len(on_the_globe) == 2 and not (reading.steps or with_role(columns, "distance")):
+        east, north = on_the_globe
+    elif len(names) != 2 or any(column.name.lower() == str(choice).lower() for column in columns):
+        x = chosen(columns, choice, "x_column")
+        return x, [x] if x else []
+    else:
+        east, north = (column for name in names if (column := chosen(columns, name, "x_column")))
+    return _track(east, north, reading.x_unit), [east, north]
 
 
 def pick_columns(table: Table, reading: Reading) -> tuple[Column | None, Column]:
     """Position (unless a spacing replaces it) and height, with NaN wherever a validity column objects."""
     height, (x, used) = (
         chosen(table.columns, reading.column, "column"),
-        _chosen_position(table.columns, reading.x_column),
+        _chosen_position(table.columns, reading),
     )
     needs_x = x is None and reading.spacing is None
     needed = (height is None) + needs_x
@@ -176,6 +196,6 @@ def pick_columns(table: Table, reading: Reading) -> tuple[Column | None, Column]
         x = _unnamed_position(left if height or len(left) == 2 else left[:1], is_pair=height is None)
     height = height or only_height(without(left, x))
     if invalid.any():
-        table.notes.append(f"took {counted(invalid.sum(), 'row')} marked invalid as missing")
+        table.notes.warn(f"took {counted(invalid.sum(), 'row')} marked invalid as missing")
         height = height._replace(values=np.where(invalid, np.nan, height.values))
     return x, height

@@ -9,7 +9,8 @@ from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers import metadata
 from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, with_role, without
-from lrsweep.readers.table import Column, Reading, Table
+from lrsweep.readers.options import Reading
+from lrsweep.readers.table import Column, Notes, Table
 from lrsweep.readers.text.headings import unit_in
 
 _LEAST_FILLED = 0.7  # of a grid's points, for rows to count as one
@@ -33,13 +34,19 @@ def fills_a_grid(x: Reals, y: Reals) -> bool:
     return min(counts) > 1 and _LEAST_FILLED * counts[0] * counts[1] <= known.sum()
 
 
+def _named_axes(columns: Sequence[Column], reading: Reading) -> list[Column | None]:
+    """Lengths outrank longitude and latitude."""
+    options = (("x", "longitude", reading.x_column), ("y", "latitude", reading.y_column))
+    return [
+        chosen(columns, choice, f"{axis}_column")
+        or next(iter(with_role(columns, axis) or with_role(columns, angle)), None)
+        for axis, angle, choice in options
+    ]
+
+
 def _coordinates(columns: Sequence[Column], reading: Reading) -> list[Column]:
     """x and y, as they are chosen or named, or as the first two of a few columns that lie on a grid."""
-    options = (("x", reading.x_column), ("y", reading.y_column))
-    named = [
-        chosen(columns, choice, f"{axis}_column") or next(iter(with_role(columns, axis)), None)
-        for axis, choice in options
-    ]
+    named = _named_axes(columns, reading)
     if named[0] and named[1]:
         return [named[0], named[1]]
     left, _ = measurements(columns, 3)
@@ -69,7 +76,7 @@ def holds_a_map(table: Table) -> bool:
     columns = table.columns
     if any(array.ndim == 2 and min(array.shape) > _MOST_CHANNELS for array in table.arrays.values()):
         return True
-    if len(with_role(_as_columns(table), "x", "y")) == 2 and any(array.ndim == 2 for array in table.arrays.values()):
+    if all(_named_axes(_as_columns(table), Reading())) and any(array.ndim == 2 for array in table.arrays.values()):
         return True
     if len(columns) >= 3 and (axes := _coordinates(columns, Reading())):
         return fills_a_grid(axes[0].values, axes[1].values)
@@ -82,24 +89,21 @@ def _as_columns(table: Table) -> list[Column]:
     return [Column(at, name, unit_in(name), array) for at, (name, array) in enumerate(table.arrays.items())]
 
 
-def _oriented(matrix: Column, first_index: str, notes: list[str]) -> Column:
-    notes.append(f"took the matrix's first index, or its rows, to follow {first_index}: set first_index to change that")
+def _oriented(matrix: Column, first_index: str, notes: Notes) -> Column:
+    notes.warn(f"took the matrix's first index, or its rows, to follow {first_index}: set first_index to change that")
     return matrix if first_index == "x" else matrix._replace(values=matrix.values.T)
 
 
 def _grid_of_arrays(table: Table, reading: Reading) -> Grid:
     arrays = _as_columns(table)
-    x, y = (
-        chosen(arrays, choice, f"{axis}_column") or next(iter(with_role(arrays, axis)), None)
-        for axis, choice in (("x", reading.x_column), ("y", reading.y_column))
-    )
+    x, y = _named_axes(arrays, reading)
     matrices = [array for array in without(arrays, x, y) if array.values.ndim == 2]
     if not matrices:
         raise InputError("it holds no matrix of heights, and no rows of x, y and z: read a profile with read_profile")
     height = chosen(matrices, reading.column, "column") or only_height(
         with_role(matrices, "height", "depth") or matrices
     )
-    table.notes[:] = [f"took the array {height.label} for the height"]
+    table.notes.append(f"took the array {height.label} for the height")
     if not x or not y:
         return Grid(None, None, _oriented(height, reading.first_index or table.rows_run_along, table.notes))
     if x.values.shape == y.values.shape == height.values.shape:
@@ -108,8 +112,15 @@ def _grid_of_arrays(table: Table, reading: Reading) -> Grid:
     fitting = [axis for axis, shape in shapes.items() if shape == height.values.shape]
     if not fitting:
         raise InputError(f"heights of shape {height.values.shape} do not fit x and y, of lengths {shapes['x']}")
-    first = fitting[0] if len(fitting) == 1 else reading.first_index or table.rows_run_along
-    return Grid(x, y, _oriented(height, first, table.notes))
+    first = fitting[0] if len(fitting) == 1 else reading.first_index
+    if not first and table.rows_run_along == "x" and height.name.startswith("height"):  # as a Surface3D holds it
+        return Grid(x, y, _oriented(height, "x", table.notes))
+    if not first and table.rows_run_along == "x" and not np.array_equal(height.values, height.values.T):
+        raise InputError(
+            "its matrix is square, so x and y could be either way round: set first_index to y if it was made with "
+            "np.meshgrid's defaults, or to x if it is height[x, y]"
+        )
+    return Grid(x, y, height if first == "x" else height._replace(values=height.values.T))
 
 
 def _steps_evenly(values: Reals) -> bool:
@@ -117,19 +128,20 @@ def _steps_evenly(values: Reals) -> bool:
     return steps.size > 1 and bool(np.ptp(steps) < 0.02 * abs(steps.mean()))
 
 
-def _without_borders(matrix: Reals, notes: list[str]) -> tuple[Reals, Reals | None, Reals | None]:
+def _without_borders(matrix: Reals, notes: Notes) -> tuple[Reals, Reals | None, Reals | None]:
     """The heights, and the positions in its first row and column if it has both. Those that only count are dropped."""
     top, side = (
-        _steps_evenly(lines[0, 1:]) and not _steps_evenly(lines[1:, 1:].mean(axis=0)) for lines in (matrix, matrix.T)
+        _steps_evenly(lines[0, 1:]) and not _steps_evenly(np.nan_to_num(lines[1:, 1:]).mean(axis=0))
+        for lines in (matrix, matrix.T)
     )
     if not top and not side:
         return matrix, None, None
     across, down, inner = matrix[0, 1:], matrix[1:, 0], matrix[int(top) :, int(side) :]
     if top and side and not all(axis[0] in (0, 1) and axis[1] == axis[0] + 1 for axis in (across, down)):
-        notes.append("took the first row and column for the positions")
+        notes.warn("took the first row and column for the positions")
         return inner, across, down
     if top and side:
-        notes.append("took the first row and column for mere numbering")
+        notes.warn("took the first row and column for mere numbering")
         return inner, None, None
     raise InputError(
         f"its first {'row' if top else 'column'} looks like positions, but its first {'column' if top else 'row'} "
@@ -146,16 +158,17 @@ def _grid_of_text(table: Table, reading: Reading) -> Grid:
         set(range(table.columns[0].position, table.columns[-1].position)) - {each.position for each in table.columns}
     ):
         raise InputError(f"column {skipped[0]} of the matrix holds no numbers: write NaN where a height is missing")
-    matrix = np.column_stack([column.values for column in table.columns])
-    matrix, across, down = _without_borders(matrix[~np.isnan(matrix).all(axis=1)], table.notes)
-    for stated, found, what in zip(
-        metadata.stated_counts(table.metadata), matrix.shape, ("rows", "columns"), strict=True
-    ):
+    if table.empty_row:
+        raise InputError(
+            f"the row before {table.empty_row} is empty: write NaN if it is a lost scan line, or remove it"
+        )
+    matrix, across, down = np.column_stack([column.values for column in table.columns]), None, None
+    counts = metadata.stated_counts(table.metadata)
+    if tuple(counts) != matrix.shape:
+        matrix, across, down = _without_borders(matrix, table.notes)
+    for stated, found, what in zip(counts, matrix.shape, ("rows", "columns"), strict=True):
         if stated not in (None, found):
             raise InputError(f"it declares {stated} {what} but holds {found}: check that the file is whole")
-    if any(line.lower().lstrip().startswith("yllc") for line in table.metadata):
-        table.notes.append("took the rows to run from north to south, as in any ESRI grid")
-        matrix = matrix[::-1]
     first = reading.first_index or table.rows_run_along
     height = _oriented(Column(0, "", None, matrix), first, table.notes)
     if across is not None and down is not None:

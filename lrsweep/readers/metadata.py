@@ -60,9 +60,13 @@ def line_with_mixed_units(lines: Sequence[str]) -> str | None:
 
 
 def no_data_values(lines: Sequence[str]) -> list[float]:
-    name = r"(?:no[ _-]?data|missing|fill|null|void|invalid|undefined|bad|blank)(?:[ _-]?data)?"
-    pattern = rf"{name}(?:[ _-]?(?:values?|flag|code|marker))?(?: is| are)?\.?{_BETWEEN}({_NUMBER})(?![\d.]| ?[%a-z])"
-    return [_number(match[1]) for match in _matches(pattern, lines)]
+    """In a line such as "missing: 3", an ordinary small number may be a count."""
+    name = r"(no[ _-]?data|missing|fill|null|void|invalid|undefined|bad|blank)(?:[ _-]?data)?"
+    pattern = rf"{name}[ _-]?(values?|flag|code|marker)?(?: is| are)?\.?{_BETWEEN}({_NUMBER})(?![\d.]| ?[%a-z])"
+    found = [(match[1].lower(), (match[2] or "").lower(), _number(match[3])) for match in _matches(pattern, lines)]
+    return [
+        mark for name, noun, mark in found if not 0 <= mark < 99 or name.startswith("no") or noun not in ("", "values")
+    ]
 
 
 def points_down(lines: Sequence[str]) -> bool:
@@ -79,9 +83,9 @@ def height_factor(lines: Sequence[str]) -> tuple[float, str | None] | None:
 
 def stated_length(lines: Sequence[str], name: str) -> tuple[float, str | None] | None:
     """The number and unit after a key such as "pixel size"."""
-    pattern = rf"(?:{name})\s*(?:[(\[](\w+)[)\]])?[\s:=,;]+({_NUMBER})(?![\d.]|\s*[x×])\s*([^\W\d_]*)"
+    pattern = rf"(?:{name})\s*(?:[(\[](\w+)[)\]])?[\s:=,;\"]+({_NUMBER})(?![\d.]|\s*[x×])[\s,;\"]*([^\W\d_]*)"
     for match in _matches(pattern, lines):
-        if not match.string[: match.start()].strip("#%!/ \t") and _number(match[2]) > 0:
+        if not match.string[: match.start()].strip('#%!/" \t') and _number(match[2]) > 0:
             return _number(match[2]), match[3] or match[1]
     return None
 

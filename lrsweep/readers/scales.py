@@ -1,14 +1,17 @@
 """The units of position and height, and which way the height points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers import metadata
 from lrsweep.readers.columns import role
-from lrsweep.readers.table import Column, Reading, Table
+from lrsweep.readers.options import Reading
+from lrsweep.readers.table import Column, Notes, Table
 from lrsweep.readers.text.headings import unit_size
 from lrsweep.units import METRE, has_unit, signed_length, unknown_length_unit
 
@@ -20,12 +23,24 @@ class Scales(NamedTuple):
     height: float = 1.0
     unit: str | None = None
 
-    def in_file_units(self, name: str, length: Any) -> float | None:
+    def position(self, name: str, length: Any) -> float | None:
+        """An option, in the file's unit of position."""
+        return self._converted(name, length, self.x)
+
+    def elevation(self, name: str, length: Any) -> float | None:
+        return self._converted(name, length, self.height)
+
+    def spaced_axes(self, steps: Sequence[Any], shape: Sequence[int]) -> list[Reals]:
+        """One step serves both axes of a map."""
+        pairs = zip((steps[0], steps[-1]), shape, strict=False)
+        return [(self.position("spacing", step) or 1) * np.arange(count, dtype=float) for step, count in pairs]
+
+    def _converted(self, name: str, length: Any, size: float) -> float | None:
         if length is None:
             return None
         if has_unit(length) and not self.unit:
             raise InputError(f"{name} has a unit, but the file names none: set x_unit and height_unit")
-        return signed_length(name, length) / (self.x if has_unit(length) else 1)
+        return signed_length(name, length) / (size if has_unit(length) else 1)
 
 
 def _agreed(units: Sequence[str | None], what: str, option: str) -> str | None:
@@ -73,29 +88,42 @@ def size_of(unit: str, option: str, is_trusted: bool) -> float:
     return size
 
 
-def find_scales(table: Table, x: Column | None, height: Column, reading: Reading) -> Scales:
-    """Without `x`, the positions come from the spacing."""
-    height_unit = reading.height_unit or _height_unit(table, height)
-    x_unit = reading.x_unit or _own_unit(table, x, "x", "position", "x_unit")
-    if not x and not x_unit:
+def _is_nautical(x_unit: str, height_size: float) -> bool:
+    """Beside heights in feet or fathoms, nm is no nanometre. Beside metres, only NM is a nautical mile."""
+    return height_size >= 0.3 and (x_unit == "NM" or (x_unit.lower() == "nm" and height_size not in (1, 1000)))
+
+
+def scales_of(x_unit: str | None, height_unit: str | None, reading: Reading, notes: Notes) -> Scales:
+    """From units whose factors, if they have any, can be trusted."""
+    if not x_unit and reading.steps:
         x_unit = METRE if any(map(has_unit, reading.steps)) else height_unit
     if not x_unit and not height_unit:
-        if line := metadata.line_with_mixed_units([*table.metadata, " ".join(each.name for each in table.columns)]):
-            raise InputError(f"{line!r} names units, but not one for each column: set x_unit and height_unit")
-        table.notes.append("the file names no units, so its numbers are used as they are")
+        notes.append("the file names no units, so its numbers are used as they are")
         return Scales()
     if not x_unit or not height_unit:
         named, option = ("position", "height_unit") if x_unit else ("height", "x_unit")
         raise InputError(f"only the {named} has a unit ({x_unit or height_unit}), so slopes are unknown: set {option}")
-    is_height_trusted = bool(reading.height_unit or metadata.height_factor(table.metadata))
-    height_size = size_of(height_unit, "height_unit", is_height_trusted)
-    scales = Scales(size_of(x_unit, "x_unit", bool(reading.x_unit)), height_size, METRE)
-    table.notes.append(f"took positions in {x_unit} and heights in {height_unit}, and converted to metres")
-    return scales
+    height_size = size_of(height_unit, "height_unit", True)
+    x_unit = "nautical miles" if _is_nautical(x_unit, height_size) else x_unit
+    notes.append(f"took positions in {x_unit} and heights in {height_unit}, and converted to metres")
+    return Scales(size_of(x_unit, "x_unit", True), height_size, METRE)
 
 
-def upward_sign(table: Table, x: Column | None, height: Column, values: np.ndarray, reading: Reading) -> int:
-    """-1 for a depth. Depths that are all negative already point up, and those of both signs could go either way."""
+def find_scales(table: Table, x: Column | None, height: Column, reading: Reading) -> Scales:
+    """Without `x`, the positions come from the spacing."""
+    height_unit = reading.height_unit or _height_unit(table, height)
+    x_unit = reading.x_unit or _own_unit(table, x, "x", "position", "x_unit")
+    if x_unit and height_unit:
+        size_of(height_unit, "height_unit", bool(reading.height_unit or metadata.height_factor(table.metadata)))
+        size_of(x_unit, "x_unit", bool(reading.x_unit))
+    headings = " ".join(each.name for each in table.columns)
+    if not (x_unit or height_unit) and (line := metadata.line_with_mixed_units([*table.metadata, headings])):
+        raise InputError(f"{line!r} names units, but not one for each column: set x_unit and height_unit")
+    return scales_of(x_unit, height_unit, replace(reading, spacing=None) if x else reading, table.notes)
+
+
+def points_down(table: Table, x: Column | None, height: Column, values: np.ndarray, reading: Reading) -> bool:
+    """Depths that are all negative already point up, and those of both signs could go either way."""
     is_below_datum = any(word in (height.unit or "").lower().replace(".", "") for word in ("below", "bsl", "bmsl"))
     is_depth = reading.depth
     if is_depth is None and (is_below_datum or metadata.points_down(table.metadata)):
@@ -107,7 +135,5 @@ def upward_sign(table: Table, x: Column | None, height: Column, values: np.ndarr
                 f"column {height.label} may point up or down: set depth to true if it points down, or false"
             )
         if not (is_depth := bool((values > 0).any())):
-            table.notes.append("took the negative depths for heights, as they stand")
-    if is_depth:
-        table.notes.append("took the heights as minus the depths")
-    return -1 if is_depth else 1
+            table.notes.warn("took the negative depths for heights, as they stand")
+    return bool(is_depth)

@@ -12,8 +12,9 @@ import numpy as np
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.columns import listing, measurements
-from lrsweep.readers.files import naming, read_table
-from lrsweep.readers.table import Column, Reading
+from lrsweep.readers.files import naming, read_content
+from lrsweep.readers.options import Reading
+from lrsweep.readers.table import Column, Table
 from lrsweep.surfaces.spectra.pierson_moskowitz import GRAVITY
 from lrsweep.surfaces.spectra.tabulated import Tabulated
 from lrsweep.units import metres
@@ -99,9 +100,10 @@ def _from_wavenumbers(axis: Column, density: Column, words: str, notes: list[str
     return radians * axis.values, scale * density.values, length
 
 
-def spectrum_table(path: Path) -> SpectrumTable:
+def spectrum_table(path: Path, record: int | None = None) -> SpectrumTable:
     with naming(path):
-        table, _ = read_table(path, Reading(skip_lines=0))
+        if not isinstance(table := read_content(path, Reading(column=record, skip_lines=0)), Table):
+            raise InputError("it holds heights, and no spectrum")
         columns = table.columns if len(table.columns) == 2 else measurements(table.columns, 2)[0]
         if len(columns) != 2:
             raise InputError(f"it must have two columns, wavenumber and density, not {len(columns)}")
@@ -113,7 +115,10 @@ def spectrum_table(path: Path) -> SpectrumTable:
         if (np.diff(axis.values) < 0).all():
             axis, density = (column._replace(values=column.values[::-1]) for column in (axis, density))
         Tabulated(tuple(zip(axis.values, density.values, strict=True)))
-        notes, unit = [f"took columns {axis.label} and {density.label} of {path.name}"], _unit_text(axis)
+        notes, unit = (
+            [f"took columns {axis.label} and {density.label} of {path.name}", *table.notes.warnings],
+            _unit_text(axis),
+        )
         is_temporal = re.match(r"(?!.*spatial).*(freq|omega|ω)|f(?![a-z])", axis.name.lower()) or re.search(
             r"hz|\bs\b", unit
         )
@@ -128,7 +133,7 @@ def spectrum_table(path: Path) -> SpectrumTable:
     return SpectrumTable(list(zip(wavenumber.tolist(), values.tolist(), strict=True)), length, notes)
 
 
-def read_spectrum(path: str | os.PathLike[str]) -> list[tuple[float, float]]:
+def read_spectrum(path: str | os.PathLike[str], *, record: int | None = None) -> list[tuple[float, float]]:
     """Read a tabulated spectrum of heights, for `Surface.from_spectrum`.
 
     Parameters
@@ -136,6 +141,8 @@ def read_spectrum(path: str | os.PathLike[str]) -> list[tuple[float, float]]:
     path : str or Path
         A table of two columns. Its heading says whether they hold wavenumbers, spatial frequencies, or the
         frequencies of sea waves. Without one, they are wavenumbers and a two-sided density.
+    record : int, optional
+        Which of the spectra in an NDBC buoy's file, from 0. By default their mean is taken.
 
     Returns
     -------
@@ -149,6 +156,6 @@ def read_spectrum(path: str | os.PathLike[str]) -> list[tuple[float, float]]:
     >>> lrsweep.Surface.from_spectrum("tabulated", length=64, table=table).length
     64.0
     """
-    table = spectrum_table(Path(path))
+    table = spectrum_table(Path(path), record)
     log.warning("%s", "; ".join(table.notes))
     return table.in_metres

@@ -1,18 +1,40 @@
-"""What a file holds, before any of it has been given a meaning, and the options that may settle that."""
+"""What a file of no known layout holds, before any of it has been given a meaning."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrsweep.arrays import Reals
-from lrsweep.errors import InputError, whole
-from lrsweep.units import as_length
+from lrsweep.errors import InputError
+
+MOST_BYTES = 200_000_000
+
+
+def check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"it is too large, as the limit is {MOST_BYTES / 1e6:.0f} MB once unpacked: cut or thin it")
 
 
 def counted(count: Any, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * bool(count != 1)
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def thinned(values: np.ndarray) -> np.ndarray:
+    """Enough of them for a quantile."""
+    return values[:: max(1, values.size // 50_000) | 1]
+
+
+class Notes(list[str]):
+    """How a file was understood. The warnings among them say that something was lost, changed or looks odd."""
+
+    def __init__(self, *notes: str) -> None:
+        super().__init__(notes)
+        self.warnings: list[str] = []
+
+    def warn(self, note: str) -> None:
+        self.append(note)
+        self.warnings.append(note)
 
 
 class Column(NamedTuple):
@@ -28,49 +50,10 @@ class Column(NamedTuple):
 
 class Table(NamedTuple):
     columns: list[Column]
-    notes: list[str]
+    notes: Notes
     metadata: Sequence[str] = ()  # the lines around the data, less the heading
     pause: str = ""  # the first line within the data that may start another series
     short_row: str = ""  # the first line with too few cells
+    empty_row: str = ""  # the first line that follows a row of empty cells
     arrays: Mapping[str, np.ndarray] = {}  # of a binary file, by name
     rows_run_along: str = "y"  # the axis that a matrix's first index follows, by the format's custom
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options of read_profile and read_surface."""
-
-    column: str | int | None = None
-    detrend: bool = True
-    x_column: str | int | None = None
-    y_column: str | int | None = None
-    x_unit: str | None = None
-    height_unit: str | None = None
-    spacing: Any = None
-    bin_width: float | str | None = None
-    max_gap: float | str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    skip_lines: int | None = None
-    depth: bool | None = None
-    no_data: float | None = None
-    despike: bool = True
-    at_y: float | str | None = None
-    first_index: str | None = None
-
-    def __post_init__(self) -> None:
-        lengths = [("bin_width", self.bin_width), ("max_gap", self.max_gap), *(("spacing", s) for s in self.steps)]
-        for name, value in lengths:
-            if value is not None:
-                as_length(name, value)
-        for name, choices in (("decimal", (".", ",")), ("first_index", ("x", "y")), ("depth", (True, False))):
-            if getattr(self, name) not in (None, *choices):
-                raise InputError(f"{name} must be {choices[0]!r} or {choices[1]!r}, not {getattr(self, name)!r}")
-        if self.skip_lines is not None:
-            whole("skip_lines", self.skip_lines, 0)
-        if len(self.steps) > 2:
-            raise InputError("spacing must be one step, or the two steps along x and y")
-
-    @property
-    def steps(self) -> list[Any]:
-        return [] if self.spacing is None else list(self.spacing) if np.ndim(self.spacing) else [self.spacing]

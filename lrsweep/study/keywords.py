@@ -1,12 +1,9 @@
 """The keywords that the public functions share. Their defaults are those of Settings."""
 
-import inspect
 import logging
-import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
-from typing import Any, ParamSpec, TypedDict, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,10 +17,9 @@ from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import Settings, angle_list
 from lrsweep.physics.sources import LineSources, sources_at
+from lrsweep.signatures import Keyword, Parameters, Result, with_keywords
 from lrsweep.units import METRE, as_length, has_unit, wavelength_of
 
-Parameters = ParamSpec("Parameters")
-Result = TypeVar("Result")
 log = logging.getLogger(__name__)
 
 
@@ -59,14 +55,6 @@ _HELP = {
     "polarisation": ("str, optional", 'For the conductor: "h", which is the default, or "v".'),
     "beam_width": ("float or str, optional", "By default it is a fifth of the length. Infinity is a plane wave."),
 }
-
-
-def _with_help(docstring: str | None, names: Iterable[str]) -> str:
-    """The shared keywords are described just before the section on what is returned."""
-    entries = "".join(
-        f"{name} : {_HELP[name][0]}\n{textwrap.indent(textwrap.fill(_HELP[name][1], 108), '    ')}\n" for name in names
-    )
-    return inspect.cleandoc(docstring or "").replace("\nReturns\n", f"{entries}\nReturns\n")
 
 
 def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
@@ -112,26 +100,7 @@ def note_changes_of_shape(problem: Problem) -> None:
         log.warning("Note: lrsweep %s", note)
 
 
-def spelled_out(keywords: type) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
-    """Decorator: help() shows and describes each keyword in place of **physics, and any other is a TypeError."""
-
-    def decorate(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-        *own, _ = inspect.signature(function).parameters.values()
-        shared = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Settings, name, None))
-            for name in keywords.__annotations__
-        ]
-        # The docstring gives the types in words, where NumPy's own would fill a page.
-        signature = inspect.Signature([*(each.replace(annotation=each.empty) for each in own), *shared])
-
-        @wraps(function)
-        def checked(*arguments: Parameters.args, **named: Parameters.kwargs) -> Result:
-            for name in named.keys() - signature.parameters.keys():
-                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
-            return function(*arguments, **named)
-
-        checked.__doc__ = _with_help(function.__doc__, keywords.__annotations__)
-        checked.__signature__ = signature  # type: ignore[attr-defined]
-        return checked
-
-    return decorate
+def spelled_out(physics: type) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
+    return with_keywords(
+        {name: Keyword(*_HELP[name], getattr(Settings, name, None)) for name in physics.__annotations__}
+    )

@@ -49,7 +49,7 @@ def test_a_run_keeps_its_verdict_and_settings_and_spares_another_runs(solve, tmp
 
 def test_a_map_is_solved_in_three_dimensions_or_cut(solve, tmp_path):
     surface = lrsweep.Surface3D.random(5, 4, 0.05, 1.5)
-    np.savez("map.npz", x=surface.x, y=surface.y, z=surface.height)
+    np.savez("map.npz", x=surface.x, y=surface.y, height=surface.height)
     common = ["map.npz", "--wavelength", 1, "--grazing-angle", 90, "--no-detrend"]
     assert "65 × 65 samples" in solve(*common).output
     table = pd.read_csv(tmp_path / "results" / "map" / "cross_section.csv")

@@ -20,7 +20,7 @@ CHATTER = [
     "Length: 1500.0 um",
     "2024-01-05 10:00",
 ]
-MARKS = ["", "NaN", "No Data", "#N/A", "-32767", "65535", "-999.25", "-9999.9", "7777"]
+MARKS = ["", "NaN", "No Data", "#N/A", "-32767", "65535", "-999.25", "-9999.9"]
 
 
 def _unit_forms(rng, names, units):
@@ -56,6 +56,7 @@ def _written(rng):
     x, height = step * np.arange(size), level + np.round(np.sin(0.5 * np.arange(size) + rng.random()), 3)
     names = [rng.choice(["x", "distance", "Position"]), rng.choice(["z", "Height", "elevation", "depth"])]
     units = [rng.choice(list(SIZES)) for _ in names]
+    units[1] = "m" if units == ["nm", "ft"] else units[1]  # which would be nautical miles
     truth = x * SIZES[units[0]], height * SIZES[units[1]] * (-1 if names[1] == "depth" else 1)
     above, head, suffixes = _unit_forms(rng, names, units)
     delimiter, decimal = rng.choice([(",", "."), (";", ","), (";", "."), ("\t", "."), ("\t", ","), ("  ", ".")])
@@ -110,5 +111,9 @@ def test_the_profile_or_a_refusal_and_never_another(tmp_path):
         np.testing.assert_allclose(surface.x, x, atol=1e-9 * x[-1], err_msg=story)
         is_off = np.abs(surface.height - height) > 1e-9 * np.abs(height)
         assert is_off.sum() <= ("filled 1 " in str(surface.notes)), story
-        np.testing.assert_allclose(surface.height, height, atol=0.05 * np.ptp(height), err_msg=story)
+        for at in np.flatnonzero(is_off):
+            assert (
+                abs(surface.height[at] - height[[at - 1, at + 1]].mean())
+                <= abs(height[at + 1] - height[at - 1]) / 2 + 1e-12
+            ), story
     assert refused < 0.2 * trials  # so that refusing everything would not pass

@@ -39,7 +39,7 @@ def test_rows_of_points_in_any_order(saved):
     [
         ("", {"spacing": (0.5, 0.25)}, 1, 1),
         ("", {"spacing": ("0.5mm", "250um"), "height_unit": "nm"}, 1e-3, 1e-9),
-        ("# Width: 7 µm\n# Height: 2750 nm\n# Value units: nm", {}, 1e-6, 1e-9),
+        ("Width: 7 µm\nHeight: 2750 nm\nz unit: nm", {}, 1e-6, 1e-9),
         ("h=11 w=14\ndx = 0.5 m\ndy = 0.25 m\ndata unit=rad\nheight conversion factor (-> m)=3e-2", {}, 1, 0.03),
     ],
 )
@@ -82,7 +82,7 @@ def test_arrays(tmp_path):
 def test_holes_marks_and_spikes_are_filled_and_the_plane_is_removed(saved):
     points = POINTS.copy()
     points[[30, 31, 70], 2] = -9999, -9999, 40
-    surface = read_surface(saved(np.delete(points, 100, axis=0)), detrend=False)
+    surface = read_surface(saved(np.delete(points, 100, axis=0)), detrend=False, despike=True)
     assert_is_the_map(surface, slack=0.01)
     assert "filled 4 " in str(surface.notes)
     plane = np.column_stack([POINTS[:, :2], 3 + POINTS[:, :2] @ [0.2, -0.1]])

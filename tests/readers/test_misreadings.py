@@ -56,9 +56,8 @@ def test_the_wave_is_read_whole_and_to_scale(number, options, length, scale):
     surface = fault(number, **options)
     assert surface.length == pytest.approx(length, rel=1e-9)
     np.testing.assert_allclose(surface.height, scale * WAVE, rtol=1e-6)
-    assert re.search(
-        r"for the position, and column \d.* for the height.*(converted to metres|no units)", str(surface.notes)
-    )
+    taken = r"(for the position, and column \d.* for the height|read channel)"
+    assert re.search(rf"{taken}.*(converted to metres|no units)", str(surface.notes))
 
 
 @pytest.mark.parametrize(
@@ -73,8 +72,9 @@ def test_a_missing_height_is_filled_and_noted(number, options, level):
 
 @pytest.mark.parametrize("mark", [-32767, 32767, 65535, -99.9999, -999.25, -9999.9, 0, 8888, 1e38])
 @pytest.mark.parametrize("places", [[8], [3, 9, 10]])
-def test_undeclared_marks_and_far_spikes_are_not_heights(read, mark, places):
-    surface = read(f"{x},{mark if x in places else 250 + height}" for x, height in enumerate(np.tile(WAVE, 2)))
+def test_customary_marks_are_not_heights_and_nor_are_spikes_if_asked(read, mark, places):
+    rows = [f"{x},{mark if x in places else 250 + height}" for x, height in enumerate(np.tile(WAVE, 2))]
+    surface = read(rows, despike=mark in (0, 8888))
     assert surface.height == pytest.approx(250 + np.tile(WAVE, 2), abs=0.5)
     assert f"filled {len(places)} " in str(surface.notes)
 
@@ -161,7 +161,7 @@ def test_gzip_is_read_within_the_limit(tmp_path, monkeypatch):
     (tmp_path / "cut.gz").write_bytes(packed[:-12])
     with pytest.raises(InputError, match="not a readable gzip"):
         read_profile(tmp_path / "cut.gz")
-    monkeypatch.setattr("lrsweep.readers.binary.MOST_BYTES", 1000)
+    monkeypatch.setattr("lrsweep.readers.table.MOST_BYTES", 1000)
     with pytest.raises(InputError, match="too large"):
         read_profile(tmp_path / "scan.csv.gz")
 

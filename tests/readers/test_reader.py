@@ -125,7 +125,8 @@ def test_binary_formats_and_workbooks(tmp_path):
 @pytest.mark.parametrize("missing", ["NaN", "Bad", "", "#N/A", "#DIV/0!", "-9999", "3.4e38"])
 def test_missing_heights_are_dropped_at_the_ends_and_filled_within(read, missing):
     surface = read([f"{X[n]},{missing}" if n in (0, 1, 20) else row for n, row in enumerate(ROWS)])
-    assert surface.height == pytest.approx(HEIGHT[2:], abs=0.02)
+    assert np.delete(surface.height, 18) == pytest.approx(np.delete(HEIGHT, 20)[2:])
+    assert HEIGHT[21] < surface.height[18] < HEIGHT[19]
     assert "dropped 2 rows" in str(surface.notes)
     assert "filled 1 " in str(surface.notes)
 
@@ -133,7 +134,7 @@ def test_missing_heights_are_dropped_at_the_ends_and_filled_within(read, missing
 def test_a_validity_column_and_absent_rows_are_honoured(read):
     surface = read(["x,z,valid", *(f"{X[n]},77,0" if n == 9 else f"{row},1" for n, row in enumerate(ROWS))])
     assert surface.height == pytest.approx(HEIGHT, abs=0.02)
-    assert read([f"{n},{n**2}" for n in range(60) if n != 30]).height == pytest.approx(np.arange(60) ** 2, rel=2e-4)
+    assert read([f"{n},{n**2}" for n in range(60) if n != 30]).x.tolist() == [*range(30), *range(31, 60)]
 
 
 def test_uneven_steps_are_kept_and_the_trend_is_removed_by_default(read, tmp_path):
@@ -146,13 +147,17 @@ def test_uneven_steps_are_kept_and_the_trend_is_removed_by_default(read, tmp_pat
     ("lines", "message", "option"),
     [
         (
-            ["x,a,z", *(f"{x},{x * x % 3},{h}" for x, h in zip(X, HEIGHT, strict=True))],
-            r"column to one of 1 \(a\), 2 \(z\)",
-            {"column": "z"},
+            ["x,a,b", *(f"{x},{x * x % 3},{h}" for x, h in zip(X, HEIGHT, strict=True))],
+            r"column to one of 1 \(a\), 2 \(b\)",
+            {"column": "b"},
         ),
         (["x (m),z", *ROWS], "set height_unit", {"height_unit": "m"}),
         (["x (px),z (m)", *ROWS], "'px' is not a known unit", {"x_unit": "m"}),
-        (ROWS[:10] + ROWS[25:], "gap of 4 after position 5.25.*max_gap", {"max_gap": 4}),
+        (
+            [*ROWS[:10], *(f"{x}," for x in X[10:25]), *ROWS[25:]],
+            "gap of 4 after position 5.25.*max_gap",
+            {"max_gap": 4},
+        ),
         ([str(height) for height in HEIGHT], "set spacing", {"spacing": 0.25}),
         (
             [f"{x + 0.001 * n},{h + n}" for x, h in zip(X, HEIGHT, strict=True) for n in (1, -1, 0)],

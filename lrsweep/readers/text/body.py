@@ -14,7 +14,7 @@ from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.machine import usable_cores
 from lrsweep.readers.text.layout import COMMENT, Layout, filled_width, split
-from lrsweep.readers.text.numbers import is_number, is_oddly_signed
+from lrsweep.readers.text.numbers import is_number, is_oddly_signed, read_number
 from lrsweep.text import decode_narrow
 
 JOINED = "\x1e"  # stands for a line end within a quoted cell
@@ -61,7 +61,7 @@ class Body:
         self.below: list[str] = []  # since the latest row of data, or comments within the data
         self.first_lines: list[int] = []  # the numbers of the first few rows' lines
         self.last_line, self.rows = 0, 0
-        self.pause = self.short_row = ""
+        self.pause = self.short_row = self.empty_row = ""
         self.set_aside: tuple[Reals, int] | None = None  # the last row that was taken for metadata, and its line
         self._parts: list[Reals] = []
         self._pending: list[Sequence[float | None]] = []
@@ -148,8 +148,9 @@ class Body:
             self.above += [*self._opening, *self.below]
             self._parts, self._pending, self._opening, self.first_lines, self.below = [], [], [], [], []
             self.rows = self._blanks = 0
-            self._interruption = self._comment = self._fault = self.pause = self.short_row = ""
+            self._interruption = self._comment = self._fault = self.pause = self.short_row = self.empty_row = ""
         self.pause = self.pause or self._comment
+        self.empty_row = self.empty_row or (where if self._blanks else "")
         self._fault = self._fault or self._fault_in(row, cells)
         if len(cells) <= max(self.layout.kinds):
             self.short_row = self.short_row or where
@@ -167,6 +168,9 @@ class Body:
             cell = cells[list(self.layout.kinds)[row.index(None)]]
             return f"line {self._line} holds {cell!r}, which is not a number: correct it, or leave it empty"
         width, may_split_numbers = self.layout.width, self.layout.delimiter in (",", None)
+        is_shifted = len(cells) > width and "" in cells[min(self.layout.kinds) : width]
+        if is_shifted and any(is_number(read_number(cell, self.layout.decimal)) for cell in cells[width:]):
+            return f"line {self._line} has a number beyond the last column, after an empty cell: correct it"
         if may_split_numbers and filled_width(cells) > width and re.fullmatch(r"[\d.]+", cells[width]):
             halves = pairwise(cells[: width + 1])
             if any(re.fullmatch(r"[-+]?\d+", left) and right[:1].isdigit() for left, right in halves):

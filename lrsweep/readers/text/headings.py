@@ -22,6 +22,11 @@ _LIST_OF_COLUMNS = re.compile(r"\s*(columns?|cols|fields|variables|format)\s*[:=
 _ONE_COLUMN = re.compile(r"\W*col(?:umn)?\.? ?(\d+)\s*[:=]\s*(.+)", re.IGNORECASE)
 _KEY_AND_VALUE = re.compile(r"[^:=,;\t]*[:=][^:=]*|.*(?<![a-z])units?(?![a-z]).*", re.IGNORECASE)
 _ABOUT_ONE_AXIS = re.compile(r"\s*\w+([ -]axis| values)?(?: are| is)? in (\w+)\W*", re.IGNORECASE)
+# As in ElevationFeet or distancekm, or in Elevation..ft. as R writes it.
+_JOINED_UNIT = re.compile(
+    r"(?:.*[a-z\d](?=[A-Z])|.*\.(?=\w)|(?i:distance|dist|range|elevation|elev|height|depth|altitude)|[XYZ](?=[A-Z]))"
+    r"([^\W\d_]+)\.*"
+)
 _OTHER_UNITS = ("px", "pixel", "pixels", "counts", "s", "ms", "hz", "deg", "rad", "v", "mv", "db")
 _NEAREST_LINES = 3
 
@@ -48,7 +53,7 @@ def _may_be_a_unit(text: str) -> bool:
 
 def unit_in(heading: str) -> str | None:
     """From "x (mm)", "x [mm]", "x in mm", "x/mm" or "x_mm". What should be a unit but is unknown is returned too."""
-    heading = heading[:200]
+    heading = re.sub(r"(?i)nautical[ _.]?miles?", " nmi", heading[:200])
     bracketed = [part.strip().removeprefix("in ") for part in _BRACKETED.findall(heading)]
     outside = _BRACKETED.sub(" ", heading).strip()
     tails = re.split(r"\s*/\s*|\s+in\s+", outside, maxsplit=1)[1:]
@@ -60,6 +65,8 @@ def unit_in(heading: str) -> str | None:
         if unit_size(unit):
             # In z*1e6 (m) the factor may have been applied, or be still to apply.
             return heading if _MULTIPLIER.search("".join(heading.rsplit(unit, 1))) else unit
+    if (joined := _JOINED_UNIT.fullmatch(heading)) and metres(joined[1]) and joined[1].lower() != "in":
+        return joined[1]
     garbled = [word for word in words[-1:] if word.endswith("m") and len(word) <= 3 and not word.isascii()]
     return next(filter(None, [*garbled, *bracketed, *filter(_may_be_a_unit, tails)]), None)
 

@@ -3,10 +3,15 @@
 import math
 import re
 
+import numpy as np
+
+from lrsweep.arrays import Reals
+from lrsweep.errors import InputError
 from lrsweep.units import metres
 
 TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e"})
+_SEPARATORS = str.maketrans({**dict.fromkeys(',;"', " "), "−": "-"})
 
 
 def _grammar(point: str, groups: str) -> re.Pattern[str]:
@@ -51,6 +56,18 @@ def read_length(cell: str, decimal: str) -> float | None:
         return value * size
     value = read_number(cell, decimal)
     return None if is_number(value) and value else value
+
+
+def plain_numbers(text: str) -> Reals:
+    """All of those in a known format's text. A comma marks decimals only where something else parts the numbers."""
+    if "." not in text and re.search(r'[;\s"]', text.strip()) and not re.search(r"\d,[-+]?\d+,[-+\d]", text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    text = text.translate(_SEPARATORS)
+    try:
+        return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)
+    except ValueError:
+        word = next((cell for cell in text.split() if not is_number(read_number(cell, ".")) and cell != "nan"), "")
+        raise InputError(f"it holds {word[:40]!r} where a number should be: correct it") from None
 
 
 def commas_are_ambiguous(cells: list[str]) -> str | None:

@@ -7,10 +7,11 @@ import numpy as np
 
 from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
-from lrsweep.readers.table import Column, Reading, Table, counted
+from lrsweep.readers.options import Reading
+from lrsweep.readers.table import Column, Notes, Table, counted
 from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
 from lrsweep.readers.text.headings import find_headings
-from lrsweep.readers.text.layout import COMMENT, DELIMITERS, find_layout
+from lrsweep.readers.text.layout import COMMENT, DELIMITERS, filled_width, find_layout
 
 _SAMPLE_LINES, _SAMPLE_BYTES = 150, 60_000
 _CELL_OF_SEVERAL_LINES = re.compile(rb'"(?<![^,;\t|\n]")(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,20}"(?![^,;\t|\n])')
@@ -65,11 +66,20 @@ def _refuse_data_set_aside(row: Reals, line: int, columns: Sequence[Reals]) -> N
         )
 
 
+def _are_aligned_by_tabs(sample: Sequence[str]) -> bool:
+    """Whether the rows all hold as many numbers, though they end in different columns."""
+    rows = [[cell.strip() for cell in line.split("\t")] for line in sample if re.fullmatch(r"[-+\d.,eE\s]+", line)]
+    counts = {sum(map(bool, cells)) for cells in rows} - {1}
+    return len(counts) == 1 and len({filled_width(cells) for cells in rows if sum(map(bool, cells)) in counts}) > 1
+
+
 def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] = DELIMITERS) -> Table:
     """`data` has plain line ends. Lines that are skipped still serve as metadata."""
     joined = 0
     if b'"' in data:
         data, joined = _CELL_OF_SEVERAL_LINES.subn(lambda cell: cell[0].replace(b"\n", JOINED.encode()), data)
+    if is_aligned := len(delimiters) > 1 and b"\t" in data and _are_aligned_by_tabs(_sample(data, 0)):
+        data = re.sub(rb"\t[\t ]*\t", b"\t", data)
     start = 0
     for _ in range(min(reading.skip_lines or 0, len(data))):
         start = data.find(b"\n", start) + 1 or len(data)
@@ -86,15 +96,17 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
         Column(layout.position(place), *headings[place], column)
         for place, column in zip(layout.kinds, values, strict=True)
     ]
-    notes = [f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}"]
+    notes = Notes(f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}")
+    if is_aligned:
+        notes.append("took each run of tabs for one separator")
     if body.set_aside:
-        notes.append(f"took the numbers up to line {body.set_aside[1]} for metadata")
+        notes.warn(f"took the numbers up to line {body.set_aside[1]} for metadata")
     if body.below:
-        notes.append(
+        notes.warn(
             f"left out {counted(len(body.below), 'line')} of text among or below them, from {body.below[0][:40]!r} on"
         )
     if layout.text_places:
-        notes.append(f"took no numbers from column {', '.join(map(str, layout.text_places))}")
+        notes.warn(f"took no numbers from column {', '.join(map(str, layout.text_places))}")
     if joined:
-        notes.append(f"took {counted(joined, 'quoted cell')} to run over several lines")
-    return Table(columns, notes, [*metadata, *body.below], body.pause, body.short_row)
+        notes.warn(f"took {counted(joined, 'quoted cell')} to run over several lines")
+    return Table(columns, notes, [*metadata, *body.below], body.pause, body.short_row, body.empty_row)

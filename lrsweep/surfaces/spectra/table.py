@@ -39,7 +39,7 @@ KINDS = {
     "pierson_moskowitz": Kind(
         pierson_moskowitz.PiersonMoskowitz, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), (), METRE, _WIND
     ),
-    "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "notes"), directional=_WIND),
+    "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "record", "notes"), directional=_WIND),
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
     "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes")),
 }

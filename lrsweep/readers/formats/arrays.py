@@ -9,19 +9,16 @@ from contextlib import suppress
 import numpy as np
 
 from lrsweep.errors import InputError
-from lrsweep.readers import instruments
-from lrsweep.readers.table import Column, Reading, Table
+from lrsweep.readers.formats.instruments import scan
+from lrsweep.readers.formats.source import Source
+from lrsweep.readers.options import Reading
+from lrsweep.readers.samples import Stated
+from lrsweep.readers.table import Column, Notes, Table, check_size
 from lrsweep.readers.text.headings import unit_in
 from lrsweep.readers.text.parsing import text_table
 
-MOST_BYTES = 200_000_000
 _MOST_COLUMNS = 1000
 _MITUTOYO_SHEETS = {"Certificate", "DATA"}
-
-
-def check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(f"it is too large, as the limit is {MOST_BYTES / 1e6:.0f} MB once unpacked: cut or thin it")
 
 
 def _real_arrays(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -49,22 +46,24 @@ def array_table(arrays: Mapping[str, np.ndarray], rows_run_along: str) -> Table:
         else:
             kept += [("", column) for column in (array.T if len(array) == longest else array)]
     columns = [Column(at, name, unit_in(name), values) for at, (name, values) in enumerate(kept)]
-    notes = [f"left out the shorter arrays {', '.join(left_out)}"] if left_out else []
+    notes = Notes()
+    if left_out and all(array.ndim == 1 for array in arrays.values()):
+        notes.warn(f"left out the shorter arrays {', '.join(left_out)}")
     return Table(columns, notes, arrays=arrays, rows_run_along=rows_run_along)
 
 
-def numpy_table(data: bytes, reading: Reading) -> Table:
-    content = np.load(io.BytesIO(data), allow_pickle=False)
+def numpy_table(source: Source, reading: Reading) -> Table:
+    content = np.load(io.BytesIO(source.data), allow_pickle=False)
     return array_table({"": content} if isinstance(content, np.ndarray) else dict(content), "x")
 
 
-def matlab_table(data: bytes, reading: Reading) -> Table:
+def matlab_table(source: Source, reading: Reading) -> Table:
     from scipy.io import loadmat, whosmat
 
     try:
         with suppress(TypeError):  # an object has no shape
-            check_size(sum(8 * math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(data))))
-        content = loadmat(io.BytesIO(data))
+            check_size(sum(8 * math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(source.data))))
+        content = loadmat(io.BytesIO(source.data))
     except NotImplementedError:
         raise InputError("MATLAB's format 7.3 is not supported: save it again with -v7") from None
     # Functions and objects come as subclasses, and keep their bytes in __function_workspace__.
@@ -72,12 +71,14 @@ def matlab_table(data: bytes, reading: Reading) -> Table:
     return array_table(plain, "y")
 
 
-def workbook_table(data: bytes, reading: Reading) -> Table:
+def workbook(source: Source, reading: Reading) -> Stated | Table:
     from openpyxl import load_workbook
 
-    book, sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True), {}
+    if source.suffix != ".xlsx":
+        raise InputError(f"{source.suffix} is not supported: save it as .xlsx or CSV")
+    book, sheets = load_workbook(io.BytesIO(source.data), read_only=True, data_only=True), {}
     if reading.sheet is None and set(book.sheetnames) >= _MITUTOYO_SHEETS:
-        return array_table(instruments.arrays_of(data, "Mitutoyo", reading), "x")
+        return scan("Mitutoyo's workbook", source, reading)
     for page in book.worksheets:
         page.reset_dimensions()  # some writers declare fewer rows than they hold
         sheets[page.title] = list(page.iter_rows(values_only=True))

@@ -1,0 +1,1 @@
+"""The formats whose layout is known, each with a reader of its own."""

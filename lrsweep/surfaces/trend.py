@@ -1,0 +1,18 @@
+"""Taking the offset and the tilt out of measured heights."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrsweep.arrays import Reals
+
+
+def without_trend(axes: Sequence[Reals], height: Reals) -> tuple[Reals, str]:
+    """By least squares, along a profile's one axis or a map's two. Also what was removed, in words."""
+    rest, tilts = height - height.mean(), []
+    for number, axis in enumerate(axes):
+        run, lines = axis - axis.mean(), np.moveaxis(rest, number, -1)
+        tilts.append(np.mean(lines @ run) / (run @ run))
+        lines -= np.multiply(run, tilts[-1], out=run)
+    words = f"a tilt of {tilts[0]:.3g}" if len(tilts) == 1 else f"tilts of {tilts[0]:.3g} and {tilts[1]:.3g}"
+    return rest, f"an offset of {height.mean():.6g} and {words}"
