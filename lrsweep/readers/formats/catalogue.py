@@ -56,7 +56,7 @@ FORMATS = [
     Format("SMD", _starts(b"ISO 5436"), instruments.reader("in the SMD format")),
     Format("Nanoscope", _starts(b"\\*File list"), instruments.reader("in the Nanoscope format")),
     Format("BCR", _says(r"\Afileformat *= *bcr"), instruments.reader("in the BCR format")),
-    Format("instrument's", instruments.is_binary, instruments.reader("no text, and may be an instrument's own")),
+    Format("binary", instruments.is_binary, instruments.reader("no text, and may be an instrument's own")),
     Format("ESRI grid", _says(r"^\W*ncols\b", r"^\W*xllc"), rasters.esri),
     Format("GRASS grid", _says(r"^\W*north:", r"^\W*cols:"), rasters.grass),
     Format("Gwyddion text", _says("^# Width:", "^# Height:", "^# Value units:"), rasters.gwyddion_text),

@@ -19,7 +19,7 @@ _FEWEST_ITM_STEPS = 4
 
 def _pairs(lines: list[str], declared: int) -> Reals:
     """The first two numbers of each line, as [range, height]."""
-    rows = [plain_numbers(line)[:2] for line in lines]
+    rows = [plain_numbers(re.sub(r"(?i)[,;\s]\W*(?!nan)[a-z].*", "", line))[:2] for line in lines]
     if len(rows) != declared or any(row.size < 2 for row in rows):
         whole = sum(row.size == 2 for row in rows)
         raise InputError(f"it declares {declared} points, but holds {whole}: check that it is whole")

@@ -134,9 +134,10 @@ def gwyddion_text(source: Source, reading: Reading) -> Stated:
 
 def keyence(source: Source, reading: Reading) -> Stated:
     head, body = re.split(r"(?im)^\W*Height\W*$", source.text(), maxsplit=1)
-    header = _header(head)
-    values = plain_numbers(body.replace('""', "nan"))
-    matrix = _matrix(values, header.number("vertical"), header.number("horizontal"))
+    header, rows = _header(head), [line for line in body.replace('""', "nan").splitlines() if re.search(r"\d", line)]
+    width = int(header.number("horizontal"))
+    values = np.concatenate([plain_numbers(row)[:width] for row in rows])
+    matrix = _matrix(values, header.number("vertical"), width)
     step, unit = header.quantity("xy calibration")
     return picture("Keyence's table", matrix, (step, step), reading)._replace(x_unit=unit, height_unit=header["unit"])
 

@@ -152,7 +152,7 @@ class Body:
         self.pause = self.pause or self._comment
         self.empty_row = self.empty_row or (where if self._blanks else "")
         self._fault = self._fault or self._fault_in(row, cells)
-        if len(cells) <= max(self.layout.kinds):
+        if len(cells) <= max(place for place, kind in self.layout.kinds.items() if kind != "truth"):
             self.short_row = self.short_row or where
             if self.layout.delimiter is None:  # nothing shows which of its cells are the missing ones
                 row = [row[0], *[math.nan] * (len(row) - 1)]

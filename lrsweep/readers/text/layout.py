@@ -124,11 +124,6 @@ def find_layout(sample: Sequence[str], reading: Reading, delimiters: Sequence[st
     dialects = product(delimiters, [decimal] if decimal else [".", ","])
     trials = (_trial(sample, *dialect) for dialect in dialects if dialect != (",", ",") or has_quotes)
     _, layout = max(trials, key=lambda trial: trial[0])
-    if layout.delimiter is None and all(
-        "\t" in line for line in sample if re.match(r"\s*[-+.\d]+\s+[-+.\d]+\s*$", line)
-    ):
-        by_tabs = _trial(sample, "\t", layout.decimal)[1]  # which also see an empty first cell
-        layout = by_tabs if len(layout.kinds) == 2 and by_tabs.kinds == layout.kinds else layout
     first, rows = min(layout.kinds, default=0), (split(line, layout.delimiter) for line in sample)
     rows = (cells for cells in rows if len(cells) > max(layout.kinds, default=0) and re.search(r"\d", cells[first]))
     cells = (_NUMBER_AND_UNIT.fullmatch(cell) for row in rows for cell in row)

@@ -99,6 +99,8 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
     notes = Notes(f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}")
     if is_aligned:
         notes.append("took each run of tabs for one separator")
+    if body.short_row and layout.delimiter is None and len(columns) > 2:
+        notes.warn(f"{body.short_row} lacks a cell, and spaces do not show which: took the rest as missing")
     if body.set_aside:
         notes.warn(f"took the numbers up to line {body.set_aside[1]} for metadata")
     if body.below:
