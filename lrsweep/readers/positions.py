@@ -83,14 +83,16 @@ def put_in_order(x: Reals, height: Reals, notes: Notes) -> tuple[Reals, Reals]:
     gaps = steps if rises else np.diff(x[order])
     sample = thinned(gaps)
     advice = f"set bin_width (try {2 * np.quantile(sample, 0.98) or np.ptp(x) / 100:.2g}) to take the median in bins"
-    if not (rises or falls or gaps.min() > 0.9 * np.median(sample) > 0):
+    usual, longest = np.median(sample), gaps.argmax()
+    is_clustered = usual < 0.05 * np.quantile(sample, 0.95)
+    is_shuffled_grid = gaps.min() > 0.9 * usual > 0 and not is_clustered
+    if not (rises or falls or is_shuffled_grid):
         turn = x[1:][np.argmax(steps * np.sign(x[-1] - x[0]) <= 0)]
         raise InputError(
             f"its positions repeat or turn back, first at {turn:g}. Give a cliff some width, "
             f"or if this is a point cloud, {advice}"
         )
-    usual, longest = np.median(sample), gaps.argmax()
-    if usual < 0.05 * np.quantile(sample, 0.95):
+    if is_clustered:
         notes.warn(f"kept its clustered positions: if this is a point cloud, {advice}")
     elif gaps[longest] > _LONG_STEP * usual:
         notes.warn(f"took its step of {gaps[longest]:g} after position {x[order][longest]:g} for straight ground")
