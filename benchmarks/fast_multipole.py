@@ -14,8 +14,11 @@ SURFACE, ANGLE, WAVENUMBER = lrsweep.Surface.random(985, 0.2, 1.6), 10.0, 2 * np
 
 def multipole() -> np.ndarray:
     problem = Problem2D(SURFACE, Settings())
-    nodes, diagonal = problem.nodes, problem.formulation.kernel().diagonal
-    points, normals = np.stack([nodes.x, nodes.height], 1), np.stack([-nodes.slope, np.ones(problem.cost.unknowns)], 1)
+    nodes, diagonal = problem.walls[0].nodes, problem.system.kernel().diagonal
+    points, normals = (
+        np.stack([nodes.x, nodes.height], 1),
+        np.stack([-nodes.velocity.imag, np.ones(problem.cost.unknowns)], 1),
+    )
     kernel, products = pyfmmlib.HelmholtzKernel(WAVENUMBER), []
 
     def apply(field: np.ndarray) -> np.ndarray:

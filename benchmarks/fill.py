@@ -5,14 +5,16 @@ from scipy.special import hankel1
 
 from benchmarks.measure import best_times, finish, target
 from lrsweep import Surface
-from lrsweep.physics.two_d.kernel import double_layer, empty_matrix, fill_matrix
-from lrsweep.physics.two_d.nodes import place_nodes
+from lrsweep.physics.settings import Settings
+from lrsweep.physics.two_d.potentials.sole_layer import empty_matrix, fill_matrix
+from lrsweep.physics.two_d.problem import Problem2D
 
-SIZE = 2000
+KERNEL = Problem2D(Surface.random(192, 0.3, 1.6), Settings()).system.kernel()
+SIZE = KERNEL.x.size
 
 
 def main() -> None:
-    kernel = double_layer(place_nodes(Surface.random(192, 0.3, 1.6), SIZE), 2 * np.pi).from_half(-1)
+    kernel = KERNEL
     distances = np.hypot(kernel.x[:, None] - kernel.x, kernel.z[:, None] - kernel.z) + np.eye(SIZE)
     theirs, ours = np.empty((SIZE, SIZE), dtype=complex), empty_matrix(SIZE)
     sides = {

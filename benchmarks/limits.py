@@ -8,7 +8,7 @@ import numpy as np
 import lrsweep
 from benchmarks.measure import best_times
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.kernel import empty_matrix, fill_matrix
+from lrsweep.physics.two_d.potentials.sole_layer import empty_matrix, fill_matrix
 from lrsweep.physics.two_d.problem import Problem2D
 
 # For each distant pair of nodes, counted in the source with a fused multiply-add as two: distance 6,
@@ -28,7 +28,7 @@ def rooflines() -> None:
     print(f"limits: {peak:.0f} GFlop/s (dgemm), reading {reading:.0f} GB/s (dgemv), writing {writing:.0f} GB/s")
 
     problem = Problem2D(lrsweep.Surface.random(192, 0.35, 1.6), Settings())
-    fill = partial(fill_matrix, problem.formulation.kernel(), empty_matrix(problem.cost.unknowns))
+    fill = partial(fill_matrix, problem.system.kernel(), empty_matrix(problem.cost.unknowns))
     entries = rate(problem.cost.unknowns**2, fill)
     print(f"fill: {entries * FILL_FLOPS_PER_PAIR / 2 / peak:.0%} of peak, {16 * entries / writing:.0%} of writing")
 

@@ -19,13 +19,13 @@ ANGLE, CHECKED_ROWS = 1.0, 100
 def direct_residual(surface: lrsweep.Surface, field: np.ndarray) -> float:
     """The relative residual, from sampled rows summed with SciPy's Bessel functions."""
     problem, k = Problem2D(surface, Settings()), 2 * np.pi
-    nodes, rhs, misses = problem.nodes, problem.right_hand_sides(np.array([ANGLE]))[0], []
+    nodes, rhs, misses = problem.walls[0].nodes, problem.right_hand_sides(np.array([ANGLE]))[0], []
     for i in np.random.default_rng(1).choice(field.size, CHECKED_ROWS, replace=False):
         run, rise = nodes.x[i] - nodes.x, nodes.height[i] - nodes.height
         r = np.hypot(run, rise)
         r[i] = 1
-        row = -0.25j * k * nodes.step * (j1(k * r) + 1j * y1(k * r)) * (rise - nodes.slope * run) / r
-        row[i] = 0.5 - nodes.step * nodes.second_derivative[i] / (4 * np.pi * (1 + nodes.slope[i] ** 2))
+        row = -0.25j * k * nodes.step * (j1(k * r) + 1j * y1(k * r)) * (rise - nodes.velocity.imag * run) / r
+        row[i] = 0.5 - nodes.step * nodes.acceleration.imag[i] / (4 * np.pi * (1 + nodes.velocity.imag[i] ** 2))
         misses.append(row @ field - rhs[i])
     return float(np.sqrt(np.mean(np.abs(misses) ** 2) / np.mean(np.abs(rhs) ** 2)))
 

@@ -22,7 +22,7 @@ def dense_scipy(problem: Problem2D) -> np.ndarray:
 
     The few local corrections are lrsweep's own, so that both sides solve the same system.
     """
-    layers, size = problem.formulation.kernel(), problem.nodes.x.size
+    layers, size = problem.system.kernel(), problem.walls[0].nodes.x.size
     x, z, tilt, _ = layers.geometry[:, ::2]
     run, rise = x[:, None] - x, z[:, None] - z
     r, upper = np.hypot(run, rise) + np.eye(size), np.triu_indices(size, 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 import lrsweep
 from benchmarks.measure import best_times, finish, peak_gigabytes, target
-from lrsweep.physics.sources import sources_at
+from lrsweep.physics.line_sources import sources_at
 from lrsweep.study.keywords import settings_from
 from lrsweep.study.propagation import Transmission, cover_of
 

@@ -23,12 +23,12 @@ Result = tuple[float, np.ndarray]  # the spectral radius, and error[angle, metho
 
 
 def matrix(hankel: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    nodes, k = PROBLEM.nodes, 2 * np.pi
+    nodes, k = PROBLEM.walls[0].nodes, 2 * np.pi
     run, rise = nodes.x - nodes.x[:, None], nodes.height - nodes.height[:, None]
     r = np.sqrt(run**2 + rise**2)
     np.fill_diagonal(r, 1)
-    a = (hankel(k * r) * (-0.25j * k * nodes.step) * ((rise - nodes.slope[:, None] * run) / r)).T
-    np.fill_diagonal(a, 0.5 - nodes.step * nodes.second_derivative / (4 * np.pi * (1 + nodes.slope**2)))
+    a = (hankel(k * r) * (-0.25j * k * nodes.step) * ((rise - nodes.velocity.imag[:, None] * run) / r)).T
+    np.fill_diagonal(a, 0.5 - nodes.step * nodes.acceleration.imag / (4 * np.pi * (1 + nodes.velocity.imag**2)))
     return a
 
 

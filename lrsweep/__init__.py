@@ -9,7 +9,7 @@ The names in __all__ are the public interface. Every submodule is internal.
 from typing import TYPE_CHECKING, Any
 
 from lrsweep.errors import AccuracyWarning, InputError
-from lrsweep.loading import load
+from lrsweep.support.loading import load
 
 if TYPE_CHECKING:
     from lrsweep.execution.api import run_sweep

@@ -2,12 +2,13 @@
 
 import warnings
 from enum import IntFlag
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Flags, Reals
 from lrsweep.errors import AccuracyWarning
+from lrsweep.support.arrays import Flags, Reals
 
 
 class Flag(IntFlag):
@@ -32,30 +33,58 @@ def flag_names(flags: int) -> str:
     return ", ".join(str(flag.name).lower().replace("_", " ") for flag in Flag(flags))
 
 
+class Doubt(NamedTuple):
+    fault: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.fault}: {self.remedy}"
+
+
 ADVICE = {
-    Flag.ENERGY_IMBALANCE: "energy is not balanced: raise points_per_wavelength, or, if power is being lost "
-    "past the ends, use a longer surface",
-    Flag.NARROW_BEAM: "the beam is too narrow for its angle: use a longer surface or a wider beam",
-    Flag.REFERENCE_UNCONVERGED: "the reference solution did not converge, so errors are uncertain: "
-    "raise points_per_wavelength, or use a second-kind boundary",
-    Flag.RADIUS_UNCONVERGED: "the spectral radius is not known to 0.5%: see spectral_radius_error, "
-    "or use a shorter surface",
-    Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: "Forward-Backward's spectral radius is not known to 0.5%: "
-    "see forward_backward_spectral_radius_error, or use a shorter surface",
-    Flag.TOO_FEW_NODES: "the nodes are too few to trust, or finer nodes move the result or the spectral radius: "
-    "raise points_per_wavelength",
-    Flag.IMPEDANCE_INVALID: "the impedance is too large, or the surface too curved, for it to stand for a real medium: "
-    "give the permittivity instead",
-    Flag.FIELD_LEAKS: "the field leaks through the walls: "
-    "raise points_per_wavelength or margin, and see whether the result moves",
-    Flag.ENDS_SHOW: "the margin is too short, or a duct has a mode near cut-off at its ends: "
-    "raise margin, and see whether the result moves",
-    Flag.NEAR_FLOOR: "some levels are near the numerical floor, and are marked as below_floor: "
-    "lower the tolerance, or if that does not help, raise points_per_wavelength",
-    Flag.NO_BRAGG_RIPPLES: "the surface has no ripples at the Bragg wavenumber, so σ⁰ there is far too low: "
-    "shorten cutoff_length, extend the table, or measure in finer steps",
-    Flag.SURFACE_WAVES: "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon: "
-    "use a longer surface, as length: auto does",
+    Flag.ENERGY_IMBALANCE: Doubt(
+        "energy is not balanced",
+        "raise points_per_wavelength, or, if power is being lost past the ends, use a longer surface",
+    ),
+    Flag.NARROW_BEAM: Doubt("the beam is too narrow for its angle", "use a longer surface or a wider beam"),
+    Flag.REFERENCE_UNCONVERGED: Doubt(
+        "the reference solution did not converge, so errors are uncertain",
+        "raise points_per_wavelength, or use a second-kind boundary",
+    ),
+    Flag.RADIUS_UNCONVERGED: Doubt(
+        "the spectral radius is not known to 0.5%", "see spectral_radius_error, or use a shorter surface"
+    ),
+    Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED: Doubt(
+        "Forward-Backward's spectral radius is not known to 0.5%",
+        "see forward_backward_spectral_radius_error, or use a shorter surface",
+    ),
+    Flag.TOO_FEW_NODES: Doubt(
+        "the nodes are too few to trust, or finer nodes move the result or the spectral radius",
+        "raise points_per_wavelength",
+    ),
+    Flag.IMPEDANCE_INVALID: Doubt(
+        "the impedance is too large, or the surface too curved, for it to stand for a real medium",
+        "give the permittivity instead",
+    ),
+    Flag.FIELD_LEAKS: Doubt(
+        "the field leaks through the walls", "raise points_per_wavelength or margin, and see whether the result moves"
+    ),
+    Flag.ENDS_SHOW: Doubt(
+        "the margin is too short, or a duct has a mode near cut-off at its ends",
+        "raise margin, and see whether the result moves",
+    ),
+    Flag.NEAR_FLOOR: Doubt(
+        "some levels are near the numerical floor, and are marked as below_floor",
+        "lower the tolerance, or if that does not help, raise points_per_wavelength",
+    ),
+    Flag.NO_BRAGG_RIPPLES: Doubt(
+        "the surface has no ripples at the Bragg wavenumber, so σ⁰ there is far too low",
+        "shorten cutoff_length, extend the table, or measure in finer steps",
+    ),
+    Flag.SURFACE_WAVES: Doubt(
+        "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon",
+        "use a longer surface, as length: auto does",
+    ),
 }
 
 

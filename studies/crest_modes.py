@@ -51,7 +51,10 @@ def leading_mode(surface: lrsweep.Surface) -> Mode | None:
         piece(surface, middle - REACH, middle + REACH, name) for name in ("dirichlet", "dirichlet_first_kind")
     )
     strength = (
-        2 * np.pi * np.hypot(1, second_kind.nodes.slope) * np.exp(-(((second_kind.coordinates["x"] - middle) / 3) ** 4))
+        2
+        * np.pi
+        * np.hypot(1, second_kind.walls[0].nodes.velocity.imag)
+        * np.exp(-(((second_kind.coordinates["x"] - middle) / 3) ** 4))
     )
     absorbing = second_kind.operator.matrix - 1j * strength[:, None] * first_kind.operator.matrix
     value = found["eigenvalue"].item()

@@ -19,7 +19,7 @@ from lrsweep.study.case import CaseStudy
 
 def faulty(study, values=CaseStudy.values):
     problem = study.problem
-    rough = problem.surface.height.std() > 0.4
+    rough = problem.scene.height.std() > 0.4
     {fault}
     return values(study)
 

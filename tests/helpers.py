@@ -15,6 +15,8 @@ from lrsweep.operators.dense import DenseOperator
 from lrsweep.physics.boundaries import BOUNDARIES, formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.physics.two_d.potentials.system import System
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -92,7 +94,12 @@ def store_bytes(out):
 
 
 def make_kernel(nodes, boundary, wavenumber):
-    return formulation_class(boundary, "two_d")(nodes, Settings(boundary, 2 * np.pi / wavenumber)).kernel()
+    formulation = formulation_class(boundary, "two_d")(nodes, Settings(boundary, 2 * np.pi / wavenumber))
+    return System([formulation.piece]).kernel()
+
+
+def place_nodes(surface, count):
+    return Nodes.of_graph(surface.evaluate, surface.x[[0, -1]], count)
 
 
 def surface_of(height, length, width):

@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
-from lrsweep import InputError, machine
+from lrsweep import InputError
 from lrsweep.execution.lock import join_writers, lock
+from lrsweep.support import machine
 
 GIGABYTE = 10**9
 
@@ -83,7 +84,7 @@ def test_a_batch_job_keeps_other_runs_out_though_its_own_run_is_gone(tmp_path, m
 
 def test_only_the_first_call_says_that_it_is_compiling(tmp_path):
     script = tmp_path / "script.py"
-    function = "from lrsweep.compiled import compiled\n@compiled()\ndef twice(x):\n    return 2 * x\n"
+    function = "from lrsweep.support.compiled import compiled\n@compiled()\ndef twice(x):\n    return 2 * x\n"
     script.write_text(function + "print(twice(2), twice(1.5))")
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = (

@@ -10,8 +10,8 @@ import xarray as xr
 from lrsweep.errors import InputError
 from lrsweep.labels import incidence_name
 from lrsweep.physics.build import make_problem
+from lrsweep.report.case_figures import story_figure, verdict
 from lrsweep.report.layout import place_of
-from lrsweep.report.story import story_figure, verdict
 from lrsweep.report.style import describe, save_as
 from lrsweep.store.folder import Folder, recorded_plan
 from lrsweep.store.format import open_store

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from lrsweep.errors import InputError
-from lrsweep.machine import usable_cores
-from lrsweep.units import has_unit, signed_length
+from lrsweep.support.machine import usable_cores
+from lrsweep.support.units import has_unit, signed_length
 
 
 def length_text(text: str) -> float | str:

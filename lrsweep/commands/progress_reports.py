@@ -3,9 +3,9 @@
 from collections import Counter
 from datetime import timedelta
 
-from lrsweep.machine import in_bytes
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
+from lrsweep.support.machine import in_bytes
 from lrsweep.sweep.adaptive import realizations_wanted
 from lrsweep.sweep.cautions import cautions, size_in_wavelengths
 from lrsweep.sweep.costs import disk_bytes, estimate, largest_case

@@ -42,7 +42,7 @@ def propagate(profile: Path, out: Path | None, overwrite: bool, **options: Any) 
     is taken to be in metres, if its path is 500 or longer. A horizontal antenna is --boundary hh, and a vertical
     one is vv, the default.
     """
-    from lrsweep.commands.measured import MeasuredRun, in_terms_of_flags
+    from lrsweep.commands.file_run import MeasuredRun, in_terms_of_flags
     from lrsweep.commands.radio_path import radio_path
 
     logging.getLogger("lrsweep").addHandler(logging.NullHandler())  # the reader's notes are printed below

@@ -3,29 +3,25 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from lrsweep.arrays import Reals, relative_norms, row_norms
-from lrsweep.commands.measured import MeasuredRun
+from lrsweep.commands.file_run import MeasuredRun
 from lrsweep.errors import InputError
-from lrsweep.flags import Flag
 from lrsweep.methods.driver import MOST_TERMS
-from lrsweep.methods.run import run_methods
-from lrsweep.physics.sources import sources_at
-from lrsweep.progress import report, shown_progress
+from lrsweep.physics.line_sources import sources_at
 from lrsweep.report.coverage import coverage_figure, path_loss_figure
 from lrsweep.report.style import save, with_unit
+from lrsweep.study.path_loss import first_errors_of_the_series, path_table
 from lrsweep.study.propagation import Transmission, propagation_factor, with_earth
+from lrsweep.support.arrays import Reals
+from lrsweep.support.progress import shown_progress
+from lrsweep.support.units import as_length, signed_length
 from lrsweep.surfaces.surface import Surface
-from lrsweep.units import as_length, signed_length
 
 _RECEIVERS, _MOST_RECEIVERS, _PICTURE = 1000, 1_000_000, (1200, 240)
-_TERMS_TRIED = 4
 _BELOW_THE_SEA = "which is below sea level. If that is the sea floor, pass --sea-level 0"
 _BELOW_FLOOR = ". That is below the numerical floor, so the true loss may be greater"
 _PERFECT_GROUND = (
@@ -60,21 +56,15 @@ def _receiver_positions(surface: Surface, source_x: float, step: Any) -> Reals:
 
 
 def _verdict(transmission: Transmission, result: xr.Dataset) -> Iterator[str]:
-    summary, solution = transmission.summary, transmission.solution.field
+    summary = transmission.summary
     outcome = "met" if summary["converged"] else "missed"
     yield (
         f"Verdict: {transmission.method} {outcome} the tolerance on {summary['unknowns']:,} unknowns, with a residual "
         f"of {summary['residual']:.1e} at term {summary['terms']}"
     )
     if summary["converged"]:
-        report("trying the plain series")
-        sums = islice(run_methods(transmission.problem.operator, transmission.rhs, ["series"]), _TERMS_TRIED)
-        errors = [relative_norms(each["series"].solution - solution, row_norms(solution))[0] for each in sums]
-        trend = (
-            "converges so far"
-            if errors[-1] < max(0.7 * errors[0], 10 * transmission.tolerance)
-            else "is slow or diverges"
-        )
+        errors, are_falling = first_errors_of_the_series(transmission)
+        trend = "converges so far" if are_falling else "is slow or diverges"
         yield f"  The plain Left-Right series {trend}: its first errors are {', '.join(f'{e:.1e}' for e in errors)}"
     if smoothing := result.attrs["smoothing"]:
         yield f"  Note: lrsweep {smoothing}"
@@ -83,18 +73,6 @@ def _verdict(transmission: Transmission, result: xr.Dataset) -> Iterator[str]:
     if marked := int(result["below_floor"].sum()):
         yield f"  {marked:,} of {result['below_floor'].size:,} receivers are below the numerical floor"
     yield from (f"  Warning: {doubt}" for doubt in transmission.doubts(result))
-
-
-def _path_table(result: xr.Dataset, ground: Reals, source: complex, wavelength: float) -> pd.DataFrame:
-    """The loss of a point source: that of free space, less the line source's propagation factor."""
-    x, z, factor = (result[name].values for name in ("x", "z", "propagation_factor"))
-    free_space = 20 * np.log10(4 * np.pi * np.abs(x + 1j * z - source) / wavelength)
-    columns = {"range": x - source.real, "x": x, "ground": ground, "z": z, "propagation_factor_db": factor}
-    losses = {"free_space_loss_db": free_space, "path_loss_db": free_space - factor}
-    below = result["below_floor"].values
-    flags = int(result["flags"]) & ~Flag.NEAR_FLOOR.value | Flag.NEAR_FLOOR.where(below)
-    checks = {"flags": flags, "converged": bool(result["converged"])}
-    return pd.DataFrame({**columns, **losses, **checks, "floor_db": result["floor"].values, "below_floor": below})
 
 
 def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
@@ -135,7 +113,7 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
             propagation_factor(*transmission.fields(columns[:, None] + 1j * rows)), {"x": columns, "z": rows}
         )
     source = complex(source_x, ground_at(np.array([source_x]))[0] + mast)
-    table = _path_table(result, ground_at(x), source, wavelength)
+    table = path_table(result, ground_at(x), source, wavelength)
     end = table.iloc[table["range"].abs().argmax()]
     for line in (
         *lines,
@@ -145,7 +123,7 @@ def radio_path(run: MeasuredRun, options: Mapping[str, Any]) -> None:
         run.say(line)
     run.keep_record(transmission.problem.attributes)
     table.to_csv(run.folder / "path_loss.csv", index=False, float_format="%.9g")
-    title, doubt = run.title(settings.attributes), "; ".join(each.split(":")[0] for each in transmission.doubts(result))
+    title, doubt = run.title(settings.attributes), "; ".join(each.fault for each in transmission.doubts(result))
     save(path_loss_figure(table, title, set_up, unit, doubt), run.folder / "path_loss")
     save(coverage_figure(coverage, ground_at(columns), source, title, set_up, unit, doubt), run.folder / "coverage")
     run.say(f"Wrote path_loss.csv, path_loss.png, coverage.png, verdict.txt and settings.json in {run.folder}")

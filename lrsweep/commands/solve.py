@@ -29,7 +29,7 @@ def solve(profile: Path, grazing_angle: tuple[float, ...], out: Path | None, ove
     .mat; or an instrument's own file. A length without a unit, given to --spacing, --bin-width, --max-gap or --at-y,
     is in the file's own unit of position.
     """
-    from lrsweep.commands.measured import MeasuredRun, in_terms_of_flags
+    from lrsweep.commands.file_run import MeasuredRun, in_terms_of_flags
     from lrsweep.commands.solve_profile import solve_profile
 
     logging.getLogger("lrsweep").addHandler(logging.NullHandler())  # the reader's notes are printed below

@@ -6,36 +6,27 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from lrsweep.commands.measured import MeasuredRun
+from lrsweep.commands.file_run import MeasuredRun
 from lrsweep.errors import InputError
 from lrsweep.flags import ADVICE, Flag
-from lrsweep.intervals import divergence_counts
 from lrsweep.labels import labelled_heights
 from lrsweep.physics.build import make_problem
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
-from lrsweep.progress import LONG_SECONDS, shown_progress
-from lrsweep.report.story import solution_figure
+from lrsweep.report.case_figures import solution_figure
 from lrsweep.report.style import save
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.convergence import case_dataset
 from lrsweep.study.options import Options
 from lrsweep.study.solution import reference_dataset
+from lrsweep.support.intervals import divergence_counts
+from lrsweep.support.progress import LONG_SECONDS, shown_progress
+from lrsweep.surfaces.correlation import correlation_length
 
 _ACCURACY = 1e-7
 _WORTH_SAYING_SECONDS = 60
 _COLUMNS = ["bistatic", "flags", "sigma0_db", "scattering_strength_db", "transmitted_bistatic", "below_floor"]
-
-
-def correlation_length(x: np.ndarray, height: np.ndarray) -> float:
-    """The lag along x at which the correlation of evenly spaced heights first falls to 1/e."""
-    power = np.abs(np.fft.rfft((height - height.mean()).reshape(x.size, -1), 2 * x.size, axis=0)) ** 2
-    correlation = np.fft.irfft(power.sum(axis=1))[: x.size]
-    end = np.argmax(correlation < correlation[0] / np.e)
-    if end == 0:
-        return np.nan
-    return float(np.interp(correlation[0] / np.e, correlation[[end, end - 1]], x[[end, end - 1]] - x[0]))
 
 
 def _statistics(problem: Problem, run: MeasuredRun) -> Iterator[str]:
@@ -89,10 +80,10 @@ def _verdict(case: xr.Dataset, solution: xr.Dataset) -> Iterator[str]:
 
 def solve_profile(run: MeasuredRun, angles: Sequence[float]) -> None:
     grazing, surface = angle_list("--grazing-angle", angles), run.surface
-    if missed := offset_problem(surface.height, surface.length, run.settings, grazing):
-        if "misses" in missed:
-            raise InputError(missed)
-        run.say(f"Warning: {missed}")
+    if offset := offset_problem(surface.height, surface.length, run.settings, grazing):
+        if offset.is_missed:
+            raise InputError(offset.message)
+        run.say(f"Warning: {offset.message}")
     options = Options(tuple(grazing), ("series",), eigenvalue_count=1, dilating_limit=1)
     problem = make_problem(surface, replace(run.settings, accuracy=_ACCURACY), options.vectors)
     for line in _statistics(problem, run):

@@ -10,7 +10,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from lrsweep.config.schema import Config
 from lrsweep.errors import InputError
-from lrsweep.text import decode
+from lrsweep.support.text import decode
 
 _MOST_LEVELS = 20
 _TOO_DEEP = f"nests lists or sections more than {_MOST_LEVELS} deep, which is the limit: check its brackets"
@@ -131,7 +131,7 @@ def _with_files_read(content: dict[str, Any], base: Path) -> dict[str, Any]:
     surface = content.get("surface")
     if not isinstance(surface, dict) or not (surface.get("files") or isinstance(surface.get("table"), str)):
         return content
-    from lrsweep.config.sources import find_sources, table_from_file
+    from lrsweep.config.measured import find_sources, table_from_file
 
     if isinstance(surface.get("table"), str):
         return merged(content, table_from_file(base / Path(surface["table"]).expanduser(), content))

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, StrictBool, model_validator
 from lrsweep.config.section import Section
 from lrsweep.config.values import AngleAxis, Width, axis_of
 from lrsweep.errors import InputError
-from lrsweep.physics.sources import lengths
-from lrsweep.units import as_length
+from lrsweep.physics.line_sources import lengths
+from lrsweep.support.units import as_length
 
 _Lengths = Annotated[tuple[float, ...], axis_of(lambda value: as_length("the value", value))]
 _Position = Annotated[float, BeforeValidator(lambda value: float(lengths("the value", value)))]

@@ -35,10 +35,10 @@ from lrsweep.physics.beams import shortest_length
 from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, refuse_sound_at_light_speed, refuse_stray_polarisation
 from lrsweep.physics.materials import Material
 from lrsweep.study.options import Options
+from lrsweep.support.units import frequency_words
 from lrsweep.surfaces.patch import check_patch
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
 from lrsweep.surfaces.spectra.table import KINDS
-from lrsweep.units import frequency_words
 
 
 class CrossSectionConfig(Section):

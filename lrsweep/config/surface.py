@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, StrictBool, create_model, model_validator
 from lrsweep.config.section import Section
 from lrsweep.config.values import Length, LengthAxis, Natural, axis_of
 from lrsweep.errors import InputError
+from lrsweep.support.units import bare_number
 from lrsweep.surfaces.spectra.power_law import PowerLaw
 from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS, kind_name
 from lrsweep.surfaces.spectra.tabulated import Tabulated
-from lrsweep.units import bare_number
 
 DEFAULT_LENGTH = 128  # files have their own
 _AXES: dict[str, Any] = {

@@ -7,9 +7,9 @@ from lrsweep.config.scene import SCENE_AXES
 from lrsweep.config.values import frequencies, lengths_or_length
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import refuse_ambiguous_name
+from lrsweep.support.units import METRE, has_unit, wavelength_of
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 from lrsweep.surfaces.spectra.table import PARAMETERS
-from lrsweep.units import METRE, has_unit, wavelength_of
 
 _LENGTHS = {
     "surface": (

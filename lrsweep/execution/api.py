@@ -13,8 +13,8 @@ from lrsweep.config.files import plain_values
 from lrsweep.errors import InputError, whole
 from lrsweep.execution.launch import Launch
 from lrsweep.execution.workflow import checked_run, request_for
-from lrsweep.machine import usable_cores
 from lrsweep.store.format import open_sweep
+from lrsweep.support.machine import usable_cores
 
 
 def run_sweep(

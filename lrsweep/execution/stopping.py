@@ -25,7 +25,8 @@ def stop(code: int, message: str = "Interrupted. The same command carries on fro
 
 def heeded_signals() -> list[signal.Signals]:
     """A hang-up is left alone under nohup."""
-    return [signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)]
+    always = [signal.SIGINT, signal.SIGTERM]
+    return always if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [*always, signal.SIGHUP]
 
 
 def stop_on_signals() -> None:

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrsweep.arrays import Block
 from lrsweep.methods.eigen.spectrum import Spectrum, leading_pairs, leading_spectrum
 from lrsweep.methods.iterate import Iterate, Modes, Run
 from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.methods.table import DILATING_LIMIT
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block
 
 _LEFT_TOLERANCE = 1e-5
 

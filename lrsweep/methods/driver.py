@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Indices, Reals, relative_norms, row_norms
 from lrsweep.methods.gmres import GMRES_STEPS, restarted_gmres
 from lrsweep.methods.run import run_methods
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.progress import report_digits
+from lrsweep.support.arrays import Block, Indices, Reals, relative_norms, row_norms
+from lrsweep.support.progress import report_digits
 
 BEST_SOLVER = "forward_backward_gmres"
 MOST_TERMS = 500

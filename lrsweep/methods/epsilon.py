@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, row_norms
 from lrsweep.methods.iterate import Iterate, Run
+from lrsweep.support.arrays import Block, Complexes, row_norms
 
 _ROUNDING = 8 * np.finfo(float).eps
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from lrsweep.arrays import Block
 from lrsweep.methods.iterate import Iterate, Run
 from lrsweep.methods.series import stationary
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block
 
 
 def forward_backward_step(operator: SplitOperator, residual: Block) -> Iterate:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals, relative_norms, row_norms
 from lrsweep.methods.eigen.diagnosis import SeriesTail
 from lrsweep.methods.iterate import Modes
 from lrsweep.methods.run import SharedRun
 from lrsweep.methods.span import Span
 from lrsweep.methods.table import family_and_order
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block, Reals, relative_norms, row_norms
 
 
 class Histories(NamedTuple):

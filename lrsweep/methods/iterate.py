@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block, Complexes
 
 
 class Iterate(NamedTuple):

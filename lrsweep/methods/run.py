@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Block
-from lrsweep.loading import load
 from lrsweep.methods.deflation import find_modes
 from lrsweep.methods.iterate import Iterate, Modes, Step
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import family_and_order
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block
+from lrsweep.support.loading import load
 
 
 class SharedRun:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrsweep.arrays import Block
 from lrsweep.methods.iterate import Iterate, Run, Step
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block
 
 
 def left_right_step(operator: SplitOperator, residual: Block) -> Iterate:

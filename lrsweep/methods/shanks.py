@@ -9,9 +9,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
-from lrsweep.compiled import compiled
 from lrsweep.methods.iterate import Iterate, Run
+from lrsweep.support.arrays import Block, Complexes, Reals
+from lrsweep.support.compiled import compiled
 
 _ROUNDING = 8 * np.finfo(float).eps
 Sum = TypeVar("Sum", Block, Iterate)

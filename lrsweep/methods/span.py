@@ -10,11 +10,11 @@ from itertools import islice
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from lrsweep.arrays import Block, Complexes, row_norms
 from lrsweep.methods.gmres import Krylov
 from lrsweep.methods.iterate import Iterate
 from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block, Complexes, row_norms
 
 _TERMS_AT_ONCE = 10
 _LEAST_RECIPROCAL_CONDITION = 1e-3

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, row_norms
 from lrsweep.methods.iterate import Iterate, Run
 from lrsweep.methods.shanks import repeated, step_ratio, vector_shanks
+from lrsweep.support.arrays import Block, Complexes, row_norms
 
 
 def shanks_without_mode(window: Sequence[Iterate], ratio: Complexes, mode: Iterate) -> Iterate:

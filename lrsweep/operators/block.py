@@ -7,8 +7,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
-from lrsweep.arrays import Block, Complexes
 from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.support.arrays import Block, Complexes
 
 # (rows, columns, block, transposed) → A[rows, columns], or Aᵀ[rows, columns], applied to block[:, columns]
 Coupling: TypeAlias = Callable[[slice, slice, Block, bool], Block]

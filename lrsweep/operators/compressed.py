@@ -11,10 +11,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Indices
-from lrsweep.compiled import compiled
 from lrsweep.operators.protocol import Part, SplitOperator, Triangle
 from lrsweep.operators.tiles import ADD, SET, SUBTRACT, TILE, add_transposed_product, tile_product
+from lrsweep.support.arrays import Block, Complexes, Indices
+from lrsweep.support.compiled import compiled
 
 
 class Chain(NamedTuple):

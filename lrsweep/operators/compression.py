@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Indices, Reals, row_norms
 from lrsweep.operators.compressed import CompressedOperator
 from lrsweep.operators.lean import LeanOperator, Link
 from lrsweep.operators.packing import packed
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.operators.sampling import RowSampler
 from lrsweep.operators.skeleton import skeletonise
-from lrsweep.progress import report
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals, row_norms
+from lrsweep.support.progress import report
 
 _CHECKED_ROWS = 64
 _COLUMNS_AT_ONCE = 4096

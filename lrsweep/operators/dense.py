@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from scipy.linalg import blas
 
-from lrsweep.arrays import Block, Complexes
 from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.support.arrays import Block, Complexes
 
 
 @dataclass(frozen=True, eq=False)

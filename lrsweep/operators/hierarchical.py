@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Indices
+from lrsweep.support.arrays import Block, Complexes, Indices
 
 LARGEST_LEAF = 72
 _FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 12, 3, 3

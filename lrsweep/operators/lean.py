@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas
 
-from lrsweep.arrays import Block, Complexes, Indices
 from lrsweep.operators.protocol import Part, SplitOperator, Triangle
+from lrsweep.support.arrays import Block, Complexes, Indices
 
 
 class Link(NamedTuple):

@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.operators.compressed import Chain
 from lrsweep.operators.lean import Link
 from lrsweep.operators.tiles import TILE
+from lrsweep.support.arrays import Complexes, Indices, Reals
 
 _USUAL_RANK = 80
 

@@ -6,7 +6,7 @@ A = E + D + R, with E strictly lower triangular, D diagonal and R strictly upper
 
 from typing import Literal, Protocol, TypeAlias
 
-from lrsweep.arrays import Block
+from lrsweep.support.arrays import Block
 
 Triangle: TypeAlias = Literal["lower", "upper"]
 Part: TypeAlias = Literal["lower", "diagonal", "upper", "whole"]

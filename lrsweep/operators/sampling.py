@@ -6,8 +6,8 @@ among flat stretches is seen.
 
 import numpy as np
 
-from lrsweep.arrays import Indices, Reals
-from lrsweep.compiled import compiled
+from lrsweep.support.arrays import Indices, Reals
+from lrsweep.support.compiled import compiled
 
 _DISTANT_LEVEL = 6
 _SMALLEST_CLUSTER = 16  # cuts fall on multiples of this

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from scipy.linalg import blas
 
-from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 _PADDING = 32  # columns padded with zeros to whole vector registers need no remainder loops
 _SIGNS = np.random.Generator(np.random.PCG64(0)).choice([-1.0, 1.0], 1021)

@@ -12,8 +12,8 @@ import numba
 from llvmlite import binding, ir
 from numba.core import cgutils
 
-from lrsweep.arrays import Block, Complexes
-from lrsweep.compiled import compiled, intrinsic
+from lrsweep.support.arrays import Block, Complexes
+from lrsweep.support.compiled import compiled, intrinsic
 
 TILE = 8
 SET, ADD, SUBTRACT = range(3)

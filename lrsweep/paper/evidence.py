@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.intervals import CONFIDENCE, proportion_interval
+from lrsweep.support.intervals import CONFIDENCE, proportion_interval
 
 _RESAMPLES = 2000
 _ESTIMATORS: dict[str, Callable[..., Any]] = {

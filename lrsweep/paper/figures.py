@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from lrsweep.arrays import Complexes
 from lrsweep.paper.examples import ANGLE, CONVERGENT, DIVERGENT, INTERMEDIATE, Example
+from lrsweep.report.case_figures import draw_spectrum
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.story import draw_spectrum
 from lrsweep.report.style import BLUE, GREY, ORANGE, VERMILION, method_styles, panel_grid
 from lrsweep.study.convergence import convergence
 from lrsweep.study.solution import solve
 from lrsweep.study.story import Story
+from lrsweep.support.arrays import Complexes
 
 _WIDE = (6.0, 3.8)
 

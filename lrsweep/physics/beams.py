@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Flags, Reals
 from lrsweep.errors import InputError
 from lrsweep.flags import Flag
+from lrsweep.support.arrays import Flags, Reals
 
 BEAMS_PER_LENGTH = 5  # the default beam has fallen to 0.2% at the ends
 _MOST_FOR_SURFACE_WAVES = 1000  # wavelengths

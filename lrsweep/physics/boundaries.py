@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
-from lrsweep.loading import load
 from lrsweep.physics.materials import Material
+from lrsweep.support.loading import load
 
 
 class Boundary(NamedTuple):

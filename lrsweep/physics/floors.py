@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.labels import decibels
+from lrsweep.support.arrays import Reals
 
 MOST_CHANGE_DB = 0.5
 OVER_NOISE_DB = 26  # an error this far below a field moves its level by 0.45 dB at most

@@ -1,15 +1,20 @@
 """Taking the finest ripples out of sampled heights."""
 
 import math
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
 from scipy.fft import dst, idst
 from scipy.interpolate import Akima1DInterpolator
 
-from lrsweep.arrays import Reals
+from lrsweep.support.arrays import Reals
+from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
 
-MOST_REMOVED = 1 / 100  # wavelengths, rms
+Sampled = TypeVar("Sampled", Surface, Surface3D)
+_FEWEST_SAMPLES = 8
+_MOST_REMOVED = 1 / 100  # wavelengths, rms
 LEAST_SAVING = 1.3  # of nodes along a side
 
 
@@ -29,5 +34,25 @@ def low_passed(x: Reals, height: Reals, cutoff: float) -> tuple[Reals, Reals]:
     return x, smooth
 
 
-def smoothing_note(cutoff: float, removed_rms: float) -> str:
-    return f"smoothed away ripples shorter than about {cutoff:.3g}, of rms height {removed_rms:.2g}"
+def _smoothed(surface: Sampled, axes: list[Reals], cutoff: float) -> Sampled:
+    height, samples = surface.height, list[Any]()
+    for axis in axes:
+        positions, height = low_passed(axis, height, cutoff)
+        samples.append(positions)
+        height = height.T
+    samples.append(height)
+    return surface.from_samples(*samples)
+
+
+def without_noise(surface: Sampled, cutoff: float, wavelength: float) -> tuple[Sampled, float, str] | None:
+    """Halves the cut-off until next to nothing is removed. Gives the result, that cut-off and a note, or None."""
+    axes = [getattr(surface, name) for name in "xy"[: surface.height.ndim]]
+    spacing = min(np.median(np.diff(axis)) for axis in axes)
+    cutoff = min(cutoff, *(np.ptp(axis) / 4 for axis in axes))
+    while not surface.is_synthetic and cutoff > spacing and min(surface.height.shape) >= _FEWEST_SAMPLES:
+        smooth = _smoothed(surface, axes, cutoff)
+        removed = math.sqrt(np.mean((smooth.evaluate(*axes) - surface.height) ** 2))
+        if removed <= _MOST_REMOVED * wavelength:
+            return smooth, cutoff, f"smoothed away ripples shorter than about {cutoff:.3g}, of rms height {removed:.2g}"
+        cutoff /= 2
+    return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from lrsweep.errors import InputError, positive
-from lrsweep.units import bare_number
+from lrsweep.support.units import bare_number
 
 _DECIBELS_A_WAVELENGTH = 40 * math.pi * math.log10(math.e)  # for Im k = Re k
 _DENSE_ENOUGH, _OPAQUE_ENOUGH = 50, 0.5  # |ε| and Im √ε from which an impedance serves
@@ -27,7 +27,8 @@ def _complex(name: str, value: Any) -> complex:
 
 
 def written(number: complex, digits: int = 4) -> str:
-    return f"{number.real:.{digits}g}" + f"{number.imag:+.{digits}g}j" * bool(number.imag)
+    real = f"{number.real:.{digits}g}"
+    return f"{real}{number.imag:+.{digits}g}j" if number.imag else real
 
 
 @dataclass(frozen=True)

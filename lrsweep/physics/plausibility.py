@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Flags, Reals
 from lrsweep.errors import AccuracyWarning, InputError
 from lrsweep.flags import Flag
 from lrsweep.physics.beams import lacks_bragg_ripples, narrowest_across, narrowest_beam
 from lrsweep.physics.settings import Settings
+from lrsweep.support.arrays import Flags, Reals
 from lrsweep.surfaces.scene import Scene
 from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface
 from lrsweep.surfaces.surface3d import Surface3D
@@ -31,7 +32,12 @@ def check_scale(surface: Surface | Surface3D, wavelength: float) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=5)
 
 
-def offset_problem(heights: Reals, length: float, settings: Settings, grazing_angle: Reals) -> str | None:
+class Offset(NamedTuple):
+    message: str
+    is_missed: bool  # whether the beam falls beyond the surface
+
+
+def offset_problem(heights: Reals, length: float, settings: Settings, grazing_angle: Reals) -> Offset | None:
     """The beam is aimed at z = 0, so it meets a surface that lies wholly above or below that away from its middle."""
     if heights.min() <= 0 <= heights.max() or settings.beam_width == np.inf or settings.sources:
         return None
@@ -39,11 +45,13 @@ def offset_problem(heights: Reals, length: float, settings: Settings, grazing_an
     shift = np.abs(offset / np.tan(np.radians(grazing_angle)))
     if shift.max() <= _HARMLESS_SHIFT * length:
         return None
-    outcome = "misses it" if shift.max() > length / 2 else f"meets it {shift.max():.3g} from its middle"
-    return (
+    is_missed = shift.max() > length / 2
+    outcome = "misses it" if is_missed else f"meets it {shift.max():.3g} from its middle"
+    message = (
         f"the surface has an offset of {offset:.4g} from z = 0, where the beam is aimed, so at "
         f"{grazing_angle[shift.argmax()]:g}° the beam {outcome}: subtract the mean height, as detrending does"
     )
+    return Offset(message, is_missed)
 
 
 def is_narrow(sides: Sequence[float], settings: Settings, grazing_angle: Reals) -> np.ndarray:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
+from lrsweep.support.arrays import Block, Complexes, Flags, Reals
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,7 +37,7 @@ class Cost(NamedTuple):
 class Problem(Protocol):
     """A surface and its settings. A field is a block of solutions, one row for each incident wave.
 
-    The waves are told apart by `grazing_angle`, which holds heights if the settings have line sources.
+    The waves are told apart by their `incidence`: the grazing angles of beams, or the heights of line sources.
     """
 
     settings: Settings
@@ -63,16 +63,16 @@ class Problem(Protocol):
     def refined(self) -> "Problem":
         """The same on finer nodes."""
 
-    def right_hand_sides(self, grazing_angle: Reals) -> Block: ...
+    def right_hand_sides(self, incidence: Reals) -> Block: ...
 
-    def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
+    def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         """The few numbers that a sweep keeps for every case."""
 
-    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
+    def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         """All that `solve` gives of the physics."""
 
     def flags(
-        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+        self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
         """From either kind of results."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
+from lrsweep.support.arrays import Reals
 
 POINTS_PER_WAVELENGTH, FEWEST_TRUSTED_POINTS = 10.0, 5.0
 _FEWEST_NODES = 32
@@ -30,6 +30,9 @@ class Shape(NamedTuple):
         """For planning: a Gaussian surface whose extremes lie 3.5 standard deviations out."""
         wavenumber = rms_second_derivative / (rms_slope + 1e-4)
         return cls(rms_slope, 3.5 * rms_slope, 3.5 * rms_second_derivative, wavenumber)
+
+    def limited_to(self, wavenumber: float) -> "Shape":
+        return self._replace(wavenumber=min(self.wavenumber, wavenumber))
 
 
 def node_count(length: float, shape: Shape, wavelength: float, points_per_wavelength: float) -> int:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError, positive, suggest
 from lrsweep.labels import POLARISATION_NAMES
 from lrsweep.physics.beams import BEAMS_PER_LENGTH
 from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, polarisation_name
+from lrsweep.physics.line_sources import LineSources
 from lrsweep.physics.materials import Material
-from lrsweep.physics.sources import LineSources
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.surface import finite_samples
 
 OPERATORS = ("auto", "dense", "compressed", "on_the_fly")
@@ -85,7 +85,7 @@ class Settings:
     @property
     def far_axes(self) -> dict[str, tuple[Any, ...]]:
         """Those that a sweep's far field has beyond the scattering angle."""
-        axes = {"transverse_angle": self.transverse_angle, "received": POLARISATION_NAMES * bool(self.polarisation)}
+        axes = {"transverse_angle": self.transverse_angle, "received": POLARISATION_NAMES if self.polarisation else ()}
         return {name: values for name, values in axes.items() if values}
 
     @property

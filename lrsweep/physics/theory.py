@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.fft import dct
 
-from lrsweep.arrays import Reals
-from lrsweep.loading import load
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
+from lrsweep.support.arrays import Reals
+from lrsweep.support.loading import load
 from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from lrsweep.arrays import Reals
-from lrsweep.compiled import compiled
+from lrsweep.support.arrays import Reals
+from lrsweep.support.compiled import compiled
 
 
 def interpolant(function: Callable[[Reals], Reals], degree: int, end: float) -> tuple[float, ...]:

@@ -9,7 +9,7 @@ from lrsweep.errors import InputError
 from lrsweep.readers.geography import is_degrees, track_steps
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Table, counted
-from lrsweep.units import METRE
+from lrsweep.support.units import METRE
 
 _ROLES = {
     "index": r"(index|idx|i|n|no|nr|#|id|row|point|sample|unnamed: 0)\.?$",

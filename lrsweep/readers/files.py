@@ -15,7 +15,7 @@ from lrsweep.readers.options import Reading
 from lrsweep.readers.samples import Stated
 from lrsweep.readers.table import MOST_BYTES, Table, check_size
 from lrsweep.readers.text.parsing import text_table
-from lrsweep.text import plain_bytes
+from lrsweep.support.text import plain_bytes
 
 _GZIP = b"\x1f\x8b"
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.table import Notes
+from lrsweep.support.arrays import Reals
 
 _EQUATORIAL_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 _MOST_QUIET_STRETCH = 0.005

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers import metadata
 from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, with_role, without
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Notes, Table
 from lrsweep.readers.text.headings import unit_in
+from lrsweep.support.arrays import Reals
 
 _LEAST_FILLED = 0.7  # of a grid's points, for rows to count as one
 _MOST_CHANNELS = 8  # a table with more unnamed columns than this is a matrix

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.columns import role
 from lrsweep.readers.geography import is_degrees, projected
@@ -16,7 +15,8 @@ from lrsweep.readers.positions import medians_by_bin
 from lrsweep.readers.samples import Samples, ordered_samples
 from lrsweep.readers.scales import find_scales, points_down, size_of
 from lrsweep.readers.table import Column, Notes, Table, counted
-from lrsweep.units import METRE
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE
 
 _MOST_BINS = 25_000_000
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from lrsweep.readers.text.headings import unit_size
-from lrsweep.units import metres
+from lrsweep.support.units import metres
 
 _AXES = {
     "x": "x|lateral|horizontal|distance|position|range|xy|x,y|x/y|coordinates?",

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Notes, counted, thinned
+from lrsweep.support.arrays import Reals
 
 _INTEGER_LIMITS = {2**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}
 _NINES = re.compile(r"-999(\.25)?|-?(9\.?){4,}")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lrsweep.errors import InputError, whole
-from lrsweep.signatures import Keyword
-from lrsweep.units import as_length, signed_length
+from lrsweep.support.signatures import Keyword
+from lrsweep.support.units import as_length, signed_length
 
 _COLUMN, _LENGTH = "str or int, optional", "float or str, optional"
 KEYWORDS = {

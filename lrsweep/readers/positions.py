@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.table import Notes, counted, thinned
+from lrsweep.support.arrays import Reals
 
 _LONG_STEP = 10  # times the usual one
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.columns import pick_columns
 from lrsweep.readers.geography import is_degrees
@@ -14,7 +13,8 @@ from lrsweep.readers.positions import undo_rounding
 from lrsweep.readers.samples import Samples, ordered_samples
 from lrsweep.readers.scales import find_scales, points_down
 from lrsweep.readers.table import Column, Notes, Table, counted
-from lrsweep.units import METRE
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE
 
 
 def _spaced_samples(table: Table, heights: Column, step: float) -> tuple[Reals, Reals]:

@@ -15,7 +15,7 @@ from lrsweep.readers.options import Reading, keywords_without
 from lrsweep.readers.profile import profile_samples
 from lrsweep.readers.samples import Stated, surface_of
 from lrsweep.readers.table import Table
-from lrsweep.signatures import with_keywords
+from lrsweep.support.signatures import with_keywords
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.filling import filled_map, filled_profile
 from lrsweep.readers.geography import is_degrees, projected
@@ -15,10 +14,11 @@ from lrsweep.readers.options import Reading
 from lrsweep.readers.positions import bin_medians, in_order, put_in_order
 from lrsweep.readers.scales import Scales, scales_of
 from lrsweep.readers.table import Notes, counted, thinned
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE
 from lrsweep.surfaces.surface import ABSURD_SLOPE, Surface, sampled_band
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.surfaces.trend import without_trend
-from lrsweep.units import METRE
 
 
 class Samples(NamedTuple):

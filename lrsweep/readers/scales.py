@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers import metadata
 from lrsweep.readers.columns import role
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Notes, Table
 from lrsweep.readers.text.headings import unit_size
-from lrsweep.units import METRE, has_unit, signed_length, unknown_length_unit
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE, has_unit, signed_length, unknown_length_unit
 
 
 class Scales(NamedTuple):

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.columns import listing, measurements
 from lrsweep.readers.files import naming, read_content
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Table
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import metres
 from lrsweep.surfaces.spectra.pierson_moskowitz import GRAVITY
 from lrsweep.surfaces.spectra.tabulated import Tabulated
-from lrsweep.units import metres
 
 _DENSITY = re.compile(r".*(dens|psd|power|energy|spec)|[wsce](?![a-z])", re.IGNORECASE)
 _NO_DENSITY = re.compile(r"(?<![a-z])(db|log\d*|ln|amplitude|asd|sqrt|slope|curvature|saturation)(?![a-z])", re.I)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
 
 MOST_BYTES = 200_000_000
 

@@ -151,8 +151,9 @@ def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any
     labels = [
         label for label in curves[first] if any(np.isfinite(each[label].values).any() for each in curves.values())
     ]
-    note = f"In all: {', '.join(common)}. " * bool(common) + _NOTE
-    note += " △ marks flagged cases." * any(each.any() for each in flagged.values())
+    note = f"In all: {', '.join(common)}. {_NOTE}" if common else _NOTE
+    if any(each.any() for each in flagged.values()):
+        note += " △ marks flagged cases."
     figure, grid = panel_grid(2, 2, "Sweeps compared", note, (5.2, 3.0))
     is_logarithmic = any(Axis.of(sweep, along).is_logarithmic for sweep in sweeps.values())
     for axes, label in zip(first_panels(grid, len(labels)), labels, strict=True):

@@ -6,8 +6,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrsweep.arrays import Reals
 from lrsweep.report.style import BLUE, GREY, VERMILION, panel_grid, warn_on
+from lrsweep.support.arrays import Reals
 
 _SOIL = "#BBBBBB"
 _SHOWN_DECIBELS = 50

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.arrays import Reals
 from lrsweep.flags import Flag
 from lrsweep.labels import COORDINATES
 from lrsweep.methods.table import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
 from lrsweep.report.style import describe, long_name, unit_of, with_unit
+from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6
@@ -169,7 +169,7 @@ def _methods(sweep: xr.Dataset) -> Finding:
     summary += f" The table counts all {len(terms)} results, failures included."
     table = [["method", "got there", "median cost", "90th percentile"]] + [
         [
-            score.name + " (not ranked: finding its modes costs more)" * score.needs_modes,
+            f"{score.name} (not ranked: finding its modes costs more)" if score.needs_modes else score.name,
             f"{score.share:.1%}",
             *(f"{cost:.4g}" if np.isfinite(cost) else f"over {budget}" for cost in score.costs),
         ]
@@ -193,9 +193,9 @@ def _flags(sweep: xr.Dataset) -> Finding:
     if sweep.attrs["numerics_version"] == 1:
         details.append("This sweep has no error estimates for ρ, which may be too high on long surfaces. Run it anew.")
     summary = f"{np.count_nonzero(flags)} of {flags.size} results."
-    return Finding(
-        "What was flagged", summary + (" They stay in the statistics, marked △." * bool(flags.any())), details
-    )
+    if flags.any():
+        summary += " They stay in the statistics, marked △."
+    return Finding("What was flagged", summary, details)
 
 
 def findings(sweep: xr.Dataset) -> list[Finding]:

@@ -32,7 +32,8 @@ def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
     axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
     axes.set(xlabel="direction cosine along x", ylabel="along y")
-    warn_on(axes, f"{(flagged := int(cell['flagged'].sum()))} flagged" * bool(flagged))
+    if flagged := int(cell["flagged"].sum()):
+        warn_on(axes, f"{flagged} flagged")
     return mesh
 
 

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lrsweep.arrays import Reals
 from lrsweep.report.layout import ensemble_note, label_dims
 from lrsweep.report.style import describe_place, method_styles, panel_grid, warn_on
 from lrsweep.study.variables import REGIMES
+from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_NUMBERS = 3_000_000  # read for each boundary

@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from lrsweep.report import FIGURE_NAMES
-from lrsweep.report.cross_sections import backscatter_figure, cross_section_figure, cross_section_table
+from lrsweep.report.cross_section_figures import backscatter_figure, cross_section_figure, cross_section_table
 from lrsweep.report.hemispheres import hemisphere_figure
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.maps import divergence_map, reach_map, regime_map, spectral_radius_map, terms_map

@@ -75,9 +75,10 @@ def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
         shown = height.sel(x=slice(-reach, reach))
         draw_heights(axes, shown)
         varied = {dim: value for dim, value in place.items() if sweep.sizes[dim] > 1}
-        radius = f"ρ = {sweep['spectral_radius'].sel(place).item():.3g}" + " △" * bool(
-            sweep["flagged"].sel(place).any()
-        )
+        radius = f"ρ = {sweep['spectral_radius'].sel(place).item():.3g}"
+        if sweep["flagged"].sel(place).any():
+            radius += " △"
         axes.set_title(", ".join(filter(None, [radius, describe_place(sweep, varied, 2 if is_map else 9)])), fontsize=9)
-        axes.set_xlabel(axes.get_xlabel() + ", the middle of the surface only" * (shown.size < height.size))
+        if shown.size < height.size:
+            axes.set_xlabel(f"{axes.get_xlabel()}, the middle of the surface only")
     return figure

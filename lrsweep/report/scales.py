@@ -9,8 +9,8 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 
-from lrsweep.arrays import Reals
 from lrsweep.report.style import axis_label
+from lrsweep.support.arrays import Reals
 
 _MOST_TICKS = 9
 _WIDE_RANGE = 5  # the least ratio of last to first for which a logarithmic axis is considered

@@ -73,8 +73,8 @@ def _maps(
     else:
         columns = min(len(layers), _MOST_COLUMNS) if len(layout.places) == 1 else len(layers)
     rows, is_table = math.ceil(count / columns), count > _MOST_PANELS and len(layout.places) > 1
-    has_contour = any(layer.radius is not None for layer in layers)
-    note = " ".join(filter(None, [captions.on_maps, _CONTOUR_NOTE * has_contour, layout.note, ensemble_note(sweep)]))
+    of_contour = _CONTOUR_NOTE if any(layer.radius is not None for layer in layers) else ""
+    note = " ".join(filter(None, [captions.on_maps, of_contour, layout.note, ensemble_note(sweep)]))
     figure, grid = panel_grid(
         rows, columns, captions.title, note, (1.6 + 2.5 / columns, 1.6) if is_table else (3.8, 3.1)
     )
@@ -108,8 +108,8 @@ def _label_table(drawn: list[Axes], cells: Sequence[tuple[str, str]], columns: i
     """Along the outer edges only."""
     for number, (axes, (place, name)) in enumerate(zip(drawn, cells, strict=True)):
         is_left, is_bottom = number % columns == 0, number + columns >= len(drawn)
-        _label_axis(axes, "y", up, 7 * is_left, named=is_left)
-        _label_axis(axes, "x", across, 5 * is_bottom, named=is_bottom and number % columns == columns // 2)
+        _label_axis(axes, "y", up, 7 if is_left else 0, named=is_left)
+        _label_axis(axes, "x", across, 5 if is_bottom else 0, named=is_bottom and number % columns == columns // 2)
         axes.set_title(name if number < columns else "", fontsize=10, y=1)
         if (number + 1) % columns == 0:
             axes.text(1.04, 0.5, place, transform=axes.transAxes, va="center", fontsize=9)

@@ -48,7 +48,8 @@ def long_name(values: xr.DataArray) -> str:
 
 
 def axis_label(values: xr.DataArray, name: str = "") -> str:
-    return (name or long_name(values)) + f" ({unit_of(values)})" * bool(unit_of(values))
+    name, unit = name or long_name(values), unit_of(values)
+    return f"{name} ({unit})" if unit else name
 
 
 def with_unit(number: str, unit: str | None) -> str:

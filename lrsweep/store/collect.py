@@ -34,7 +34,7 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
     group = zarr.open_group(path, mode="r+", use_consolidated=False)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
-    sizes["grazing_angle"] = len(plan.options.grazing_angle)
+    sizes["grazing_angle"] = len(plan.options.incidence)
     variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
     if plan.options.scattering_angle and any(each and each.is_transparent for each in plan.config.materials.values()):
         variables |= TRANSMITTED_VARIABLES

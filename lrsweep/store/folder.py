@@ -40,7 +40,7 @@ def _has_automatic_length(config: Config) -> bool:
 
 def _moved_default(old: Config, new: Config) -> str | None:
     """Two defaults follow the waves, so adding a wave would give the old ones other surfaces."""
-    old_angles, new_angles = (set(each.options.grazing_angle) for each in (old, new))
+    old_angles, new_angles = (set(each.options.incidence) for each in (old, new))
     if not (set(old.wavelengths) & set(new.wavelengths) and old_angles & new_angles):
         return None
     follows = {

@@ -13,12 +13,12 @@ from lrsweep.labels import labelled_heights
 from lrsweep.physics.build import AnySurface
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal, pack, unpack
+from lrsweep.support.units import signed_length
 from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.sweep.plan import Plan
-from lrsweep.units import signed_length
 
 
 def _record(surface: AnySurface | Curve) -> dict[str, Any]:

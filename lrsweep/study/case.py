@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
 from lrsweep.flags import Flag
 from lrsweep.methods.deflation import dilating_modes
 from lrsweep.methods.driver import BEST_SOLVER, Solution, solve_system
@@ -22,6 +21,7 @@ from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
 from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.regimes import classify, least_term, terms_to_reach, transient_growth
+from lrsweep.support.arrays import Block, Reals
 
 _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
@@ -36,7 +36,7 @@ class CaseStudy:
 
     @cached_property
     def angles(self) -> Reals:
-        return np.array(self.options.grazing_angle)
+        return np.array(self.options.incidence)
 
     @cached_property
     def rhs(self) -> Block:
@@ -67,7 +67,9 @@ class CaseStudy:
     @cached_property
     def histories(self) -> Histories:
         # These cannot climb back from far below the floor. The series can: its transient growth has no small bound.
-        steady = ["forward_backward_gmres", *["forward_backward"] * (self.two_way_spectrum.radius < _STEADY_RADIUS)]
+        steady = ["forward_backward_gmres"]
+        if self.two_way_spectrum.radius < _STEADY_RADIUS:
+            steady.append("forward_backward")
         finished_at = dict.fromkeys(steady, self.floor / 100)
         operator, terms = self.problem.operator, self.options.terms
         return histories(operator, self.rhs, self.reference.field, self._methods, terms, self.modes, finished_at)

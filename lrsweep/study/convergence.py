@@ -8,11 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Complexes
 from lrsweep.errors import AccuracyWarning, positive, whole
 from lrsweep.flags import warn_of_flags
 from lrsweep.labels import labelled, with_algorithm, with_length_unit, with_source_heights
-from lrsweep.machine import require_memory
 from lrsweep.methods.eigen.spectrum import all_eigenvalues, iteration_matrix, leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import DEFAULT_METHODS, method_list, most_arnoldi_steps
@@ -24,6 +22,8 @@ from lrsweep.study.keywords import Physics, SurfacePhysics, lighting, settings_f
 from lrsweep.study.modes import mode_fields
 from lrsweep.study.options import Options
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES, with_far_axes
+from lrsweep.support.arrays import Complexes
+from lrsweep.support.machine import require_memory
 
 
 def case_dataset(study: CaseStudy) -> xr.Dataset:

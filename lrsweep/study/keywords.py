@@ -8,17 +8,17 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import AccuracyWarning, InputError
 from lrsweep.physics.boundaries import refuse_ambiguous_name, refuse_sound_at_light_speed, refuse_stray_polarisation
 from lrsweep.physics.build import AnySurface
+from lrsweep.physics.line_sources import LineSources, sources_at
 from lrsweep.physics.materials import Material
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import Settings, angle_list
-from lrsweep.physics.sources import LineSources, sources_at
-from lrsweep.signatures import Keyword, Parameters, Result, with_keywords
-from lrsweep.units import METRE, as_length, has_unit, wavelength_of
+from lrsweep.support.arrays import Reals
+from lrsweep.support.signatures import Keyword, Parameters, Result, with_keywords
+from lrsweep.support.units import METRE, as_length, has_unit, wavelength_of
 
 log = logging.getLogger(__name__)
 
@@ -91,8 +91,8 @@ def lighting(grazing_angle: ArrayLike | None, source: Any, margin: Any) -> tuple
 
 
 def warn_of_offset(surface: AnySurface, settings: Settings, grazing_angle: Reals) -> None:
-    if message := offset_problem(surface.height, surface.length, settings, grazing_angle):
-        warnings.warn(message, AccuracyWarning, stacklevel=4)
+    if offset := offset_problem(surface.height, surface.length, settings, grazing_angle):
+        warnings.warn(offset.message, AccuracyWarning, stacklevel=4)
 
 
 def note_changes_of_shape(problem: Problem) -> None:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
 from lrsweep.labels import ANGLE, Variable, labelled
 from lrsweep.methods.eigen import diagnosis
 from lrsweep.methods.eigen.spectrum import Spectrum
@@ -14,6 +13,7 @@ from lrsweep.methods.series import left_right_step
 from lrsweep.physics.protocol import Problem
 from lrsweep.study.options import Options
 from lrsweep.study.variables import CASE_VARIABLES
+from lrsweep.support.arrays import Block, Reals
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -102,7 +102,7 @@ def mode_fields(
     }
     values |= mode_numbers(problem, replace(options, eigenvalue_count=count), spectrum, modes, rhs, tail)
     coordinates = {
-        "grazing_angle": options.grazing_angle,
+        "grazing_angle": options.incidence,
         "mode": np.arange(1, count + 1),
         "shanks_order": np.arange(1, shanks.shape[1] + 1),
         "modes_removed": np.arange(spectra.shape[1]),

@@ -11,7 +11,7 @@ ENERGY_TOLERANCE = 0.02
 
 @dataclass(frozen=True)
 class Options:
-    grazing_angle: tuple[float, ...]
+    incidence: tuple[float, ...]  # the grazing angles of beams, or the heights of line sources
     methods: tuple[str, ...] = DEFAULT_METHODS
     terms: int = 30
     tolerance: float = 1e-3
@@ -23,7 +23,7 @@ class Options:
     @property
     def coordinates(self) -> dict[str, np.ndarray]:
         return {
-            "grazing_angle": np.array(self.grazing_angle),
+            "grazing_angle": np.array(self.incidence),
             "method": np.array(self.methods),
             "term": np.arange(1, self.terms + 1),
             "mode": np.arange(1, self.eigenvalue_count + 1),
@@ -36,5 +36,5 @@ class Options:
         windows = sum(3 * first_term(name) for name in self.methods)
         bases = self.terms * sum(family_and_order(name)[0].vectors_per_term for name in self.methods)
         modes = max(self.eigenvalue_count, self.dilating_limit)
-        histories = len(self.grazing_angle) * (60 + windows + bases)
+        histories = len(self.incidence) * (60 + windows + bases)
         return 6 * modes + max(most_arnoldi_steps(modes), histories)

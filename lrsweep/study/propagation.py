@@ -9,22 +9,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.errors import AccuracyWarning, InputError, positive
-from lrsweep.flags import ADVICE, Flag
+from lrsweep.flags import ADVICE, Doubt, Flag
 from lrsweep.labels import LEAKAGE, Variable, decibels, labelled, with_length_unit
 from lrsweep.methods.driver import MOST_TERMS
 from lrsweep.physics.build import AnySurface, make_near_field_problem
 from lrsweep.physics.floors import MOST_CHANGE_DB, floor_db, greatest_change_db
+from lrsweep.physics.line_sources import LineSources, lengths, sources_at
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.sources import LineSources, lengths, sources_at
-from lrsweep.progress import report
 from lrsweep.study.keywords import SurfacePhysics, note_changes_of_shape, settings_from, spelled_out
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.refinement import MOST_RELATIVE_CHANGE, truly_finer
 from lrsweep.study.solution import SOLUTION_VARIABLES, checked_method, missed_tolerance, solution_values, solved
+from lrsweep.support.arrays import Complexes, Reals
+from lrsweep.support.progress import report
+from lrsweep.support.units import as_length, has_unit
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
-from lrsweep.units import as_length, has_unit
 
 _MOST_SURROUNDED, _SURROUNDINGS = 500, np.array([0, 0.3j, -0.3j, 0.3, -0.3])  # receivers, and wavelengths from each
 _LEAST_BARE_RADIUS = 1e5  # metres. A smaller number is more likely to be meant in km
@@ -118,7 +118,7 @@ class Transmission:
             self.problem.attributes, method=self.method
         )
 
-    def doubts(self, result: xr.Dataset) -> list[str]:
+    def doubts(self, result: xr.Dataset) -> list[Doubt]:
         if not result["converged"]:
             return [missed_tolerance(self.method, self.tolerance, result["residual"].item())]
         return [ADVICE[flag] for flag in Flag(int(result["flags"]))]
@@ -227,5 +227,5 @@ def propagate(
     note_changes_of_shape(transmission.problem)
     result = transmission.dataset(along, up)
     for doubt in transmission.doubts(result):
-        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
+        warnings.warn(str(doubt), AccuracyWarning, stacklevel=3)
     return result

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.flags import Flag
 from lrsweep.labels import decibels
-from lrsweep.machine import require_memory
 from lrsweep.methods.driver import BEST_SOLVER, solve_system
 from lrsweep.methods.eigen.spectrum import leading_spectrum
 from lrsweep.methods.series import left_right_step
 from lrsweep.methods.table import most_arnoldi_steps
 from lrsweep.physics.floors import MOST_CHANGE_DB, greatest_change_db
 from lrsweep.physics.protocol import Problem
+from lrsweep.support.arrays import Block, Flags, Reals
+from lrsweep.support.machine import require_memory
 
 MOST_RELATIVE_CHANGE, _MOST_RADIUS_CHANGE = 0.01, 0.02
 _FAINTEST = 1e-8  # per radian. A surface that scatters less is compared with this

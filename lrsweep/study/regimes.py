@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.study.variables import REGIMES
+from lrsweep.support.arrays import Reals
 
 USEFUL_ERROR = 0.1
 

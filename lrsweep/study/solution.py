@@ -6,21 +6,21 @@ from typing import Any, Unpack
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Block, Flags, Reals
 from lrsweep.errors import AccuracyWarning, InputError, positive, whole
-from lrsweep.flags import list_angles, warn_of_flags
+from lrsweep.flags import Doubt, list_angles, warn_of_flags
 from lrsweep.labels import ANGLE, Variable, labelled, with_length_unit
 from lrsweep.methods.driver import BEST_SOLVER, MOST_TERMS, Solution, solve_system
 from lrsweep.methods.table import first_term, method_name
 from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
-from lrsweep.progress import LONG_SECONDS, report, shown_progress
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.keywords import Physics, note_changes_of_shape, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.refinement import refinement_changes
 from lrsweep.study.variables import CASE_VARIABLES
+from lrsweep.support.arrays import Block, Flags, Reals
+from lrsweep.support.progress import LONG_SECONDS, report, shown_progress
 
 SOLUTION_VARIABLES = {
     **CASE_VARIABLES,
@@ -57,9 +57,9 @@ def solution_values(problem: Problem, solution: Solution, tolerance: float, flag
     }
 
 
-def missed_tolerance(method: str, tolerance: float, residual: float, where: str = "") -> str:
+def missed_tolerance(method: str, tolerance: float, residual: float, where: str = "") -> Doubt:
     advice = "raise max_terms or the tolerance" if method == BEST_SOLVER else 'try method="auto"'
-    return f"{method} missed the tolerance {tolerance:g}{where} (residual up to {residual:.1e}): {advice}"
+    return Doubt(f"{method} missed the tolerance {tolerance:g}{where} (residual up to {residual:.1e})", advice)
 
 
 @spelled_out(Physics)
@@ -125,9 +125,8 @@ def solve(
     converged = result["converged"].values
     if not converged.all():
         where = f" at grazing angle {list_angles(angles[~converged])}"
-        warnings.warn(
-            missed_tolerance(method, tolerance, result["residual"].values.max(), where), AccuracyWarning, stacklevel=3
-        )
+        doubt = missed_tolerance(method, tolerance, result["residual"].values.max(), where)
+        warnings.warn(str(doubt), AccuracyWarning, stacklevel=3)
     warn_of_flags(result["flags"].values[converged], angles[converged])
     return result
 

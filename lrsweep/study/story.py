@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from lrsweep.arrays import Complexes
 from lrsweep.methods.eigen.spectrum import all_eigenvalues, iteration_matrix
 from lrsweep.methods.series import left_right_step
 from lrsweep.physics.protocol import Problem
@@ -13,6 +12,7 @@ from lrsweep.study.case import CaseStudy
 from lrsweep.study.convergence import case_dataset, modes_dataset
 from lrsweep.study.options import Options
 from lrsweep.study.solution import reference_dataset
+from lrsweep.support.arrays import Complexes
 
 _WHOLE_SPECTRUM_UP_TO = 1500  # unknowns; it takes seconds there, and grows as their cube
 _LEADING = 40
@@ -31,7 +31,7 @@ def tell_story(problem: Problem, options: Options, grazing_angle: float) -> Stor
     size = problem.cost.unknowns
     is_small = size <= _WHOLE_SPECTRUM_UP_TO
     count = options.eigenvalue_count if is_small else _LEADING
-    options = replace(options, grazing_angle=(grazing_angle,), terms=max(2, options.terms), eigenvalue_count=count)
+    options = replace(options, incidence=(grazing_angle,), terms=max(2, options.terms), eigenvalue_count=count)
     study = CaseStudy(problem, options)
     case, modes, solution = (
         part(study).squeeze("grazing_angle") for part in (case_dataset, modes_dataset, reference_dataset)

@@ -1,14 +1,15 @@
 """The heights of a surface of any kind in the table, from its parameters."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
-from lrsweep.errors import InputError
+from lrsweep.errors import InputError, whole
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE, as_length, has_unit
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH, Parameter
-from lrsweep.surfaces.spectra.table import KINDS, planar_spectrum
+from lrsweep.surfaces.spectra.table import KINDS, band_of, kind_name, planar_spectrum
 from lrsweep.surfaces.synthesis import grating_heights, random_heights, random_map
 
 _SAMPLES_ALONG_RIDGES = 129  # enough for the edge of a patch
@@ -30,9 +31,8 @@ def checked_parameters(name: str, given: Mapping[str, Any], is_3d: bool = False)
     for parameter in parameters:
         value = given.get(parameter.name, parameter.default)
         if isinstance(value, tuple) or (value is None and parameter == CUTOFF_LENGTH):
-            hint = f": a sweep takes {'half' if is_3d else 'a quarter'} of the wavelength" * (
-                parameter == CUTOFF_LENGTH
-            )
+            share = "half" if is_3d else "a quarter"
+            hint = f": a sweep takes {share} of the wavelength" if parameter == CUTOFF_LENGTH else ""
             raise InputError(f"the {name} spectrum needs one {parameter.name}{hint}")
         if value is not None:
             values[parameter.name] = parameter.value_of(value)
@@ -44,16 +44,35 @@ def checked_parameters(name: str, given: Mapping[str, Any], is_3d: bool = False)
     return values
 
 
-def generated_heights(name: str, parameters: Mapping[str, Any], length: float, seed: int, realization: int) -> Reals:
-    if make := KINDS[name].spectrum:
-        return random_heights(make(**parameters), length, seed, realization)
-    return grating_heights(parameters["amplitude"], parameters["period"], length, seed, realization)
-
-
-def generated_map(
-    name: str, parameters: Mapping[str, Any], sides: tuple[float, float], seed: int, realization: int
+def generated_heights(
+    name: str, parameters: Mapping[str, Any], sides: tuple[float, ...], seed: int, realization: int
 ) -> Reals:
-    """A grating's ridges run along y."""
-    if spectrum := planar_spectrum(name, parameters):
-        return random_map(spectrum, sides, seed, realization)
-    return np.tile(generated_heights(name, parameters, sides[0], seed, realization)[:, None], _SAMPLES_ALONG_RIDGES)
+    """A profile for one side, and a map for two. A grating's ridges run along y."""
+    if not (make := KINDS[name].spectrum):
+        profile = grating_heights(parameters["amplitude"], parameters["period"], sides[0], seed, realization)
+        return profile if len(sides) == 1 else np.tile(profile[:, None], _SAMPLES_ALONG_RIDGES)
+    if len(sides) == 1:
+        return random_heights(make(**parameters), sides[0], seed, realization)
+    spectrum = planar_spectrum(name, parameters)
+    assert spectrum
+    return random_map(spectrum, sides, seed, realization)
+
+
+class Drawn(NamedTuple):
+    sides: tuple[float, ...]
+    height: Reals
+    patch_length: float | None
+    unit: str | None
+    band: tuple[float, ...]
+
+
+def draw(
+    spectrum: str, sides: Mapping[str, Any], seed: int, realization: int, patch: Any, parameters: Mapping[str, Any]
+) -> Drawn:
+    """From the keywords of `from_spectrum`, as the user gave them."""
+    name, sizes = kind_name(spectrum), tuple(as_length(*side) for side in sides.items())
+    numbers = whole("seed", seed, 0), whole("realization", realization, 0)
+    checked = checked_parameters(name, parameters, is_3d=len(sides) == 2)
+    unit = METRE if any(map(has_unit, (*sides.values(), patch, *parameters.values()))) else KINDS[name].unit
+    patch_length = None if patch is None else as_length("patch_length", patch)
+    return Drawn(sizes, generated_heights(name, checked, sizes, *numbers), patch_length, unit, band_of(name, checked))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
 
 
 def check_patch(patch_length: float, length: float) -> None:

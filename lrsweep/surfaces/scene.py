@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Complexes, Reals
+from lrsweep.support.units import as_length, signed_length
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 from lrsweep.surfaces.surface import Surface, finite_samples
-from lrsweep.units import as_length, signed_length
 
 _CIRCLE_POINTS = 256
 

@@ -9,13 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
-from lrsweep.errors import InputError, whole
-from lrsweep.surfaces.generation import checked_parameters, generated_heights
+from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
+from lrsweep.surfaces.generation import draw
 from lrsweep.surfaces.patch import check_patch, patch_window
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
-from lrsweep.surfaces.spectra.table import KINDS, band_of, kind_name
-from lrsweep.units import METRE, as_length, has_unit
 
 ABSURD_SLOPE = 20  # an rms slope above this is a sign of mixed units
 
@@ -182,13 +180,8 @@ class Surface:
         >>> sea.length
         6.0
         """
-        name, size = kind_name(spectrum), as_length("length", length)
-        numbers = whole("seed", seed, 0), whole("realization", realization, 0)
-        checked = checked_parameters(name, parameters)
-        height = generated_heights(name, checked, size, *numbers)
-        unit = METRE if any(map(has_unit, (length, patch_length, *parameters.values()))) else KINDS[name].unit
-        patch = None if patch_length is None else as_length("patch_length", patch_length)
-        return replace(cls.centred(size, height, patch), unit=unit, band=band_of(name, checked))
+        drawn = draw(spectrum, {"length": length}, seed, realization, patch_length, parameters)
+        return replace(cls.centred(drawn.sides[0], drawn.height, drawn.patch_length), unit=drawn.unit, band=drawn.band)
 
     @classmethod
     def centred(cls, length: float, height: Reals, patch_length: float | None = None) -> Self:

@@ -8,14 +8,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
-from lrsweep.errors import InputError, whole
-from lrsweep.surfaces.generation import checked_parameters, generated_map
+from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import signed_length
+from lrsweep.surfaces.generation import draw
 from lrsweep.surfaces.patch import check_patch, patch_window
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
-from lrsweep.surfaces.spectra.table import KINDS, band_of, kind_name
 from lrsweep.surfaces.surface import Surface, finite_samples, increasing_samples, spline_degree
-from lrsweep.units import METRE, as_length, has_unit, signed_length
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,16 +148,12 @@ class Surface3D:
         >>> lrsweep.Surface3D.from_spectrum("pierson_moskowitz", "4m", "3m", cutoff_length="10cm", **wind).width
         3.0
         """
-        name, sides = kind_name(spectrum), (as_length("length", length), as_length("width", width))
-        numbers = whole("seed", seed, 0), whole("realization", realization, 0)
-        checked = checked_parameters(name, parameters, is_3d=True)
-        height = generated_map(name, checked, sides, *numbers)
-        unit = METRE if any(map(has_unit, (length, width, patch_length, *parameters.values()))) else KINDS[name].unit
-        patch = None if patch_length is None else as_length("patch_length", patch_length)
-        return replace(cls.centred(sides, height, patch), is_synthetic=True, unit=unit, band=band_of(name, checked))
+        drawn = draw(spectrum, {"length": length, "width": width}, seed, realization, patch_length, parameters)
+        surface = cls.centred(drawn.sides, drawn.height, drawn.patch_length)
+        return replace(surface, is_synthetic=True, unit=drawn.unit, band=drawn.band)
 
     @classmethod
-    def centred(cls, sides: tuple[float, float], height: Reals, patch_length: float | None = None) -> Self:
+    def centred(cls, sides: tuple[float, ...], height: Reals, patch_length: float | None = None) -> Self:
         """A patch takes the same share of the width as of the length."""
         x, y = (np.linspace(-side / 2, side / 2, count) for side, count in zip(sides, height.shape, strict=True))
         if patch_length is not None:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum
 
@@ -76,7 +76,7 @@ def _summed(amplitudes: Complexes, orders: Indices, count: int) -> Complexes:
     return np.fft.ifft(spectrum, norm="forward", out=spectrum)[:, :count].T
 
 
-def random_map(spectrum: Planar, sides: tuple[float, float], seed: int, realization: int) -> Reals:
+def random_map(spectrum: Planar, sides: tuple[float, ...], seed: int, realization: int) -> Reals:
     """Heights on an even grid. Each transverse wavenumber has a noise stream of its own."""
     counts = list(map(map_sample_count, sides, spectrum.highest_wavenumbers))
     along, across = map(_orders, sides, spectrum.highest_wavenumbers)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Reals
+from lrsweep.support.arrays import Reals
 
 
 def without_trend(axes: Sequence[Reals], height: Reals) -> tuple[Reals, str]:

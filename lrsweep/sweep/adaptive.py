@@ -7,7 +7,7 @@ look spends an equal share of the 5% risk (Bonferroni), so the interval holds wh
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
+from lrsweep.support.intervals import CONFIDENCE, divergence_counts, widened_interval
 from lrsweep.sweep.plan import Case, Cell, Plan
 
 

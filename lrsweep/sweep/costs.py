@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM
 from lrsweep.errors import InputError
-from lrsweep.machine import require_memory
 from lrsweep.methods.table import first_term
 from lrsweep.physics.build import expected_cost
+from lrsweep.support.machine import require_memory
 from lrsweep.sweep.plan import Cell, Plan
 
 MOST_CASES = 20_000_000
@@ -28,7 +28,7 @@ class CaseCost(NamedTuple):
 def estimate(plan: Plan, cell: Cell) -> CaseCost:
     options, cost = plan.options, expected_cost(plan.recipe.outline(cell.surface), cell.settings)
     terms = _TERMS_FOR_REFERENCE + options.terms * sum(1 + 0.1 * first_term(name) for name in options.methods)
-    seconds = cost.setup_seconds + len(options.grazing_angle) * terms * cost.term_seconds
+    seconds = cost.setup_seconds + len(options.incidence) * terms * cost.term_seconds
     memory, checked = (
         cost.memory(options.vectors),
         min(1, plan.config.numerics.checked_realizations / plan.realizations),
@@ -68,7 +68,7 @@ def shard_count(plan: Plan) -> int:
 def disk_bytes(plan: Plan) -> float:
     """Each history is kept in the journal and in the store. A surface has about as many samples as nodes."""
     options = plan.options
-    record = 1500 + 8 * len(options.grazing_angle) * (
+    record = 1500 + 8 * len(options.incidence) * (
         30 + 2 * len(options.scattering_angle) + len(options.methods) * (3 + 2 * options.terms)
     )
     return plan.case_count * (

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrsweep.intervals import variance_interval
 from lrsweep.labels import ANGLE, BISTATIC, FAR_FIELD_VARIABLES, Variable, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
 from lrsweep.physics.floors import MEAN_OVER_NOISE_DB, far_field_floor
 from lrsweep.physics.theory import theories
+from lrsweep.support.intervals import variance_interval
 from lrsweep.sweep.plan import Plan
 
 VARIABLES = {

@@ -5,19 +5,22 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from lrsweep.config.schema import Config
 from lrsweep.labels import Variable
+from lrsweep.physics.line_sources import LineSources
 from lrsweep.physics.settings import Settings, study_accuracy
-from lrsweep.physics.sources import LineSources
 from lrsweep.study.variables import with_far_axes
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
 NUMERICS_VERSION = 4
+# A stored fingerprint must be found again from the stored config, so newer keys enter it only where they are set.
+_RELEASED_OPTIONS = (
+    *("methods", "terms", "tolerance", "eigenvalue_count", "dilating_limit", "energy_tolerance", "scattering_angle"),
+)
 
 
 def digest(value: Any) -> bytes:
@@ -109,8 +112,7 @@ class Plan:
         """Depends on what the case is, never on its place in the grid, so the grid can grow."""
         surface, settings = case.cell
         identity = self.recipe.identity(surface, case.realization)
-        extras = [repr(settings.material)] * bool(settings.material) + ["checked"] * self.is_checked(case.realization)
-        extras += filter(None, [settings.polarisation])
+        extras = [repr(settings.material), settings.polarisation, self.is_checked(case.realization)]
         boundary = settings.boundary_as_named if self.config.scene.axes else settings.boundary  # objects in a fluid
         return digest([self._analysis, identity, boundary, settings.wavelength, *extras])
 
@@ -139,7 +141,9 @@ class Plan:
     @cached_property
     def _analysis(self) -> str:
         numerics = self.config.numerics
-        parts = [{**self.physics, "wavelength": None}, asdict(self.options), numerics.operator, numerics.accuracy]
+        options = {name: getattr(self.options, name) for name in _RELEASED_OPTIONS}
+        options["grazing_angle"] = self.options.incidence
+        parts = [{**self.physics, "wavelength": None}, options, numerics.operator, numerics.accuracy]
         return digest([*parts, *filter(None, [self.config.cross_section.transverse_angle])]).hex()
 
     @cached_property
@@ -154,7 +158,7 @@ class Plan:
                 self.config.adaptive.interval_width,
                 self.config.wavelengths,
                 surface,
-                *[self.config.scene.model_dump()] * bool(self.config.scene.axes),
+                *([self.config.scene.model_dump()] if self.config.scene.axes else []),
                 *filter(
                     None,
                     [

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.config.schema import Config
 from lrsweep.config.surface import MapSource, ReaderConfig, segments
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
-from lrsweep.surfaces.generation import generated_heights, generated_map
+from lrsweep.support.arrays import Reals
+from lrsweep.surfaces.generation import generated_heights
 from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.spectra.planar import Planar
 from lrsweep.surfaces.spectra.spectrum import Spectrum, rms_derivative
@@ -61,7 +61,7 @@ class Recipe:
 
     def make(self, place: Place, realization: int) -> Surface | Surface3D | Scene:
         heights = generated_heights(
-            self.section.spectrum, self.parameters(place), place["length"], self.seed, realization
+            self.section.spectrum, self.parameters(place), (place["length"],), self.seed, realization
         )
         return replace(Surface.centred(place["length"], heights, self.section.patch_length), band=self.band(place))
 
@@ -99,7 +99,7 @@ class MeasuredRecipe(Recipe):
         return {"file": source.digest, "segment": number, "reader": self._reader.model_dump(exclude_defaults=True)}
 
     def make(self, place: Place, realization: int) -> Surface | Surface3D:
-        from lrsweep.config.sources import cut_segment
+        from lrsweep.config.measured import cut_segment
 
         source, number = self._segments[place["length"]][realization]
         return cut_segment(
@@ -128,7 +128,7 @@ class Recipe3D(Recipe):
 
     def make(self, place: Place, realization: int) -> Surface3D:
         sides = self._sides(place)
-        heights = generated_map(self.section.spectrum, self.parameters(place), sides, self.seed, realization)
+        heights = generated_heights(self.section.spectrum, self.parameters(place), sides, self.seed, realization)
         surface = Surface3D.centred(sides, heights, self.section.patch_length)
         return replace(surface, is_synthetic=True, band=self.band(place))
 
@@ -142,7 +142,7 @@ class Recipe3D(Recipe):
 
 class MeasuredMapRecipe(MeasuredRecipe):
     def make(self, place: Place, realization: int) -> Surface3D:
-        from lrsweep.config.sources import cut_tile
+        from lrsweep.config.measured import cut_tile
 
         source, number = self._segments[place["length"]][realization]
         sides = place["length"], self.section.width or 0

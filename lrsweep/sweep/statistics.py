@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from lrsweep.arrays import Reals
-from lrsweep.intervals import CONFIDENCE, divergence_counts, widened_interval
 from lrsweep.labels import ANGLE, HISTORY, METHOD, Variable
 from lrsweep.study.variables import REGIMES
+from lrsweep.support.arrays import Reals
+from lrsweep.support.intervals import CONFIDENCE, divergence_counts, widened_interval
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 COORDINATES = {"quantile": QUANTILES, "regime_name": REGIMES}

@@ -9,11 +9,10 @@ from lrsweep.operators.compression import compress
 from lrsweep.operators.lean import LeanOperator
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, kernel_source
-from lrsweep.physics.two_d.footprint import operator_bytes
-from lrsweep.physics.two_d.kernel import fill_matrix
-from lrsweep.physics.two_d.nodes import place_nodes
+from lrsweep.physics.two_d.cost import operator_bytes
+from lrsweep.physics.two_d.potentials.sole_layer import fill_matrix
 from lrsweep.physics.two_d.problem import Problem2D
-from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel, random_block, reference_surface
+from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel, place_nodes, random_block, reference_surface
 
 
 @given(st.integers(4, 330), st.integers(1, 4), st.booleans(), st.booleans(), st.sampled_from(list(PROFILE_BOUNDARIES)))
@@ -52,7 +51,7 @@ def _hard_surfaces():
 @pytest.mark.parametrize("boundary", PROFILE_BOUNDARIES)
 @pytest.mark.parametrize("name", ["flat", "patch", "grating", "steep", "tall"])
 def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
-    nodes = Problem2D(_hard_surfaces()[name], Settings()).nodes
+    nodes = Problem2D(_hard_surfaces()[name], Settings()).walls[0].nodes
     kernel = make_kernel(nodes, boundary, 2 * np.pi)
     matrix, block = fill_matrix(kernel), random_block(3, nodes.x.size, seed=9)
     for accuracy in (1e-5, 1e-10):
@@ -65,7 +64,7 @@ def test_stated_accuracy_is_met_and_true_on_all_rows(name, boundary):
 
 
 def test_a_failed_check_is_retried_with_more_samples():
-    kernel = make_kernel(Problem2D(Surface.random(120, 3, 3), Settings()).nodes, "dirichlet", 2 * np.pi)
+    kernel = make_kernel(Problem2D(Surface.random(120, 3, 3), Settings()).walls[0].nodes, "dirichlet", 2 * np.pi)
     assert compress(kernel_source(kernel)._replace(samples=4), 1e-9).accuracy <= 1e-9
 
 
@@ -93,7 +92,7 @@ def test_errors_below_the_floor_are_not_presented():
 def test_a_long_solve_takes_the_lean_form_and_gives_the_dense_answer(physics, monkeypatch):
     surface, marches = Surface.random(60, 0.3, 1), []
     wanted, march = solve(surface, 50, operator="dense", **physics), LeanOperator._march
-    monkeypatch.setattr("lrsweep.physics.two_d.footprint._LEAN_ABOVE_BYTES", 1e5)
+    monkeypatch.setattr("lrsweep.physics.two_d.cost._LEAN_ABOVE_BYTES", 1e5)
     monkeypatch.setattr(LeanOperator, "_march", lambda *given, **named: marches.append(1) or march(*given, **named))
     found = solve(surface, 50, operator="compressed", **physics)
     assert len(marches) >= found.terms.item() > 1

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from lrsweep import AccuracyWarning, Curve, Material, Scene, Surface, Surface3D, propagate, read_profile, solve
 from lrsweep.config.files import parse_config
+from lrsweep.flags import Flag
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.theory import perturbation
 from lrsweep.sweep.plan import Plan
@@ -188,5 +189,7 @@ def test_unflagged_results_of_random_problems_stay_put():
     steady, marked = sum(each.change < 0.5 for each in unflagged), np.mean([each.marked for each in unflagged])
     print(f"{len(unflagged)} unflagged, of which {steady} stay put. {marked:.0%} of their levels are below the floor")
     assert steady >= 0.98 * len(unflagged), [each for each in unflagged if each.change >= 0.5]
-    assert len(unflagged) > 140  # flagging or marking everything would pass too
+    starved = sum(each.flags > 0 and bool(each.flags & Flag.TOO_FEW_NODES) for each in outcomes)
+    print(f"{starved} were drawn with too few nodes")
+    assert len(unflagged) > 0.75 * (len(outcomes) - starved)  # flagging or marking everything would pass too
     assert marked < 0.25

@@ -11,8 +11,8 @@ import lrsweep
 from lrsweep import Curve, Scene, Surface, propagate, solve
 from lrsweep.config.files import load_config
 from lrsweep.physics.build import make_near_field_problem
+from lrsweep.physics.line_sources import sources_at
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.sources import sources_at
 from lrsweep.sweep.plan import Plan
 from tests.helpers import decibel_distance, flat_surface
 

@@ -4,7 +4,7 @@ from matplotlib.contour import QuadContourSet
 from scipy.stats import chi2
 
 from lrsweep.report import FIGURE_NAMES
-from lrsweep.report.cross_sections import cross_section_figure, cross_section_table
+from lrsweep.report.cross_section_figures import cross_section_figure, cross_section_table
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.layout import map_axes, panels
 from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map

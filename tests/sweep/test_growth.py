@@ -13,8 +13,8 @@ from lrsweep.commands.main import main
 from lrsweep.config.files import merged, parse_config
 from lrsweep.execution.clusters.pool import Pool
 from lrsweep.execution.clusters.tasks import batches, may_be_in_flight
-from lrsweep.intervals import proportion_interval
 from lrsweep.store.journal import Journal, pack
+from lrsweep.support.intervals import proportion_interval
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled
 from lrsweep.sweep.costs import CaseCost
 from lrsweep.sweep.plan import Plan

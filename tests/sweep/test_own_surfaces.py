@@ -5,7 +5,7 @@ import pytest
 import lrsweep
 from lrsweep.config.files import load_config
 from lrsweep.paper.ensembles import run_ensemble
-from lrsweep.report.cross_sections import backscatter_figure, cross_section_figure
+from lrsweep.report.cross_section_figures import backscatter_figure, cross_section_figure
 from lrsweep.report.outputs import write_outputs
 from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.plan import Case, Plan

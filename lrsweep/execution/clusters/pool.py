@@ -17,7 +17,7 @@ from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM, ClusterConfig
 from lrsweep.errors import InputError
 from lrsweep.execution.clusters.watch import Watch
 from lrsweep.execution.janitor import Janitor
-from lrsweep.machine import usable_memory
+from lrsweep.support.machine import usable_memory
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _WORKER_ENVIRONMENT = {

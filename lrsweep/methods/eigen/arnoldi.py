@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.linalg import eig
 
-from lrsweep.arrays import Block, Complexes, Indices, Reals, orthogonalise
-from lrsweep.progress import report
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals, orthogonalise
+from lrsweep.support.progress import report
 
 LinearMap: TypeAlias = Callable[[Block], Block]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import subspace_angles
 
-from lrsweep.arrays import Block, Complexes, Reals, row_norms
 from lrsweep.methods.iterate import Iterate, Modes
 from lrsweep.methods.shanks import step_ratio, vector_shanks
+from lrsweep.support.arrays import Block, Complexes, Reals, row_norms
 
 SHANKS_VECTORS = 3
 _MOST_GROWTH = 1e8

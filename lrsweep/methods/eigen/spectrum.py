@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigvals
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.methods.eigen.arnoldi import LinearMap, RitzPairs, arnoldi, dense_pairs, wanted_indices
 from lrsweep.methods.iterate import Step
 from lrsweep.methods.table import RADIUS_ACCURACY, most_arnoldi_steps
 from lrsweep.operators.protocol import SplitOperator
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 _SMALLEST_RADIUS = 1e-3  # below this, the error is held to that share of it instead
 _FEWEST_VALUES = 3  # the largest has rivals of nearly equal modulus, which must settle too

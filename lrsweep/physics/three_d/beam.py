@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
+from lrsweep.support.arrays import Complexes, Reals
 
 _ACCURACY = 1e-9
 _SPECTRUM_REACH = 10  # over the beam's width: the amplitude has fallen to exp(-25)

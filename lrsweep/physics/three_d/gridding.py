@@ -11,7 +11,7 @@ from scipy import fft
 from scipy.sparse import csr_array
 from scipy.special import roots_legendre
 
-from lrsweep.arrays import Complexes, Reals
+from lrsweep.support.arrays import Complexes, Reals
 
 
 class Gridding:

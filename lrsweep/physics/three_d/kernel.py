@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.operators.block import Coupling
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.three_d.self_term import curvature_term
 from lrsweep.physics.trigonometry import polar
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 _CHUNK = 256  # sources at a time, which keeps their data in the first-level cache
 

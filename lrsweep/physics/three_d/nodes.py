@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.resolution import Shape
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.surface3d import Surface3D
 
 

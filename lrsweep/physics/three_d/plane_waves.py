@@ -10,10 +10,10 @@ from itertools import count
 import finufft
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.physics.three_d.gridding import Gridding
 from lrsweep.physics.three_d.nodes import Grid
-from lrsweep.threads import Team
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.threads import Team
 
 _WAVES_A_THREAD = 100_000
 _ROWS_AT_ONCE = 3

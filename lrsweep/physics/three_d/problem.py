@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Flags, Reals
 from lrsweep.labels import labelled
 from lrsweep.operators.block import BlockOperator, stored_coupling
 from lrsweep.operators.protocol import SplitOperator
@@ -16,8 +15,8 @@ from lrsweep.physics.beams import energy_flag
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.plausibility import beam_flags, sparse_nodes_flag
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d import footprint
 from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.cost import POINTS_PER_WAVELENGTH, chosen_form, node_counts
 from lrsweep.physics.three_d.fast.expansion import Relief
 from lrsweep.physics.three_d.fast.operator import compress
 from lrsweep.physics.three_d.formulations.base import Formulation3D
@@ -25,6 +24,7 @@ from lrsweep.physics.three_d.kernel import direct_coupling, square_block
 from lrsweep.physics.three_d.nodes import Grid, grid_lines, place_grid
 from lrsweep.physics.three_d.radiation import Radiation3D
 from lrsweep.physics.three_d.smoothing import resolve
+from lrsweep.support.arrays import Block, Complexes, Flags, Reals
 from lrsweep.surfaces.surface3d import Surface3D
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ class Problem3D:
     def __init__(self, surface: Surface3D, settings: Settings) -> None:
         self.surface, self.settings = surface, settings
         self._solved, outline, note = resolve(surface, settings)
-        self._form, self.cost = footprint.chosen_form(outline, settings)
-        self._counts = footprint.node_counts(outline, settings)
+        self._form, self.cost = chosen_form(outline, settings)
+        self._counts = node_counts(outline, settings)
         beam_width = settings.beam_width_on(surface.length)
         self.attributes = {**settings.attributes, "beam_width": beam_width, "smoothing": note}
 
@@ -74,26 +74,26 @@ class Problem3D:
 
     def refined(self) -> "Problem3D":
         """By half again each way."""
-        points = 1.5 * (self.settings.points_per_wavelength or footprint.POINTS_PER_WAVELENGTH)
+        points = 1.5 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
         return Problem3D(self.surface, replace(self.settings, points_per_wavelength=points))
 
-    def right_hand_sides(self, grazing_angle: Reals) -> Block:
-        return np.array([self.formulation.data(self._beam(angle)) for angle in grazing_angle])
+    def right_hand_sides(self, incidence: Reals) -> Block:
+        return np.array([self.formulation.data(self._beam(angle)) for angle in incidence])
 
-    def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        return self._radiation(field, grazing_angle).case_results(scattering_angle)
+    def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
+        return self._radiation(field, incidence).case_results(scattering_angle)
 
-    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
+    def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         values, variables, axes = self.formulation.on_surface(field)
         on_surface = labelled(values, variables, {**grid_lines(self.surface, self._counts), **axes})
-        return on_surface.assign(self._radiation(field, grazing_angle).solution_results(scattering_angle))
+        return on_surface.assign(self._radiation(field, incidence).solution_results(scattering_angle))
 
     def flags(
-        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+        self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
         flags = energy_flag(results["energy_ratio"], energy_tolerance)
         flags |= sparse_nodes_flag(self.settings, _FEWEST_TRUSTED_POINTS)
-        return flags | beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
+        return flags | beam_flags(self.surface, self.settings, incidence, scattering_angle)
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import (
     BISTATIC,
     FAR_FIELD_VARIABLES,
@@ -22,7 +21,8 @@ from lrsweep.physics.beams import sigma0_factor
 from lrsweep.physics.floors import far_field_floor
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Formulation3D
-from lrsweep.progress import report
+from lrsweep.support.arrays import Block, Complexes, Reals
+from lrsweep.support.progress import report
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from lrsweep.arrays import Reals
-from lrsweep.compiled import compiled
 from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.support.arrays import Reals
+from lrsweep.support.compiled import compiled
 
 _WINDOW_IN_STEPS = 4.0
 _WINDOW_INTEGRAL = math.gamma(1.25)  # of exp(-t⁴) over t > 0

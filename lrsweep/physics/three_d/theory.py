@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.radiation import directions_of
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.planar import Planar
 
 

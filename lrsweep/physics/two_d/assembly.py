@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.operators.compression import Source, compress
 from lrsweep.operators.dense import DenseOperator
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.two_d.kernel import Kernel, entries, fill_matrix
-from lrsweep.physics.two_d.layers.entries import Layers, layer_entries
+from lrsweep.physics.two_d.potentials.entries import Layers, layer_entries
+from lrsweep.physics.two_d.potentials.sole_layer import SoleLayer, entries, fill_matrix
+from lrsweep.support.arrays import Complexes, Reals
 
 _SAMPLES = 20
 
@@ -24,7 +24,7 @@ def _noise(x: Reals) -> float:
     return 1e-13 + 1e-17 * float(np.ptp(x))  # the phase kr is rounded
 
 
-def kernel_source(kernel: Kernel) -> Source:
+def kernel_source(kernel: SoleLayer) -> Source:
     features = np.stack([kernel.x, kernel.z, kernel.row_slope])
     return Source(partial(entries, kernel), kernel.diagonal, features, _probes(kernel.x), _noise(kernel.x), _SAMPLES)
 
@@ -43,14 +43,14 @@ def layers_source(layers: Layers) -> Source:
     )
 
 
-def dense_matrix(kernel: Kernel | Layers) -> Complexes:
-    if isinstance(kernel, Kernel):
+def dense_matrix(kernel: SoleLayer | Layers) -> Complexes:
+    if isinstance(kernel, SoleLayer):
         return fill_matrix(kernel)
     everything = np.arange(kernel.geometry.shape[1])
     return layer_entries(kernel, everything, everything).T
 
 
-def assemble(kernel: Kernel | Layers, compressed: bool, accuracy: float, lean: bool = False) -> SplitOperator:
+def assemble(kernel: SoleLayer | Layers, compressed: bool, accuracy: float, lean: bool = False) -> SplitOperator:
     if not compressed:
         return DenseOperator(dense_matrix(kernel))
-    return compress(kernel_source(kernel) if isinstance(kernel, Kernel) else layers_source(kernel), accuracy, lean)
+    return compress(kernel_source(kernel) if isinstance(kernel, SoleLayer) else layers_source(kernel), accuracy, lean)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
+from lrsweep.support.arrays import Block, Reals
 
 _REACH, _SAMPLES = 4.5, 80  # widths to each side, and points across them, for the beam's own spectrum
 _SPECTRUM_REACH = 20  # over the width

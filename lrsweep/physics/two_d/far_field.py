@@ -7,13 +7,13 @@ from typing import Any
 import finufft
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
-from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.support.arrays import Block, Reals
 
 _FEW_DIRECTIONS = 12
 
 
-def _plane_wave_sums(nodes: Nodes | CurveNodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
+def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
     if along.size <= _FEW_DIRECTIONS:
         waves = np.exp(-1j * (np.outer(nodes.x, along) + np.outer(nodes.height, up)))
         return lambda block: block @ waves
@@ -23,7 +23,7 @@ def _plane_wave_sums(nodes: Nodes | CurveNodes, along: Reals, up: Reals, accurac
 
 
 def far_field(
-    nodes: Nodes | CurveNodes,
+    nodes: Nodes,
     wavenumber: float,
     field: Block | None,
     derivative: Block | None,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import ndtr
 
-from lrsweep.arrays import Complexes, Indices, Reals
+from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.surfaces.scene import Curve
 from lrsweep.surfaces.surface import Surface, spline_degree
 

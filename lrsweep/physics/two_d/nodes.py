@@ -1,66 +1,53 @@
-"""Quadrature nodes: the midpoints of equal steps in x."""
+"""Quadrature nodes: the midpoints of equal steps along a curve's parameter."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
-from lrsweep.physics.resolution import Shape
-from lrsweep.physics.two_d.layers.quadrature import Strand
-from lrsweep.surfaces.surface import Surface
+from lrsweep.support.arrays import Complexes, Reals
 
 
-@dataclass(frozen=True, eq=False)
-class Nodes:
-    x: Reals  # from the middle of the surface
-    height: Reals
-    slope: Reals
-    second_derivative: Reals
-    third_derivative: Reals
+class Nodes(NamedTuple):
+    """A curve γ(t) = x + iz at even steps of t. The waves are on its left, where the normal iγ′ points."""
+
+    point: Complexes
+    velocity: Complexes
+    acceleration: Complexes
+    jerk: Complexes
     step: float
+    is_closed: bool = False
 
-    @property
-    def normal(self) -> tuple[Reals, Reals | float]:
-        return -self.slope, 1.0
-
-    @cached_property
-    def strand(self) -> Strand:
-        derivatives = 1 + 1j * self.slope, 1j * self.second_derivative, 1j * self.third_derivative
-        return Strand(self.x + 1j * self.height, *derivatives, self.step)
-
-
-@dataclass(frozen=True, eq=False)
-class CurveNodes:
-    """Of a curve that need not be a graph."""
-
-    strand: Strand
+    @classmethod
+    def of_graph(cls, height: Callable[[Reals, int], Reals], span: Reals, count: int, middle: float = 0) -> "Nodes":
+        """`height` gives z or a derivative of it, at x. The nodes' own x counts from `middle`."""
+        step = (span[1] - span[0]) / count
+        x = span[0] + step * (np.arange(count) + 0.5)
+        z, slope, second, third = (1j * height(x, order) for order in range(4))
+        return cls(x - middle + z, 1 + slope, second, third, step)
 
     @property
     def x(self) -> Reals:
-        return self.strand.point.real.copy()
+        return self.point.real.copy()
 
     @property
     def height(self) -> Reals:
-        return self.strand.point.imag.copy()
+        return self.point.imag.copy()
 
     @property
-    def normal(self) -> tuple[Reals, Reals | float]:
-        return -self.strand.velocity.imag, self.strand.velocity.real
+    def normal(self) -> tuple[Reals, Reals]:
+        return -self.velocity.imag, self.velocity.real
 
     @property
-    def step(self) -> float:
-        return self.strand.step
+    def curvature(self) -> Reals:
+        return (self.acceleration / self.velocity).imag / np.abs(self.velocity)
 
+    def reversed(self) -> "Nodes":
+        derivatives = self.point, -self.velocity, self.acceleration, -self.jerk
+        point, velocity, acceleration, jerk = (each[::-1] for each in derivatives)
+        return Nodes(point, velocity, acceleration, jerk, self.step, self.is_closed)
 
-def measure_shape(surface: Surface) -> Shape:
-    between_samples = (surface.x[1:] + surface.x[:-1]) / 2
-    x = np.sort(np.concatenate([surface.x, between_samples]))
-    return Shape.measure(surface.evaluate(x, 1), surface.evaluate(x, 2))
-
-
-def place_nodes(surface: Surface, count: int) -> Nodes:
-    step = surface.length / count
-    x = step * (np.arange(count) - (count - 1) / 2)
-    height, slope, second, third = (surface.evaluate(surface.middle + x, order) for order in range(4))
-    return Nodes(x, height, slope, second, third, step)
+    def scaled(self, factor: float) -> "Nodes":
+        """With lengths, t among them, multiplied by `factor`."""
+        point, acceleration, jerk = factor * self.point, self.acceleration / factor, self.jerk / factor**2
+        return self._replace(point=point, acceleration=acceleration, jerk=jerk, step=factor * self.step)

@@ -1,111 +1,175 @@
-"""The Problem of a profile z = h(x)."""
+"""The Problem of a scene under a beam. A profile is a scene of one curve. The unknowns are in order of x."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Flags, Reals
-from lrsweep.labels import (
-    ANGLE,
-    FAR_FIELD_VARIABLES,
-    NORMAL_DERIVATIVE,
-    Variable,
-    labelled,
-)
+from lrsweep.errors import InputError
+from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, NORMAL_DERIVATIVE, TOTAL_FIELD, Variable, labelled
 from lrsweep.operators.protocol import SplitOperator
 from lrsweep.physics.beams import energy_flag
-from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.boundaries import formulation_class, object_formulation_class
 from lrsweep.physics.plausibility import beam_flags, material_flag, sparse_nodes_flag
 from lrsweep.physics.resolution import FEWEST_TRUSTED_POINTS, POINTS_PER_WAVELENGTH
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble
-from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.footprint import cost_of, is_compressed, is_lean
+from lrsweep.physics.two_d.beam import Beam, Incident
+from lrsweep.physics.two_d.cost import cost_of, is_compressed, is_lean
 from lrsweep.physics.two_d.formulations.base import Formulation
-from lrsweep.physics.two_d.nodes import Nodes, place_nodes
-from lrsweep.physics.two_d.radiation import Radiation
-from lrsweep.physics.two_d.smoothing import resolve
+from lrsweep.physics.two_d.potentials.system import System
+from lrsweep.physics.two_d.radiation import Lit, Radiation
+from lrsweep.physics.two_d.scenes.layout import Layout
+from lrsweep.physics.two_d.scenes.walls import Wall
+from lrsweep.support.arrays import Block, Complexes, Flags, Reals
+from lrsweep.surfaces.scene import Scene
+from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 from lrsweep.surfaces.surface import Surface
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_SURFACE_DERIVATIVE = Variable((*ANGLE, "x"), *NORMAL_DERIVATIVE)
+_OF_NODES = {
+    "surface_derivative": Variable((*ANGLE, "x"), *NORMAL_DERIVATIVE),
+    "z": Variable(("x",), "height of the node", LENGTH_UNIT),
+    "curve": Variable(("x",), "the curve that the node is on"),
+}
 
 
 class Problem2D:
-    def __init__(self, surface: Surface, settings: Settings) -> None:
-        self.surface, self.settings = surface, settings
-        self._beam_width, self._resolved = settings.beam_width_on(surface.length), resolve(surface, settings)
-        self.cost = cost_of(self._resolved.nodes * settings.unknowns_per_node, settings)
+    def __init__(self, surface: Surface | Scene, settings: Settings) -> None:
+        self._given, self.settings = surface, settings
+        self.scene = Scene(surface) if isinstance(surface, Surface) else surface
+        # A profile under a beam has one x for each node in its datasets. Anything else has one for each unknown.
+        self._is_bare = isinstance(surface, Surface) and not settings.sources
+        self.layout = Layout(self.scene, settings)
+        self.walls, self._ground_settings = self.layout.walls, self.layout.settings_of("the ground")
+        self._per_node = [self.layout.settings_of(wall.name).unknowns_per_node for wall in self.walls]
+        unknowns = sum(wall.count * each for wall, each in zip(self.walls, self._per_node, strict=True))
+        self.cost = cost_of(unknowns, self._ground_settings, curves=len(self.walls))
 
     @cached_property
-    def nodes(self) -> Nodes:
-        return place_nodes(self._resolved.surface, self._resolved.nodes)
+    def formulations(self) -> list[Formulation]:
+        return [self._formulation(wall) for wall in self.walls]
 
     @cached_property
-    def formulation(self) -> Formulation:
-        return formulation_class(self.settings.boundary, "two_d", self.settings.material)(self.nodes, self.settings)
+    def system(self) -> System:
+        return System([each.piece for each in self.formulations])
 
     @cached_property
     def operator(self) -> SplitOperator:
-        settings = self.settings
-        compressed = is_compressed(self.cost.unknowns, settings)
-        return assemble(self.formulation.kernel(), compressed, settings.accuracy, is_lean(self.cost.unknowns, settings))
+        size, settings = self.cost.unknowns, self._ground_settings
+        return assemble(self.system.kernel(), is_compressed(size, settings), settings.accuracy, is_lean(size, settings))
 
-    @property
+    @cached_property
     def coordinates(self) -> dict[str, Any]:
-        traces = {"trace": np.array(["field", "derivative"])} if self.settings.unknowns_per_node == 2 else {}
-        return {"x": self.nodes.x + self.surface.middle, **traces}
+        x = self._along_x([wall.nodes.x for wall in self.walls]) + self.layout.frame.middle
+        has_traces = self._is_bare and self._per_node == [2]
+        return {"x": x, "trace": np.array(["field", "derivative"])} if has_traces else {"x": x}
 
-    @property
+    @cached_property
     def heights(self) -> Reals:
-        return self.nodes.height
+        return self._along_x([wall.nodes.height for wall in self.walls])
 
     @property
     def rms_slope(self) -> float:
-        return math.sqrt(np.mean(self.nodes.slope**2))
+        """Of the ground as it was given, as the rms of its rise over the rms of its run."""
+        ground = self.walls[0].nodes
+        tangents = ground.velocity[np.abs(ground.x) <= self.scene.length / 2]
+        return math.sqrt(np.mean(tangents.imag**2) / np.mean(tangents.real**2))
 
     @property
     def attributes(self) -> dict[str, Any]:
-        return {**self.settings.attributes, "beam_width": self._beam_width, "smoothing": self._resolved.note}
+        notes = {wall.name: wall.note for wall in self.walls if wall.note}
+        smoothing = "; ".join(note if len(self.walls) == 1 else f"{note}, on {name}" for name, note in notes.items())
+        return {**self.settings.attributes, **self._lighting, "smoothing": smoothing}
 
-    def right_hand_sides(self, grazing_angle: Reals) -> Block:
-        return self.formulation.data(self._beam(grazing_angle))
-
-    def refined(self) -> "Problem2D":
+    def refined(self) -> Self:
         points = 2 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
-        return Problem2D(self.surface, replace(self.settings, points_per_wavelength=points))
+        return type(self)(self._given, replace(self.settings, points_per_wavelength=points))
 
-    def case_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
-        return self._radiation(field, grazing_angle).results(grazing_angle, scattering_angle)
+    def right_hand_sides(self, incidence: Reals) -> Block:
+        return self.system.in_order([each.piece.data(self.incident(incidence)) for each in self.formulations])
 
-    def solution_results(self, field: Block, grazing_angle: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
-        values, directions = self._radiation(field, grazing_angle).cross_sections(grazing_angle, scattering_angle)
-        values["surface_field"] = field[:, :: self.settings.unknowns_per_node]
-        variables = {**FAR_FIELD_VARIABLES, "surface_field": Variable((*ANGLE, "x"), *self.formulation.unknown)}
-        if self.settings.unknowns_per_node == 2:
-            values["surface_derivative"] = self.formulation.traces(field)[1]
-        axes = {"grazing_angle": grazing_angle, **directions, "x": self.coordinates["x"]}
-        return labelled(values, {**variables, "surface_derivative": _SURFACE_DERIVATIVE}, axes)
+    def incident(self, incidence: Reals) -> Incident:
+        return self._beam(incidence)
+
+    def lit(self, field: Block) -> list[Lit]:
+        return [each.lit(field[:, places]) for each, places in zip(self.formulations, self.system.places, strict=True)]
+
+    def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
+        return self._radiation(field, incidence).results(incidence, scattering_angle)
+
+    def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
+        lit, unknown = self.lit(field), self.formulations[0].unknown
+        on_nodes = {"surface_field": self._along_x([each.trace(derivative=unknown != TOTAL_FIELD) for each in lit])}
+        variables = {**_OF_NODES, "surface_field": Variable((*ANGLE, "x"), *unknown)}
+        if "trace" in self.coordinates:
+            on_nodes["surface_derivative"] = lit[0].derivative
+        result = self._away_from_the_walls(field, incidence, scattering_angle)
+        result = result.assign(labelled(on_nodes, variables, {"x": self.coordinates["x"]}))
+        if self._is_bare:
+            return result
+        names = self._along_x([np.full(wall.count, wall.name.removeprefix("the ")) for wall in self.walls])
+        return result.assign_coords(labelled({"z": self.heights, "curve": names}, variables, {}))
 
     def flags(
-        self, results: Mapping[Any, Any], grazing_angle: Reals, scattering_angle: Reals | None, energy_tolerance: float
+        self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
-        flags = energy_flag(results["energy_ratio"], energy_tolerance)
-        flags |= beam_flags(self.surface, self.settings, grazing_angle, scattering_angle)
+        flags = self._lighting_flags(results, incidence, scattering_angle, energy_tolerance)
         flags |= sparse_nodes_flag(self.settings, FEWEST_TRUSTED_POINTS)
-        return flags | material_flag(self.settings, self.nodes.second_derivative / (1 + self.nodes.slope**2) ** 1.5)
+        return flags | material_flag(self._ground_settings, self.walls[0].nodes.curvature)
 
-    def picture(self, field: Complexes, incidence: float) -> None:
-        return None
+    def total_field(self, field: Complexes, incidence: float, points: Complexes) -> tuple[Complexes, Complexes]:
+        """For one solution, at points in the user's coordinates: NaN behind a wall. Also the incident field there."""
+        from lrsweep.physics.two_d.scenes.near_field import field_in_the_open  # which a beam seldom needs
 
-    def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation:
-        return Radiation([self.formulation.lit(field)], self.settings, self._beam(grazing_angle), self.surface.length)
+        inner = self.layout.frame(points)
+        incident = self.incident(np.array([incidence])).field(inner.real, inner.imag)[0]
+        scattered = field_in_the_open(self.walls, self.lit(field[None]), self.settings.wavenumber, inner)
+        return incident + scattered, incident
+
+    def picture(self, field: Complexes, incidence: float) -> "xr.DataArray | None":
+        from lrsweep.physics.two_d.scenes.picture import picture
+
+        if self._is_bare:
+            return None
+        return picture(self.layout, incidence, lambda points: self.total_field(field, incidence, points)[0])
+
+    def _formulation(self, wall: Wall) -> Formulation:
+        settings = self.layout.settings_of(wall.name)
+        if wall.nodes.is_closed:
+            kind = object_formulation_class(settings.boundary)
+        else:
+            kind = formulation_class(settings.boundary, "two_d", settings.material)
+        return kind(wall.nodes, settings, self.layout.window_at(wall.nodes.x), is_one_of_several=len(self.walls) > 1)
+
+    def _along_x(self, values: list[Any]) -> Any:
+        """From values at each wall's nodes."""
+        if self._is_bare:
+            return values[0]
+        counts = zip(values, self._per_node, strict=True)
+        return self.system.in_order([np.repeat(each, count, axis=-1) for each, count in counts])
 
     def _beam(self, grazing_angle: Reals) -> Beam:
-        return Beam(grazing_angle, self.settings.wavenumber, self._beam_width)
+        if self.scene.ceiling:
+            raise InputError("a beam cannot get under a ceiling: use a line source")
+        return Beam(grazing_angle, self.settings.wavenumber, self.settings.beam_width_on(self.scene.length))
+
+    def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation:
+        return Radiation(self.lit(field), self._ground_settings, self._beam(grazing_angle), self.scene.length)
+
+    @property
+    def _lighting(self) -> dict[str, Any]:
+        return {"beam_width": self.settings.beam_width_on(self.scene.length)}
+
+    def _lighting_flags(self, results: Mapping[Any, Any], incidence: Reals, directions: Any, tolerance: float) -> Flags:
+        of_beam = beam_flags(self.scene, self._ground_settings, incidence, directions)
+        return of_beam | energy_flag(results["energy_ratio"], tolerance)
+
+    def _away_from_the_walls(self, field: Block, incidence: Reals, directions: Reals | None) -> "xr.Dataset":
+        values, axes = self._radiation(field, incidence).cross_sections(incidence, directions)
+        return labelled(values, FAR_FIELD_VARIABLES, {"grazing_angle": incidence, **axes})

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import complex_parts, decibels, strengths_in_decibels
 from lrsweep.physics.beams import sigma0_factor
 from lrsweep.physics.floors import far_field_floor, local_mean
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.beam import Beam
 from lrsweep.physics.two_d.far_field import energy_angles, far_field
-from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 _ROUGH, _USUAL, _FINE = 1e-6, 1e-9, 1e-12  # of the far field's peak. The first is enough for its integral
 _SPECKLE_SAMPLES = 10  # over k × the diameter, in units of π: a few lobes of the far field
@@ -22,18 +22,19 @@ _SPECKLE_SAMPLES = 10  # over k × the diameter, in units of π: a few lobes of 
 class Lit(NamedTuple):
     """A curve with the traces ψ and u on it, one row for each incident wave. None stands for zero."""
 
-    nodes: Nodes | CurveNodes
+    nodes: Nodes
     field: Block | None
     derivative: Block | None
     weights: Reals | float  # of the nodes in an integral, over the step
     window: Reals | float  # the smooth part of those
 
+    def trace(self, derivative: bool) -> Block:
+        wanted, other = (self.derivative, self.field) if derivative else (self.field, self.derivative)
+        return np.zeros_like(other) if wanted is None else wanted
+
     def stacked_traces(self) -> Complexes:
         """Of the first row."""
-        return np.array(
-            [np.zeros(self.nodes.x.size) if each is None else each[0] for each in (self.field, self.derivative)],
-            dtype=np.complex128,
-        )
+        return np.array([self.trace(derivative=False)[0], self.trace(derivative=True)[0]])
 
     def far_field(self, wavenumber: float, contrast: complex, angles: Reals, accuracy: float) -> Block:
         field = None if self.field is None else self.field * self.weights

@@ -19,7 +19,7 @@ from lrsweep.readers.geography import is_degrees, track_steps
 from lrsweep.readers.options import Reading
 from lrsweep.readers.samples import Stated
 from lrsweep.readers.table import Column, Notes, check_size
-from lrsweep.units import METRE
+from lrsweep.support.units import METRE
 
 _MOST_DISTORTION = 0.005
 

@@ -13,7 +13,7 @@ from lrsweep.readers.formats.source import Source, from_extra
 from lrsweep.readers.options import Reading
 from lrsweep.readers.samples import Stated
 from lrsweep.readers.table import Notes
-from lrsweep.text import is_text
+from lrsweep.support.text import is_text
 
 
 def is_binary(source: Source) -> bool:

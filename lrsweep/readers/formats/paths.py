@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.formats.source import Source
 from lrsweep.readers.options import Reading
 from lrsweep.readers.samples import Stated
 from lrsweep.readers.table import Notes, counted
 from lrsweep.readers.text.numbers import plain_numbers
-from lrsweep.units import METRE
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE
 
 _FEWEST_ITM_STEPS = 4
 

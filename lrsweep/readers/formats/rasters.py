@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.formats.source import Source
 from lrsweep.readers.options import Reading
@@ -13,6 +12,7 @@ from lrsweep.readers.samples import Stated
 from lrsweep.readers.table import Notes
 from lrsweep.readers.text.headings import unit_size
 from lrsweep.readers.text.numbers import plain_numbers
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.surface import ABSURD_SLOPE
 
 _FIRST_ROW = re.compile(r'^[ \t"]*(?:[-+.\d*]|nan\b|[,;]+"?[-+.\d])', re.MULTILINE | re.IGNORECASE)

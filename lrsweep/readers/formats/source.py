@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from lrsweep.errors import InputError
-from lrsweep.text import decode, decode_start
+from lrsweep.support.text import decode, decode_start
 
 _HEAD_BYTES = 20_000
 

@@ -10,12 +10,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
-from lrsweep.machine import usable_cores
 from lrsweep.readers.text.layout import COMMENT, Layout, filled_width, split
 from lrsweep.readers.text.numbers import is_number, is_oddly_signed, read_number
-from lrsweep.text import decode_narrow
+from lrsweep.support.arrays import Reals
+from lrsweep.support.machine import usable_cores
+from lrsweep.support.text import decode_narrow
 
 JOINED = "\x1e"  # stands for a line end within a quoted cell
 MOST_METADATA_ROWS = 3

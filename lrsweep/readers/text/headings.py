@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lrsweep.readers.text.layout import COMMENT, Layout, filled_width, split
-from lrsweep.units import METRE, metres, tidied
+from lrsweep.support.units import METRE, metres, tidied
 
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FACTOR = re.compile(
@@ -86,7 +86,8 @@ def _ways_to_split(line: str, layout: Layout) -> list[list[str]]:
     is_own_sound = (
         layout.delimiter or not any(word[:1] in "([" or metres(word) for word in own[1::2]) or _are_units(own)
     )
-    return [*[own] * bool(is_own_sound), by_marks, by_gaps, by_brackets, words, with_units]
+    others = [by_marks, by_gaps, by_brackets, words, with_units]
+    return [own, *others] if is_own_sound else others
 
 
 def _cells(line: str, layout: Layout) -> dict[int, str] | None:

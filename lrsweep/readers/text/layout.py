@@ -18,7 +18,7 @@ from lrsweep.readers.text.numbers import (
     read_length,
     read_number,
 )
-from lrsweep.units import metres
+from lrsweep.support.units import metres
 
 DELIMITERS = (";", "\t", ",", "|", None)  # None is any white space
 COMMENT = re.compile(r"\s*(#(?![A-Z/]+[0!?]*(?:[,;\t]|$))|%|//|!)+")  # but not #N/A or #REF!

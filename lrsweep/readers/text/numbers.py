@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
-from lrsweep.units import metres
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import metres
 
 TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e"})

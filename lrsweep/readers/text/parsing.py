@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Notes, Table, counted
 from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
 from lrsweep.readers.text.headings import find_headings
 from lrsweep.readers.text.layout import COMMENT, DELIMITERS, filled_width, find_layout
+from lrsweep.support.arrays import Reals
 
 _SAMPLE_LINES, _SAMPLE_BYTES = 150, 60_000
 _CELL_OF_SEVERAL_LINES = re.compile(rb'"(?<![^,;\t|\n]")(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,20}"(?![^,;\t|\n])')

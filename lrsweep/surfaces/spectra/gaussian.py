@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.arrays import Reals
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 
 

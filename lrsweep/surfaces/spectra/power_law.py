@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.spectrum import Parameter
 
 EXPONENT = Parameter("exponent", "spectral exponent", 3, "1")

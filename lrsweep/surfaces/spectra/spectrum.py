@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import positive
-from lrsweep.units import as_length, as_speed, bare_number
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import as_length, as_speed, bare_number
 
 LENGTH_UNIT = "length unit"  # whichever one the wavelength is given in
 WHOLE_BAND = (0.0, math.inf)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
+from lrsweep.support.units import METRE
 from lrsweep.surfaces.spectra import gaussian, pierson_moskowitz, power_law, tabulated
 from lrsweep.surfaces.spectra.planar import SPREADING, WIND_DIRECTION, Planar
 from lrsweep.surfaces.spectra.spectrum import (
@@ -15,7 +16,6 @@ from lrsweep.surfaces.spectra.spectrum import (
     Parameter,
     Spectrum,
 )
-from lrsweep.units import METRE
 
 
 class Kind(NamedTuple):
@@ -26,7 +26,7 @@ class Kind(NamedTuple):
     directional: tuple[Parameter, ...] = ()  # further axes, in three dimensions
 
     def parameters_in(self, is_3d: bool) -> tuple[Parameter, ...]:
-        return self.parameters + self.directional * is_3d
+        return self.parameters + self.directional if is_3d else self.parameters
 
 
 _ROUGHNESS, _OWN_HEIGHT = (RMS_HEIGHT, CORRELATION_LENGTH), RMS_HEIGHT._replace(default=None)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.spectrum import spread_over_rings
 
 

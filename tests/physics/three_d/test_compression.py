@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrsweep
-from lrsweep import Surface3D, progress, threads
+from lrsweep import Surface3D
 from lrsweep.operators.hierarchical import HierarchicalMatrix
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.fast import far, fft, lanes
@@ -12,6 +12,7 @@ from lrsweep.physics.three_d.fast import operator as fast
 from lrsweep.physics.three_d.nodes import place_grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
 from lrsweep.physics.three_d.problem import Problem3D
+from lrsweep.support import progress, threads
 from tests.helpers import distance, random_block, surface_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")

@@ -10,10 +10,9 @@ from scipy.special import hankel1
 
 from lrsweep import Surface
 from lrsweep.physics.two_d.beam import Beam
-from lrsweep.physics.two_d.hankel import DISTANT, radial_factors
-from lrsweep.physics.two_d.kernel import _fill, entries, fill_matrix
-from lrsweep.physics.two_d.nodes import place_nodes
-from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel
+from lrsweep.physics.two_d.potentials.hankel import DISTANT, radial_factors
+from lrsweep.physics.two_d.potentials.sole_layer import _fill, entries, fill_matrix
+from tests.helpers import PROFILE_BOUNDARIES, distance, make_kernel, place_nodes
 
 
 @pytest.mark.parametrize("least", [1e-10, DISTANT])
@@ -31,7 +30,7 @@ def test_fill_matches_the_formulas(boundary, count):
     nodes, k = place_nodes(Surface.random(20, 0.8, 1), count), 5.0
     run, rise = nodes.x[:, None] - nodes.x, nodes.height[:, None] - nodes.height
     r = np.hypot(run, rise) + np.eye(count)
-    slope = nodes.slope if boundary == "neumann" else nodes.slope[:, None]
+    slope = nodes.velocity.imag if boundary == "neumann" else nodes.velocity.imag[:, None]
     wanted = -0.25j * k * nodes.step * hankel1(1, k * r) * (rise - slope * run) / r
     if boundary == "dirichlet_first_kind":
         wanted = 0.25j * nodes.step * hankel1(0, k * r)
@@ -47,7 +46,7 @@ def test_fill_matches_the_formulas(boundary, count):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_fill_is_vectorised_and_releases_the_gil(tmp_path):
     script = (
-        "import numpy as np; from lrsweep.physics.two_d.hankel import radial_factors as f;"
+        "import numpy as np; from lrsweep.physics.two_d.potentials.hankel import radial_factors as f;"
         "f(1, np.ones(9), np.ones(9), 0., 0., np.empty((3, 9)), 0.); print(f.inspect_asm(f.signatures[0]))"
     )
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}  # cached code cannot be inspected

@@ -15,8 +15,8 @@ from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, dense_matrix
 from lrsweep.physics.two_d.far_field import far_field
-from lrsweep.physics.two_d.layers.radial import fits_for, radial_pair
-from lrsweep.physics.two_d.nodes import place_nodes
+from lrsweep.physics.two_d.potentials.radial import fits_for, radial_pair
+from lrsweep.physics.two_d.potentials.system import System
 from lrsweep.physics.two_d.problem import Problem2D
 from tests.helpers import (
     DATA,
@@ -25,6 +25,7 @@ from tests.helpers import (
     decibel_distance,
     distance,
     flat_surface,
+    place_nodes,
     random_block,
     reference_surface,
 )
@@ -143,7 +144,9 @@ def bump_amplitude(height, incoming, outgoing, physics):
     field = solve_system(
         problem.operator, problem.right_hand_sides(np.array([incoming])), "forward_backward_gmres", 1e-8
     ).field
-    return far_field(problem.nodes, 2 * np.pi, *problem.formulation.traces(field), np.array([outgoing]), 1e-9)[0, 0]
+    return far_field(
+        problem.walls[0].nodes, 2 * np.pi, *problem.formulations[0].piece.traces(field), np.array([outgoing]), 1e-9
+    )[0, 0]
 
 
 @each_case
@@ -201,7 +204,7 @@ def test_an_impedance_stands_for_a_dense_medium(boundary, caplog):
 
 @each_case
 def test_compressed_against_dense(physics):
-    kernel = Problem2D(Surface.random(30, 0.4, 1.5), Settings(**physics)).formulation.kernel()
+    kernel = Problem2D(Surface.random(30, 0.4, 1.5), Settings(**physics)).system.kernel()
     matrix, operator = dense_matrix(kernel), assemble(kernel, True, 1e-10)
     block = random_block(2, len(matrix))
     assert operator.accuracy < 1e-10
@@ -218,7 +221,8 @@ def test_every_operator_is_of_high_order_on_a_smooth_density(physics):
     surface, settings, products = Surface.from_samples(x, 0.2 * np.cos(2 * x)), Settings(**physics), []
     for times in (1, 3, 9):
         nodes = place_nodes(surface, times * 81)
-        kernel = formulation_class(settings.boundary, "two_d", settings.material)(nodes, settings).kernel()
+        formulation = formulation_class(settings.boundary, "two_d", settings.material)(nodes, settings)
+        kernel = System([formulation.piece]).kernel()
         density = np.repeat(np.exp(-(nodes.x**2) + 3j * nodes.x), settings.unknowns_per_node)
         products.append((dense_matrix(kernel) @ density).reshape(nodes.x.size, -1)[times // 2 :: times])
         if settings.unknowns_per_node == 2:  # undo the division by the diagonal block, which depends on the step
@@ -265,7 +269,7 @@ def test_every_method_and_the_modes_work_with_two_unknowns_a_node():
     methods = [name + "_2" * (family.order == "needed") for name, family in FAMILIES.items()]
     case = lrsweep.convergence(surface, 60, methods, 40, **physics)
     assert (case.error.min("term") < 1e-2).all()
-    matrix = dense_matrix(Problem2D(surface, Settings(**physics)).formulation.kernel())
+    matrix = dense_matrix(Problem2D(surface, Settings(**physics)).system.kernel())
     radius = np.abs(np.linalg.eigvals(np.linalg.solve(np.tril(matrix), np.triu(matrix, 1)))).max()
     assert case.spectral_radius.item() == pytest.approx(radius, rel=1e-3)
     assert lrsweep.modes(surface, 60, **physics).eigenvector.dims == ("mode", "x", "trace")

@@ -97,7 +97,9 @@ def test_reciprocity(boundary):
     def amplitude(incoming, outgoing):
         problem = Problem2D(bump, Settings(boundary, beam_width=25))
         field = lrsweep.solve(bump, incoming, boundary=boundary, beam_width=25).surface_field.values
-        return far_field(problem.nodes, 2 * np.pi, *problem.formulation.traces(field), np.array([outgoing]), 1e-9)[0, 0]
+        return far_field(
+            problem.walls[0].nodes, 2 * np.pi, *problem.formulations[0].piece.traces(field), np.array([outgoing]), 1e-9
+        )[0, 0]
 
     assert amplitude(50, 100.0) == pytest.approx(amplitude(80, 130.0), rel=0.01)
 
@@ -123,8 +125,8 @@ def test_results_do_not_depend_on_unit_origin_or_direction():
 
 
 def test_far_field_matches_direct_summation():
-    nodes, angles = Problem2D(Surface.random(50, 2, 3), Settings()).nodes, np.linspace(0, 180, 77)
+    nodes, angles = Problem2D(Surface.random(50, 2, 3), Settings()).walls[0].nodes, np.linspace(0, 180, 77)
     field, theta = random_block(2, nodes.x.size), np.radians(angles)[:, None]
     phase = np.exp(-2j * np.pi * (nodes.x * np.cos(theta) + nodes.height * np.sin(theta)))
-    wanted = field @ (-2j * np.pi * nodes.step * (np.sin(theta) - nodes.slope * np.cos(theta)) * phase).T
+    wanted = field @ (-2j * np.pi * nodes.step * (np.sin(theta) - nodes.velocity.imag * np.cos(theta)) * phase).T
     assert distance(far_field(nodes, 2 * np.pi, field, None, angles, 1e-9), wanted) < 1e-7

@@ -5,8 +5,6 @@ a frequency and its negative share their coefficients. A row (t, c, s) of `links
 convolved with channel s, times signs[mirrored in x, mirrored in y, link].
 """
 
-from lrsweep.arrays import Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.three_d.fast.fft import backward, forward
 from lrsweep.physics.three_d.fast.lanes import (
     add_lanes,
@@ -19,6 +17,8 @@ from lrsweep.physics.three_d.fast.lanes import (
     times_conjugate,
     times_real_part,
 )
+from lrsweep.support.arrays import Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 PARTS = 3
 

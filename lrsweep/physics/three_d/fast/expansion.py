@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
+from lrsweep.support.arrays import Complexes, Indices, Reals
 
 _NEAR_RADII = (3.2, 4.5, 6, 8, 11)  # in steps
 _PADDINGS = (9, 13, 19, 28)  # room in a half period, beyond the greatest Z

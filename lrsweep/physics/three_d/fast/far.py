@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.physics.three_d.fast import convolutions
 from lrsweep.physics.three_d.fast.expansion import Expansion
 from lrsweep.physics.three_d.fast.fft import fast_length, transform_of
 from lrsweep.physics.three_d.fast.lanes import as_cells, empty_cells, lane_count
-from lrsweep.threads import Team
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.threads import Team
 
 _LEAF = 8  # lines that are convolved directly
 _CHANNELS = 3

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.three_d.fast.lanes import (
     load,
     load_number,
@@ -23,6 +21,8 @@ from lrsweep.physics.three_d.fast.lanes import (
     times_imaginary_part,
     times_real_part,
 )
+from lrsweep.support.arrays import Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 _CELLS_IN_CACHE = 200
 

@@ -14,8 +14,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from lrsweep.arrays import Reals
-from lrsweep.compiled import compiled, intrinsic
+from lrsweep.support.arrays import Reals
+from lrsweep.support.compiled import compiled, intrinsic
 
 _BYTES = 64
 _FUSED = ["contract"]

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.three_d.kernel import Kernel3D, fill_row
-from lrsweep.threads import Team
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
+from lrsweep.support.threads import Team
 
 
 @compiled(allocates=False)

@@ -9,18 +9,18 @@ from typing import Self
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals, row_norms
-from lrsweep.compiled import compiled
 from lrsweep.operators.hierarchical import HierarchicalMatrix
 from lrsweep.operators.protocol import Part, Triangle
+from lrsweep.physics.three_d.cost import FINEST_ACCURACY, is_single_precision
 from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, cheapest_expansion
 from lrsweep.physics.three_d.fast.far import FarField, Links, March
 from lrsweep.physics.three_d.fast.lanes import lane_count
 from lrsweep.physics.three_d.fast.near import NearField
-from lrsweep.physics.three_d.footprint import FINEST_ACCURACY, is_single_precision
 from lrsweep.physics.three_d.kernel import Kernel3D, fill_block, summed_rows
-from lrsweep.progress import report
-from lrsweep.threads import Team
+from lrsweep.support.arrays import Block, Complexes, Reals, row_norms
+from lrsweep.support.compiled import compiled
+from lrsweep.support.progress import report
+from lrsweep.support.threads import Team
 
 _WAYS: dict[Part, tuple[int, ...]] = {"lower": (1,), "upper": (-1,), "diagonal": (), "whole": (1, -1)}
 _UNKNOWNS_AT_ONCE = 40_000  # of all the vectors of a block. More would only take memory

@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import ANGLE, POLARISATION_NAMES, TOTAL_FIELD, Variable
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.kernel import Kernel3D
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import ANGLE, Variable
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Formulation3D
 from lrsweep.physics.three_d.kernel import Kernel3D, node_weight
 from lrsweep.physics.three_d.self_term import curvature_term
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 _CROSS_PRODUCT = np.cross(np.eye(3)[:, None], np.eye(3))  # the Levi-Civita symbol
 _CURRENT = Variable((*ANGLE, "component", "x", "y"), "surface current (-h_x, -h_y, 1) × H")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import NORMAL_DERIVATIVE
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Scalar, as_received
 from lrsweep.physics.three_d.kernel import Kernel3D, double_layer
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 
 class Dirichlet(Scalar):

@@ -5,19 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from lrsweep.arrays import Block, Complexes, Reals
 from lrsweep.labels import TOTAL_FIELD
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.beam import Incident
-from lrsweep.physics.two_d.kernel import Kernel
-from lrsweep.physics.two_d.layers.entries import Layers
-from lrsweep.physics.two_d.layers.system import Piece, Side, System
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.physics.two_d.potentials.system import Piece, Side
 from lrsweep.physics.two_d.radiation import Lit
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 
 @dataclass(frozen=True)
 class Formulation(ABC):
-    nodes: Any  # Nodes, or with the high-order rule CurveNodes too
+    nodes: Nodes
     settings: Settings
     window: Reals | float = 1.0  # fades the ends out
     is_one_of_several: bool = False
@@ -40,63 +38,8 @@ class Formulation(ABC):
 
     @cached_property
     def piece(self) -> Piece:
-        strand = self.nodes.strand
-        return Piece(
-            strand,
-            self.sides(self.settings, abs(strand.velocity)),
-            self.settings.wavenumber,
-            self.window,
-            self.is_one_of_several,
-        )
-
-    @property
-    def weights(self) -> Reals | float:
-        """Of the nodes in an integral, over the step."""
-        return self.piece.weights
-
-    def kernel(self) -> Kernel | Layers:
-        return System([self.piece]).layers()
-
-    def data(self, incident: Incident) -> Block:
-        x, z = self.nodes.x, self.nodes.height
-        return self.piece.data(incident.field(x, z), incident.normal_derivative(x, z, *self.nodes.normal))
-
-    def traces(self, field: Block) -> tuple[Block | None, Block | None]:
-        """ψ and u, which give the far field. None stands for zero."""
-        return self.piece.traces(field)
+        sides, settings = self.sides(self.settings, abs(self.nodes.velocity)), self.settings
+        return Piece(self.nodes, sides, settings.wavenumber, self.window, self.is_one_of_several, settings.is_corrected)
 
     def lit(self, field: Block) -> Lit:
-        return Lit(self.nodes, *self.traces(field), self.weights, self.window)
-
-    @property
-    def unknown_trace(self) -> int:
-        return 0 if self.unknown == TOTAL_FIELD else 1
-
-
-class PerfectReflector(Formulation):
-    """Unless the high order is asked for, it has a quicker kernel of its own, with a real wavenumber and one layer."""
-
-    @abstractmethod
-    def plain_kernel(self) -> Kernel: ...
-
-    @abstractmethod
-    def plain_data(self, incident: Incident) -> Block: ...
-
-    @property
-    def weights(self) -> Reals | float:
-        return super().weights if self.settings.high_order else self.window
-
-    def kernel(self) -> Kernel | Layers:
-        return super().kernel() if self.settings.high_order else self._windowed_kernel()
-
-    def _windowed_kernel(self) -> Kernel:
-        kernel = self.plain_kernel()
-        return kernel._replace(window=kernel.window * self.window)
-
-    def data(self, incident: Incident) -> Block:
-        return super().data(incident) if self.settings.high_order else self.plain_data(incident)
-
-    def traces(self, field: Block) -> tuple[Block | None, Block | None]:
-        if self.settings.high_order:
-            return super().traces(field)
-        return (None, field) if self.unknown_trace else (field, None)
+        return Lit(self.nodes, *self.piece.traces(field), self.piece.weights, self.window)

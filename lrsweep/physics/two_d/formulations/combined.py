@@ -3,11 +3,11 @@
 Either alone is singular at the resonances of the inside. Their sum never is.
 """
 
-from lrsweep.arrays import Reals
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.formulations.dirichlet import Dirichlet
 from lrsweep.physics.two_d.formulations.neumann import Neumann
-from lrsweep.physics.two_d.layers.system import Side
+from lrsweep.physics.two_d.potentials.system import Side
+from lrsweep.support.arrays import Reals
 
 
 class ClosedNeumann(Neumann):

@@ -6,11 +6,11 @@ TE:  ψ = (iz/k) ∂ψ/∂n,    (½ + D′)u - Tψ = u_inc
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.labels import NORMAL_DERIVATIVE
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.formulations.base import Formulation
-from lrsweep.physics.two_d.layers.system import Side
+from lrsweep.physics.two_d.potentials.system import Side
+from lrsweep.support.arrays import Complexes, Reals
 
 
 def _impedance(settings: Settings) -> complex:

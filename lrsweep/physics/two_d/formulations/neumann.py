@@ -2,24 +2,16 @@
 
 import numpy as np
 
-from lrsweep.arrays import Block, Reals
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.beam import Incident
-from lrsweep.physics.two_d.formulations.base import PerfectReflector
-from lrsweep.physics.two_d.kernel import Kernel, double_layer
-from lrsweep.physics.two_d.layers.system import Side
+from lrsweep.physics.two_d.formulations.base import Formulation
+from lrsweep.physics.two_d.potentials.system import Side
+from lrsweep.support.arrays import Reals
 
 
-class Neumann(PerfectReflector):
+class Neumann(Formulation):
     @staticmethod
     def sides(settings: Settings, speed: Reals) -> list[Side]:
         return [Side(rows=[(1, 0)], traces=[(1, 0)])]
-
-    def plain_kernel(self) -> Kernel:
-        return double_layer(self.nodes, self.settings.wavenumber).from_half(-1)
-
-    def plain_data(self, incident: Incident) -> Block:
-        return incident.field(self.nodes.x, self.nodes.height)
 
     @staticmethod
     def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:

@@ -8,10 +8,10 @@ Here c = 1/η, which cancels the logarithm in the first. The unknowns are ψ and
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.formulations.base import Formulation
-from lrsweep.physics.two_d.layers.system import Side
+from lrsweep.physics.two_d.potentials.system import Side
+from lrsweep.support.arrays import Complexes, Reals
 
 
 def _at_a_plane(settings: Settings, grazing: Reals) -> tuple[Complexes, Complexes]:

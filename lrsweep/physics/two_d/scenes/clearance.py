@@ -5,11 +5,11 @@ from itertools import permutations
 
 import numpy as np
 
-from lrsweep.arrays import Complexes
 from lrsweep.errors import InputError
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.footprint import NARROWEST_GAP, steps_in_a_gap
+from lrsweep.physics.two_d.cost import NARROWEST_GAP, steps_in_a_gap
 from lrsweep.physics.two_d.scenes.walls import Frame, Wall
+from lrsweep.support.arrays import Complexes
 
 
 def _behind(name: str) -> str:

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Reals
-from lrsweep.machine import require_memory
 from lrsweep.physics.boundaries import boundary_name
+from lrsweep.physics.line_sources import LineSources, automatic_margin, guided_margin
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.sources import LineSources, automatic_margin, guided_margin
 from lrsweep.physics.two_d.scenes.clearance import with_clearance
 from lrsweep.physics.two_d.scenes.shapes import level_heights
 from lrsweep.physics.two_d.scenes.walls import Frame, make_wall, window
+from lrsweep.support.arrays import Complexes, Reals
+from lrsweep.support.machine import require_memory
 from lrsweep.surfaces.scene import Scene
+from lrsweep.surfaces.surface import Surface
 
 _BYTES_A_WAVELENGTH = 15_000  # the least that any solution takes
 
@@ -40,21 +41,26 @@ class Layout:
         x = np.concatenate([*(shape.x for shape in scene.named_shapes.values()), np.real([sources.x, *sources.cover])])
         self.limits = np.array([x.min() - self.margin, x.max() + self.margin]) if self.margin else scene.x[[0, -1]]
         wavelengths = float(np.ptp(self.limits)) / settings.wavelength
-        advice = "check that the wavelength, the source and the receivers are in the surface's unit"
-        require_memory(_BYTES_A_WAVELENGTH * wavelengths, f"a path {wavelengths:,.0f} wavelengths long", advice)
+        if settings.sources:  # a margin takes memory before its cost is known
+            advice = "check that the wavelength, the source and the receivers are in the surface's unit"
+            require_memory(_BYTES_A_WAVELENGTH * wavelengths, f"a path {wavelengths:,.0f} wavelengths long", advice)
         self.walls = [
             make_wall(name, shape, self.settings_of(name), self.frame, self.limits if self.margin else None)
             for name, shape in scene.named_shapes.items()
         ]
         self._base = self._ground_under_sources()
-        self.walls = with_clearance(self.walls, self.sources_at(np.array(sources.heights)), settings, self.frame)
+        if sources.heights or not self._is_one_graph:
+            self.walls = with_clearance(self.walls, self.sources_at(np.array(sources.heights)), settings, self.frame)
+
+    @property
+    def _is_one_graph(self) -> bool:
+        return len(self.scene.named_shapes) == 1 and isinstance(self.scene.ground, Surface)
 
     def settings_of(self, name: str) -> Settings:
         """Only the ground has the material. Several curves together always have the high-order rule."""
-        settings, ground = self.settings, self.scene.ground
-        is_plain = len(self.scene.named_shapes) == 1 and hasattr(ground, "height")
+        settings = self.settings
         if name == "the ground":
-            return replace(settings, high_order=settings.high_order or not is_plain)
+            return replace(settings, high_order=settings.high_order or not self._is_one_graph)
         return replace(settings, material=None, boundary=boundary_name(settings.boundary_as_named), high_order=True)
 
     def _automatic_margin(self) -> float:

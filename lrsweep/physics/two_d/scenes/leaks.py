@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.spatial import KDTree
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.physics.two_d.scenes.walls import Wall, pairs
+from lrsweep.support.arrays import Complexes, Reals
 
 # From points behind the walls to the power of the total field there, over the incident field's.
 Leak: TypeAlias = Callable[[Complexes], Reals]
@@ -30,7 +30,7 @@ def leakage(walls: Sequence[Wall], leak: Leak, length: float) -> float:
     """The rms leak just behind all the walls, within the length of the ground as it was given."""
     probes = []
     for wall in walls:
-        inner = np.flatnonzero(wall.nodes.strand.is_closed | (np.abs(wall.nodes.x) <= length / 2))
+        inner = np.flatnonzero(wall.nodes.is_closed | (np.abs(wall.nodes.x) <= length / 2))
         node = inner[:: max(1, inner.size // _PROBES_A_WALL)]
         points = wall.points[node] - _DEPTH * wall.nodes.step * wall.normals[node]
         probes.append(points[_are_clear(wall, points)])

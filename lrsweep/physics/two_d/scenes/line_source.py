@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import j0, j1, y0, y1
 
-from lrsweep.arrays import Block, Complexes, Reals
+from lrsweep.support.arrays import Block, Complexes, Reals
 
 
 def monopole(wavenumber: float, offset: Complexes) -> Complexes:

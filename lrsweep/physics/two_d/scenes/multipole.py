@@ -12,11 +12,11 @@ import numpy as np
 from scipy import fft
 from scipy.special import hankel1
 
-from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.trigonometry import polar
-from lrsweep.physics.two_d.hankel import radial_factors
-from lrsweep.progress import report
+from lrsweep.physics.two_d.potentials.hankel import radial_factors
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
+from lrsweep.support.progress import report
 
 _SMALLEST_BOX = 8 * math.tau
 _EXCESS = 7.5  # for eight digits: orders beyond kd, over its cube root

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import erfc, roots_legendre
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.physics.two_d.radiation import Lit
 from lrsweep.physics.two_d.scenes.line_source import dipole, monopole
 from lrsweep.physics.two_d.scenes.multipole import Sources, fast_sum
 from lrsweep.physics.two_d.scenes.walls import Wall
+from lrsweep.support.arrays import Complexes, Indices, Reals
 
 _NEAR_STEPS = 2.5  # beyond this the trapezoidal rule's error is under 1e-6
 _REACH = 20  # steps on each side that are summed again
@@ -24,7 +24,7 @@ _ROOTS, _WEIGHTS = (lambda roots, weights: ((roots + 1) / 2, weights / 2))(*root
 def _interpolant(values: Complexes, wall: Wall, around: Indices) -> Any:
     """Over the number of the node. Only the stretches near those nodes enter it, which is quick on a long curve."""
     numbers = np.unique(np.unique(around)[:, None] + np.arange(-2 * _REACH, 2 * _REACH + 1))
-    numbers = numbers if wall.nodes.strand.is_closed else numbers[(numbers >= 0) & (numbers < wall.count)]
+    numbers = numbers if wall.nodes.is_closed else numbers[(numbers >= 0) & (numbers < wall.count)]
     return make_interp_spline(numbers, values[..., numbers % wall.count].T, min(7, numbers.size // 2 * 2 - 1))
 
 
@@ -37,7 +37,7 @@ class CloseApproach:
         if not self.chosen.size:
             return
         self._curve = _interpolant(wall.points, wall, self._node)
-        self._ends = (-np.inf, np.inf) if wall.nodes.strand.is_closed else (-0.5, wall.count - 0.5)
+        self._ends = (-np.inf, np.inf) if wall.nodes.is_closed else (-0.5, wall.count - 0.5)
         for _ in range(8):
             offset = (self.points - self._curve(self._foot)) / self._curve(self._foot, 1)
             self._foot = np.clip(np.clip(self._foot + offset.real, self._node - 1, self._node + 1), *self._ends)

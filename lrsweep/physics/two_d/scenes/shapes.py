@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from lrsweep.arrays import Complexes, Reals
 from lrsweep.physics.two_d.joining import Samples, joined_curve, joined_surface
-from lrsweep.physics.two_d.layers.quadrature import Strand
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.support.arrays import Complexes, Reals
 from lrsweep.surfaces.scene import Curve
 from lrsweep.surfaces.surface import Surface
 
@@ -66,10 +66,10 @@ class Path:
         self.length, self.at = float(arc[-1] - arc[0]), Samples(arc - arc[0], fine_points, closed).spline()
         self.sharpest_turn = float(np.abs(self.at(arc - arc[0], 2)).max())
 
-    def strand(self, count: int) -> Strand:
+    def nodes(self, count: int) -> Nodes:
         step = self.length / count
         point, velocity, acceleration, jerk = (self.at(step * (np.arange(count) + 0.5), order) for order in range(4))
-        return Strand(point, velocity, acceleration, jerk, step, self.closed)
+        return Nodes(point, velocity, acceleration, jerk, step, self.closed)
 
 
 def continued_curve(points: Complexes, limits: Reals, wavelength: float) -> Complexes:

@@ -9,14 +9,14 @@ from numpy.polynomial import Polynomial
 from scipy.spatial import KDTree
 from scipy.special import erfc
 
-from lrsweep.arrays import Complexes, Indices, Reals
 from lrsweep.physics.resolution import Shape
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.two_d.footprint import nodes_needed
+from lrsweep.physics.two_d.cost import nodes_needed
 from lrsweep.physics.two_d.joining import joined_curve
-from lrsweep.physics.two_d.nodes import CurveNodes, Nodes
+from lrsweep.physics.two_d.nodes import Nodes
 from lrsweep.physics.two_d.scenes.shapes import ContinuedGraph, Path, continued_curve
 from lrsweep.physics.two_d.smoothing import resolve
+from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.surfaces.scene import Curve
 from lrsweep.surfaces.surface import Surface
 
@@ -30,23 +30,23 @@ def pairs(points: Complexes) -> Reals:
 class Wall:
     """The waves are above the ground, below the ceiling and outside an object."""
 
-    def __init__(self, name: str, place: Callable[[int], Nodes | CurveNodes], count: int, note: str = "") -> None:
+    def __init__(self, name: str, place: Callable[[int], Nodes], count: int, note: str = "") -> None:
         self.name, self._place, self.count, self.note = name, place, count, note
 
     def finer(self, factor: float) -> "Wall":
         return Wall(self.name, self._place, math.ceil(factor * self.count), self.note)
 
     @cached_property
-    def nodes(self) -> Nodes | CurveNodes:
+    def nodes(self) -> Nodes:
         return self._place(self.count)
 
     @cached_property
     def points(self) -> Complexes:
-        return self.nodes.x + 1j * self.nodes.height
+        return self.nodes.point
 
     @cached_property
     def normals(self) -> Complexes:
-        return self.nodes.normal[0] + 1j * self.nodes.normal[1]
+        return 1j * self.nodes.velocity
 
     @cached_property
     def spacings(self) -> Reals:
@@ -69,7 +69,7 @@ class Wall:
             return points.imag < np.interp(points.real, x, z)
         if (np.diff(x) < 0).all():
             return points.imag > np.interp(points.real, x[::-1], z[::-1])
-        reach = float(np.ptp(x) + np.ptp(z)) if self.nodes.strand.is_closed else np.inf
+        reach = float(np.ptp(x) + np.ptp(z)) if self.nodes.is_closed else np.inf
         (found, node), behind = self.nearest(points, reach), np.zeros(points.size, dtype=bool)
         behind[found] = (self.normals[node].conj() * (points[found] - self.points[node])).real < 0
         return behind
@@ -106,17 +106,17 @@ class Frame:
 
 def _graph_wall(name: str, surface: Surface, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
     resolved = resolve(surface, settings)
-    graph = ContinuedGraph(resolved.surface, settings.wavelength)
-    start, end = surface.x[[0, -1]] if limits is None else limits
+    graph = resolved.surface if limits is None else ContinuedGraph(resolved.surface, settings.wavelength)
+    span = surface.x[[0, -1]] if limits is None else limits
 
-    def place(count: int) -> Nodes | CurveNodes:
-        step = (end - start) / count
-        x = start + step * (np.arange(count) + 0.5)
-        height, slope, second, third = (graph.evaluate(x, order) - frame.drop(x, order) for order in range(4))
-        nodes = Nodes(x - frame.middle, height, slope, second, third, step)
-        return CurveNodes(nodes.strand.reversed()) if name == "the ceiling" else nodes
+    def place(count: int) -> Nodes:
+        nodes = Nodes.of_graph(
+            lambda x, order: graph.evaluate(x, order) - frame.drop(x, order), span, count, frame.middle
+        )
+        return nodes.reversed() if name == "the ceiling" else nodes
 
-    return Wall(name, place, math.ceil(round(resolved.nodes * (end - start) / surface.length, 6)), resolved.note)
+    count = math.ceil(round(resolved.nodes * np.ptp(span) / surface.length, 6))
+    return Wall(name, place, count, resolved.note)
 
 
 def _curve_wall(name: str, curve: Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:
@@ -125,7 +125,7 @@ def _curve_wall(name: str, curve: Curve, settings: Settings, frame: Frame, limit
         points = continued_curve(points, limits, settings.wavelength)
     path = Path(frame(points)[:: -1 if name == "the ceiling" else 1], curve.closed)
     count = nodes_needed(path.length, Shape(0, 0, _STEPS_A_RADIAN * path.sharpest_turn, 0), settings)
-    return Wall(name, lambda count: CurveNodes(path.strand(count)), count, note)
+    return Wall(name, path.nodes, count, note)
 
 
 def make_wall(name: str, shape: Surface | Curve, settings: Settings, frame: Frame, limits: Reals | None) -> Wall:

@@ -3,12 +3,12 @@
 import math
 
 from lrsweep.errors import InputError
-from lrsweep.machine import usable_memory
 from lrsweep.physics.boundaries import BOUNDARIES, refuse_ambiguous_name
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import node_count
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.fast.expansion import expected_terms
+from lrsweep.support.machine import usable_memory
 
 POINTS_PER_WAVELENGTH = 5.0  # half of the default in two dimensions, since the nodes grow as its square
 FINEST_ACCURACY = 1e-12

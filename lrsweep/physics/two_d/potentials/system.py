@@ -1,16 +1,19 @@
 """From equations on curves to one matrix, whose unknowns are in order of x."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
-from lrsweep.arrays import Block, Complexes, Indices, Reals
-from lrsweep.physics.two_d.layers.entries import Layers
-from lrsweep.physics.two_d.layers.quadrature import Strand, end_weights, local_terms
-from lrsweep.physics.two_d.layers.radial import fits_for
+from lrsweep.physics.two_d.beam import Incident
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.physics.two_d.potentials.entries import Layers
+from lrsweep.physics.two_d.potentials.quadrature import NEIGHBOURS, end_weights, local_terms
+from lrsweep.physics.two_d.potentials.radial import fits_for
+from lrsweep.physics.two_d.potentials.sole_layer import SoleLayer
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals
 
 Pairs = Sequence[tuple[ArrayLike, ArrayLike]]
 
@@ -36,19 +39,17 @@ class Piece:
 
     def __init__(
         self,
-        strand: Strand,
+        nodes: Nodes,
         sides: Sequence[Side],
         wavenumber: float,
         window: Reals | float = 1.0,
         balance: bool = False,
+        is_corrected: bool = True,
     ) -> None:
         """`balance` scales a lone equation and its unknown to the size of ψ, to stand beside those of other kinds."""
-        self.strand, self._scaled, self.indices = (
-            strand,
-            strand.scaled(wavenumber),
-            [complex(side.refractive_index) for side in sides],
-        )
-        self.count, self.per_node, self._wavenumber = strand.point.size, len(sides[0].rows), wavenumber
+        self.nodes, self._scaled, self.is_corrected = nodes, nodes.scaled(wavenumber), is_corrected
+        self.indices = [complex(side.refractive_index) for side in sides]
+        self.count, self.per_node, self._wavenumber = nodes.point.size, len(sides[0].rows), wavenumber
         scale = np.array([1, wavenumber])[:, None]
         self.rows = _weights([side.rows for side in sides], self.count) * scale
         self._traces = _weights([side.traces for side in sides], self.count) / scale
@@ -58,7 +59,8 @@ class Piece:
         self._layers = self._traces[:, :, ::-1] * np.array([[1, -1], [-1, 1]])[: len(sides), None, :, None]
         is_hypersingular = np.einsum("mpn,mqn->pqn", self.rows[:, :, 1], self._layers[:, :, 1]).any()
         # Uneven weights would look like a rough density to the second difference in T.
-        self.weights = np.ones(self.count) if strand.is_closed or is_hypersingular else end_weights(self.count)
+        has_end_weights = is_corrected and not (nodes.is_closed or is_hypersingular)
+        self.weights = end_weights(self.count) if has_end_weights else np.ones(self.count)
         self._whole_columns = self._layers * (self._scaled.step * self.weights)
         self.weights, self.columns = self.weights * window, self._whole_columns * window
         if self.per_node > 1:  # so that a node's own block is the identity, and L and R split by single unknowns
@@ -68,20 +70,45 @@ class Piece:
     def local_blocks(self) -> Iterator[tuple[Indices, Indices, Complexes]]:
         """Row nodes, column nodes and array[equation, unknown, pair]: the diagonal, and then the corrections."""
         is_first_kind = not np.einsum("mpan,mqan->pqn", self.rows, self._traces).any()
-        for i, j, terms in local_terms(self._scaled, self.indices):
-            columns = self._whole_columns if is_first_kind and i is j else self.columns  # its diagonal must not fade
+        keeps_diagonal = is_first_kind or not self.is_corrected  # the first kind has nothing else where the ends fade
+        for i, j, terms in local_terms(self._scaled, self.indices, NEIGHBOURS if self.is_corrected else 0):
+            columns = self._whole_columns if keeps_diagonal and i is j else self.columns
             fields = np.einsum("mabn,mqbn->mqan", terms, columns[..., j])
             yield i, j, np.einsum("mpan,mqan->pqn", self.rows[..., i], fields + self._traces / 2 if i is j else fields)
 
-    def data(self, field: Block, derivative: Block) -> Block:
+    def data(self, incident: Incident) -> Block:
         """From ψ_inc and u_inc at the nodes. A node's equations stand side by side."""
-        value, slope = self.rows[0].transpose(1, 2, 0)
-        return (field[..., None] * value + derivative[..., None] * (slope / self._wavenumber)).reshape(len(field), -1)
+        (of_value, of_slope), x, z = self.rows[0].transpose(1, 2, 0), self.nodes.x, self.nodes.height
+        total: Any = 0
+        if of_value.any():
+            total += incident.field(x, z)[..., None] * of_value
+        if of_slope.any():
+            total += incident.normal_derivative(x, z, *self.nodes.normal)[..., None] * (of_slope / self._wavenumber)
+        return total.reshape(len(total), -1)
 
-    def traces(self, unknowns: Block) -> tuple[Block, Block]:
-        """ψ and u on the upper side."""
-        field, derivative = np.einsum("vnq,qan->avn", unknowns.reshape(len(unknowns), self.count, -1), self._traces[0])
-        return field, self._wavenumber * derivative
+    def traces(self, unknowns: Block) -> tuple[Block | None, Block | None]:
+        """ψ and u on the upper side. None stands for zero."""
+        by_node, (to_field, to_derivative) = (
+            unknowns.reshape(len(unknowns), self.count, -1),
+            self._traces[0].T.swapaxes(0, 1),
+        )
+        field = (by_node * to_field).sum(axis=2) if to_field.any() else None
+        derivative = (by_node * (self._wavenumber * to_derivative)).sum(axis=2) if to_derivative.any() else None
+        return field, derivative
+
+    def sole_layer(self) -> SoleLayer:
+        """The plain rule is for a perfect reflector's graph, whose matrix is one of S, -D and D′."""
+        (of_value, of_slope), (monopole, dipole) = self.rows[0, 0].real, self.columns[0, 0].real
+        slope, zero = self.nodes.velocity.imag.copy(), np.zeros(self.count)
+        return SoleLayer(
+            self._scaled.x,
+            self._scaled.height,
+            row_slope=slope if of_slope.any() else zero,
+            column_slope=slope if dipole.any() else zero,
+            weights=(of_value - of_slope) * (monopole + dipole) / 4,
+            diagonal=next(self.local_blocks())[2].ravel(),
+            order=int(of_slope.any() or dipole.any()),
+        )
 
     @property
     def geometry(self) -> Reals:
@@ -94,10 +121,14 @@ class System:
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces = pieces
-        x = np.concatenate([np.repeat(piece.strand.point.real, piece.per_node) for piece in pieces])
+        x = np.concatenate([np.repeat(piece.nodes.point.real, piece.per_node) for piece in pieces])
         self.order = np.argsort(x, kind="stable")
         ends = np.cumsum([piece.count * piece.per_node for piece in pieces])
         self.places = np.split(np.argsort(self.order).astype(np.int32), ends[:-1])  # of each piece's unknowns
+
+    def in_order(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        """From values for each piece's unknowns, along the last axis."""
+        return np.concatenate(parts, axis=-1).take(self.order, axis=-1)
 
     def _near_matrix(self) -> csc_array:
         rows, columns, values = [], [], []
@@ -113,12 +144,15 @@ class System:
         """From array[medium, unknown, part, node] for each piece, to array[medium, part, unknown]."""
         flat = [each.transpose(0, 2, 3, 1).reshape(len(each), 2, -1) for each in weights]
         padded = [np.pad(each, [(0, media - len(each)), (0, 0), (0, 0)]) for each in flat]
-        return np.concatenate(padded, axis=2).take(self.order, axis=2)
+        return self.in_order(padded)
+
+    def kernel(self) -> Layers | SoleLayer:
+        return self.layers() if self.pieces[0].is_corrected else self.pieces[0].sole_layer()
 
     def layers(self) -> Layers:
         indices, near = max((piece.indices for piece in self.pieces), key=len), self._near_matrix()
         return Layers(
-            np.hstack([piece.geometry for piece in self.pieces]).take(self.order, axis=1),
+            self.in_order([piece.geometry for piece in self.pieces]),
             np.array(indices),
             np.array([fits_for(index) for index in indices]),
             self._by_unknown([piece.rows for piece in self.pieces], len(indices)),

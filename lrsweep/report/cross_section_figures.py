@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.flags import flag_names, list_angles
-from lrsweep.intervals import variance_interval
 from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, describe_place, first_panels, panel_grid, warn_on
+from lrsweep.support.intervals import variance_interval
 
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "computed, coherent", "color": GREY, "linewidth": 0.8},
@@ -125,7 +125,8 @@ def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
     if (known := levels[np.isfinite(levels)]).size:
         axes.set_ylim(known.min() - 12, known.max() + 15)
     flagged = angles[cell["flagged_fraction"].values.ravel() > 0]
-    warn_on(axes, f"flagged cases at {list_angles(flagged)}" * bool(flagged.size))
+    if flagged.size:
+        warn_on(axes, f"flagged cases at {list_angles(flagged)}")
     axes.set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
     axes.grid(alpha=0.25)
 

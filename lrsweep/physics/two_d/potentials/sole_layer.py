@@ -1,4 +1,4 @@
-"""Entries of the discretised integral operator.
+"""Entries of one layer potential on a graph, with a real wavenumber: what `entries.py` gives, specialised for speed.
 
 With X = x_i - x_j, Z = h_i - h_j and r = hypot(X, Z), the entries off the diagonal are
 
@@ -6,62 +6,36 @@ With X = x_i - x_j, Z = h_i - h_j and r = hypot(X, Z), the entries off the diago
     double layer D     (ik/4) dx H1(kr) (Z - h'_j X)/r,   and D′ is its transpose
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, stream_line, use_widest_vectors
-from lrsweep.physics.two_d.hankel import radial_factors
-from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.physics.two_d.potentials.hankel import radial_factors
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, stream_line, use_widest_vectors
 
 # A tile stays in the second-level cache. Its side is no power of two, so reading across it misses less.
 _TILE = 72
 
 
-class Kernel(NamedTuple):
+class SoleLayer(NamedTuple):
     """Lengths are multiplied by k. Each of the two slopes is zero where the table above omits it."""
 
     x: Reals
     z: Reals
     row_slope: Reals
     column_slope: Reals
+    weights: Reals  # of the columns, off the diagonal
     diagonal: Complexes
-    scale: float
-    order: int
-    window: Reals  # a factor on each column, off the diagonal
-
-    def transposed(self) -> "Kernel":
-        sign = -1 if self.order else 1
-        return self._replace(row_slope=self.column_slope, column_slope=self.row_slope, scale=sign * self.scale)
-
-    def from_half(self, sign: int) -> "Kernel":
-        """½ + sign × this."""
-        return self._replace(diagonal=0.5 + sign * self.diagonal, scale=sign * self.scale)
-
-
-def single_layer(nodes: Nodes, wavenumber: float) -> Kernel:
-    step, zero = nodes.step, np.zeros(nodes.x.size)
-    logarithm = np.euler_gamma + np.log(wavenumber * step * np.sqrt(1 + nodes.slope**2) / (4 * math.pi))
-    diagonal = 0.25j * step * (1 + 2j / math.pi * logarithm)
-    return Kernel(wavenumber * nodes.x, wavenumber * nodes.height, zero, zero, diagonal, step / 4, 0, zero + 1)
-
-
-def double_layer(nodes: Nodes, wavenumber: float) -> Kernel:
-    step, zero = nodes.step, np.zeros(nodes.x.size)
-    bend = step * nodes.second_derivative / (4 * math.pi * (1 + nodes.slope**2)) + 0j
-    return Kernel(
-        wavenumber * nodes.x, wavenumber * nodes.height, zero, nodes.slope, bend, wavenumber * step / 4, 1, zero + 1
-    )
+    order: int  # of the Hankel function
 
 
 @compiled(inline=True)
-def write_column(kernel: Kernel, j: int, x: Reals, z: Reals, slope: Reals, radial: Reals, pairs: Reals) -> None:
+def write_column(kernel: SoleLayer, j: int, x: Reals, z: Reals, slope: Reals, radial: Reals, pairs: Reals) -> None:
     """Column j at the given rows, from its radial factors, as (real, imaginary) pairs."""
     use_widest_vectors()
     x_j, z_j, slope_j = kernel.x[j], kernel.z[j], kernel.column_slope[j]
-    scale, order = kernel.scale * kernel.window[j], kernel.order
+    scale, order = kernel.weights[j], kernel.order
     real, imaginary = radial[0], radial[1]
     for i in range(x.size):
         factor = scale * (z[i] - z_j - (slope[i] + slope_j) * (x[i] - x_j)) if order else scale
@@ -82,7 +56,7 @@ def _store(line: Reals, count: int, target: Reals) -> None:
 
 
 @compiled(allocates=False)
-def _fill(kernel: Kernel, columns: Reals, tile: Reals, line: Reals) -> None:
+def _fill(kernel: SoleLayer, columns: Reals, tile: Reals, line: Reals) -> None:
     """columns[j] is column j of A. The Hankel function of a pair of nodes serves both of their entries."""
     use_widest_vectors()
     size = kernel.x.size
@@ -110,7 +84,7 @@ def empty_matrix(size: int) -> Complexes:
     return memory[start : start + 2 * size * size].view(np.complex128).reshape(size, size).T
 
 
-def fill_matrix(kernel: Kernel, matrix: Complexes | None = None) -> Complexes:
+def fill_matrix(kernel: SoleLayer, matrix: Complexes | None = None) -> Complexes:
     """A, written into a result of `empty_matrix` if one is given."""
     matrix = empty_matrix(kernel.x.size) if matrix is None else matrix
     _fill(kernel, matrix.T.view(np.float64), np.empty((_TILE, 3, _TILE)), np.empty(2 * _TILE))
@@ -119,7 +93,7 @@ def fill_matrix(kernel: Kernel, matrix: Complexes | None = None) -> Complexes:
 
 
 @compiled(allocates=False)
-def _gather(kernel: Kernel, rows: Indices, columns: Indices, out: Reals, scratch: Reals) -> None:
+def _gather(kernel: SoleLayer, rows: Indices, columns: Indices, out: Reals, scratch: Reals) -> None:
     use_widest_vectors()
     x, z, slope, radial = scratch[0], scratch[1], scratch[2], scratch[3:]
     first, last = rows[0], rows[0]
@@ -134,7 +108,7 @@ def _gather(kernel: Kernel, rows: Indices, columns: Indices, out: Reals, scratch
                 out[place, 2 * i], out[place, 2 * i + 1] = kernel.diagonal[j].real, kernel.diagonal[j].imag
 
 
-def entries(kernel: Kernel, rows: Indices, columns: Indices) -> Complexes:
+def entries(kernel: SoleLayer, rows: Indices, columns: Indices) -> Complexes:
     """array[j, i] = A[rows[i], columns[j]]."""
     out = np.empty((columns.size, 2 * rows.size))
     _gather(kernel, rows, columns, out, np.empty((6, rows.size)))

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from lrsweep.machine import usable_cores
+from lrsweep.support.machine import usable_cores
 
 Result = TypeVar("Result")
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Complexes, Indices, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
-from lrsweep.physics.two_d.layers.radial import DEEPEST, radial_pair
+from lrsweep.physics.two_d.potentials.radial import DEEPEST, radial_pair
+from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 
 class Layers(NamedTuple):

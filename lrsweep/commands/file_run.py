@@ -11,13 +11,13 @@ from typing import Any
 
 from lrsweep import __version__
 from lrsweep.config.materials import MATERIAL_KEYS, material_of
-from lrsweep.config.sources import file_digest
+from lrsweep.config.measured import file_digest
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import POLARISATIONS
 from lrsweep.readers.options import Reading
 from lrsweep.readers.reader import read_file
 from lrsweep.study.keywords import settings_from
-from lrsweep.units import METRE, frequency_words
+from lrsweep.support.units import METRE, frequency_words
 
 _READING = [field.name for field in fields(Reading)]
 _SHORTEST_BARE_PATH = 500  # a shorter one, in a file without units, may well be in km

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from lrsweep.errors import InputError
+from lrsweep.physics.line_sources import LineSources, automatic_margin
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import POINTS_PER_WAVELENGTH, Shape, node_count
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.sources import LineSources, automatic_margin
 
 # Measured crossovers, in unknowns. Compression costs more to build and less to apply, so it pays sooner
 # in a study (hundreds of products) than in a single solve (about ten).

@@ -73,7 +73,7 @@ def signed_length(name: str, value: Any) -> Any:
     """In metres if it has a unit, and otherwise as it is."""
     number, unit = _split(value)
     if isinstance(number, str):
-        hint = " (write decimals with a point, and lists in [brackets])" * ("," in number)
+        hint = " (write decimals with a point, and lists in [brackets])" if "," in number else ""
         raise InputError(f"expected a number for {name}, or a length such as 3cm, not {value!r}{hint}")
     if not unit:
         return number

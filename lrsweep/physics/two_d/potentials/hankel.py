@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import digamma, hankel1e
 
-from lrsweep.arrays import Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.trigonometry import interpolant, polar, polynomial
+from lrsweep.support.arrays import Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 SMALL = 6.0
 DISTANT = 48.0  # beyond this, polynomials of half the length are as good

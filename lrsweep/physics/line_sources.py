@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.errors import InputError
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import signed_length
 from lrsweep.surfaces.surface import finite_samples
-from lrsweep.units import signed_length
 
 _LEAST_MARGIN, _LEAST_IN_A_DUCT, _MOST_IN_A_DUCT = 20, 40, 400  # wavelengths
 _FRESNEL_ZONES, _GUIDED_WAVELENGTHS = 5, 8

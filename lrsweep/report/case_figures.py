@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from lrsweep.arrays import Complexes
 from lrsweep.flags import flag_names, list_angles
 from lrsweep.labels import decibels
 from lrsweep.report.coverage import draw_field, mark_sources
@@ -28,6 +27,7 @@ from lrsweep.report.style import (
     warn_on,
 )
 from lrsweep.study.story import Story
+from lrsweep.support.arrays import Complexes
 
 _MOST_MODES = _MOST_ANGLES = 4
 
@@ -106,7 +106,8 @@ def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
             x[shown], story.height[shown], sizes, colour, linewidths=0, label=f"|λ| = {abs(value):.2f}", zorder=4
         )
     title = "Field, and where the leading dilating modes live" if modes.sizes["mode"] else "Field: no mode dilates"
-    title += ". Beyond the dashed lines the ends are faded out" * bool(len(picture.attrs["ends"]))
+    if len(picture.attrs["ends"]):
+        title += ". Beyond the dashed lines the ends are faded out"
     axes.set(xlabel=axis_label(x, "x"), ylabel=axis_label(story.height, "z"), title=title)
     if modes.sizes["mode"]:
         axes.legend(fontsize=8, ncols=_MOST_MODES, loc="upper right")
@@ -120,7 +121,8 @@ def _draw_path(axes: Axes, solution: xr.Dataset) -> None:
         title="Field at the source's z",
         xmargin=0,
     )
-    warn_on(axes, f"flagged: {flag_names(int(solution['flags']))}" * bool(solution["flagged"]))
+    if solution["flagged"]:
+        warn_on(axes, f"flagged: {flag_names(int(solution['flags']))}")
 
 
 def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
@@ -208,5 +210,6 @@ def solution_figure(height: xr.DataArray, solution: xr.Dataset, title: str) -> F
         _draw_by_polarisation(grid[-1, 0], solution["backscatter_db"], marker="o")
         grid[-1, 0].set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
         grid[-1, 0].set_title("backscatter of this one surface", fontsize=10)
-        warn_on(grid[-1, 0], f"flagged at {list_angles(angles[solution['flagged']])}" * bool(solution["flagged"].any()))
+        if solution["flagged"].any():
+            warn_on(grid[-1, 0], f"flagged at {list_angles(angles[solution['flagged']])}")
     return figure

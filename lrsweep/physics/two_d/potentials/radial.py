@@ -13,10 +13,10 @@ from numba.np.unsafe import ndarray as unsafe
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import hankel1e
 
-from lrsweep.arrays import Complexes, Reals
-from lrsweep.compiled import compiled, use_widest_vectors
 from lrsweep.physics.trigonometry import interpolant, polar, polynomial
-from lrsweep.physics.two_d.hankel import NEAR_SERIES, NEAR_TERMS, SMALL, roots
+from lrsweep.physics.two_d.potentials.hankel import NEAR_SERIES, NEAR_TERMS, SMALL, roots
+from lrsweep.support.arrays import Complexes, Reals
+from lrsweep.support.compiled import compiled, use_widest_vectors
 
 to_fixed_tuple: Any = unsafe.to_fixed_tuple  # so that a polynomial's loop is unrolled
 _FAR_TERMS = 14

@@ -29,7 +29,7 @@ def _cache_folder() -> str:
     numba misses edits to a callee in another file, and its cache has races between hosts on NFS.
     """
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
         if b"@compiled" in source:
             digest.update(source)

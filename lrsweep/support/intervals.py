@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrsweep.arrays import Reals
+from lrsweep.support.arrays import Reals
 
 CONFIDENCE = 0.95
 

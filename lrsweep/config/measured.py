@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.arrays import Reals
 from lrsweep.config.schema import Config
 from lrsweep.config.surface import MapSource, ReaderConfig, Source, pieces_in
 from lrsweep.config.waves import is_in_metres
@@ -26,11 +25,12 @@ from lrsweep.readers.files import naming
 from lrsweep.readers.options import Reading
 from lrsweep.readers.reader import read_file, read_profile
 from lrsweep.readers.spectrum import spectrum_table
+from lrsweep.support.arrays import Reals
+from lrsweep.support.units import METRE
 from lrsweep.surfaces.patch import patch_window
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 from lrsweep.surfaces.trend import without_trend
-from lrsweep.units import METRE
 
 _MOST_NOTES = 3
 log = logging.getLogger(__name__)
@@ -72,8 +72,8 @@ def _check_against(config: Config, surface: Surface | Surface3D) -> None:
     settings, angles = Settings(beam_width=config.incident.beam_width), np.array(config.incident.grazing_angle)
     if config.incident.source_height:
         return
-    if missed := offset_problem(surface.height, min(config.surface.length or [surface.length]), settings, angles):
-        log.warning("Warning: %s", missed)
+    if offset := offset_problem(surface.height, min(config.surface.length or [surface.length]), settings, angles):
+        log.warning("Warning: %s", offset.message)
 
 
 def _source(path: str, digest: str, surface: Surface | Surface3D, outline: Outline) -> Source | MapSource:

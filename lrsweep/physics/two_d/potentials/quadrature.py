@@ -1,50 +1,21 @@
 """The trapezoidal rule, corrected near the singularity (Wu and Martinsson, 2021) and at open ends (Gregory).
 
 A layer's logarithm comes with a Bessel function J as its factor. Adding w(|i - j|) J/2π to (i/4) H at a few
-neighbours on each side removes the leading errors, on the same even nodes.
+neighbours on each side removes the leading errors, on the same even nodes. With no neighbours it is the plain rule.
 """
 
 import math
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lrsweep.arrays import Complexes, Reals
+from lrsweep.physics.two_d.nodes import Nodes
+from lrsweep.support.arrays import Complexes, Reals
 
 NEIGHBOURS = 3  # on each side, which gives an order of 2 × 3 + 3
 _END_NODES = 6
-
-
-class Strand(NamedTuple):
-    """A curve γ(t) = x + iz at even steps of t. The waves are on its left, where the normal iγ′ points."""
-
-    point: Complexes
-    velocity: Complexes
-    acceleration: Complexes
-    jerk: Complexes
-    step: float
-    is_closed: bool = False
-
-    @property
-    def curvature(self) -> Reals:
-        return (self.acceleration / self.velocity).imag / np.abs(self.velocity)
-
-    def reversed(self) -> "Strand":
-        point, velocity, acceleration, jerk = (
-            self.point[::-1],
-            -self.velocity[::-1],
-            self.acceleration[::-1],
-            -self.jerk[::-1],
-        )
-        return Strand(point, velocity, acceleration, jerk, self.step, self.is_closed)
-
-    def scaled(self, factor: float) -> "Strand":
-        """With lengths, t among them, multiplied by `factor`."""
-        point, acceleration, jerk = factor * self.point, self.acceleration / factor, self.jerk / factor**2
-        return self._replace(point=point, acceleration=acceleration, jerk=jerk, step=factor * self.step)
 
 
 def _even_stencil(moments: list[float]) -> Reals:
@@ -53,11 +24,11 @@ def _even_stencil(moments: list[float]) -> Reals:
 
 
 @cache
-def logarithm_weights() -> Reals:
+def logarithm_weights(neighbours: int = NEIGHBOURS) -> Reals:
     """Their moments are -ζ′(-2p)."""
     moments = [
         -((-1) ** p) * math.factorial(2 * p) * special.zeta(2 * p + 1) / (2 * math.tau ** (2 * p))
-        for p in range(1, NEIGHBOURS + 1)
+        for p in range(1, neighbours + 1)
     ]
     return _even_stencil([math.log(math.tau) / 2, *moments])
 
@@ -79,13 +50,14 @@ def end_weights(count: int) -> Reals:
     return weights
 
 
-def _on_diagonal(strand: Strand, k: complex) -> Complexes:
-    speed, turn = np.abs(strand.velocity), strand.acceleration / strand.velocity
-    single = 0.25j - (np.log(k * strand.step * speed / 2 + 0j) + np.euler_gamma - 2 * logarithm_weights()[0]) / math.tau
+def _on_diagonal(nodes: Nodes, k: complex, neighbours: int) -> Complexes:
+    speed, turn = np.abs(nodes.velocity), nodes.acceleration / nodes.velocity
+    logarithm = np.log(k * nodes.step * speed / 2 + 0j) + np.euler_gamma
+    single = 0.25j - (logarithm - 2 * logarithm_weights(neighbours)[0]) / math.tau
     double = turn.imag / (2 * math.tau)
     # The static part of T is 1/(2π t²), whose sum over the nodes is known, and a smooth rest: a Schwarzian derivative.
-    smooth = (strand.jerk / strand.velocity - 1.5 * turn**2).real / (6 * math.tau)
-    static = (second_difference()[0] / math.tau - math.pi / 6) / strand.step**2 + smooth
+    smooth = (nodes.jerk / nodes.velocity - 1.5 * turn**2).real / (6 * math.tau)
+    static = (second_difference()[0] / math.tau - math.pi / 6) / nodes.step**2 + smooth
     return np.array([[single, double], [double, (k * speed) ** 2 * (single + 0.5 / math.tau) / 2 + static]])
 
 
@@ -95,25 +67,27 @@ def _bessel_pair(k: complex, distance: Reals) -> tuple[Complexes, Complexes]:
     return special.jv(0, k * distance), special.jv(1, k * distance)
 
 
-def _beside_diagonal(strand: Strand, k: complex, i: np.ndarray, j: np.ndarray, apart: int) -> Complexes:
-    offset, normal_i, normal_j = strand.point[i] - strand.point[j], 1j * strand.velocity[i], 1j * strand.velocity[j]
+def _beside_diagonal(nodes: Nodes, k: complex, i: np.ndarray, j: np.ndarray, apart: int) -> Complexes:
+    offset, normal_i, normal_j = nodes.point[i] - nodes.point[j], 1j * nodes.velocity[i], 1j * nodes.velocity[j]
     distance = np.abs(offset)
     a, b = ((normal.conj() * offset).real / distance for normal in (normal_i, normal_j))
     first, second = (logarithm_weights()[apart] / math.tau * bessel for bessel in _bessel_pair(k, distance))
     hypersingular = k**2 * first * a * b + k * second / distance * ((normal_i.conj() * normal_j).real - 2 * a * b)
-    static = second_difference()[apart] / (2 * math.tau * strand.step**2)
+    static = second_difference()[apart] / (2 * math.tau * nodes.step**2)
     return np.array([[first, k * second * b], [-k * second * a, hypersingular + static]])
 
 
-def local_terms(strand: Strand, wavenumbers: list[complex]) -> Iterator[tuple[np.ndarray, np.ndarray, Complexes]]:
+def local_terms(
+    nodes: Nodes, wavenumbers: list[complex], neighbours: int
+) -> Iterator[tuple[np.ndarray, np.ndarray, Complexes]]:
     """Row nodes, column nodes and array[medium, value or derivative, monopole or dipole, pair], to add to the kernels.
 
     The diagonal comes first.
     """
-    nodes = np.arange(strand.point.size)
-    yield nodes, nodes, np.array([_on_diagonal(strand, k) for k in wavenumbers])
-    for apart in range(1, NEIGHBOURS + 1):
-        i, j = (nodes, np.roll(nodes, apart)) if strand.is_closed else (nodes[apart:], nodes[:-apart])
-        terms = np.array([_beside_diagonal(strand, k, i, j, apart) for k in wavenumbers])
+    every = np.arange(nodes.point.size)
+    yield every, every, np.array([_on_diagonal(nodes, k, neighbours) for k in wavenumbers])
+    for apart in range(1, neighbours + 1):
+        i, j = (every, np.roll(every, apart)) if nodes.is_closed else (every[apart:], every[:-apart])
+        terms = np.array([_beside_diagonal(nodes, k, i, j, apart) for k in wavenumbers])
         yield i, j, terms
         yield j, i, terms.swapaxes(1, 2)  # by reciprocity
