@@ -2,6 +2,7 @@
 
 The signal is TERM or KILL, sent to the process or to its group. A folder takes four kills, one of each kind, at
 moments drawn over the length of a whole run. It is then finished, and its store compared byte for byte.
+A kill seldom falls between the records of one case's analyses, so after each the last few records are cut off too.
 """
 
 import itertools
@@ -56,6 +57,11 @@ def seconds_to_stop(process: psutil.Popen, way: tuple) -> float:
     return time.perf_counter() - sent
 
 
+def cut_between_analyses(out: Path, records: int) -> None:
+    for path in sorted(out.glob("work/cases/*.journal"))[-1:]:
+        path.write_bytes(b"LRS1".join(path.read_bytes().split(b"LRS1")[: -records or None]))
+
+
 def main() -> None:
     rng, stops, sound = random.Random(1), [], 0
     with tempfile.TemporaryDirectory() as scratch:
@@ -74,6 +80,7 @@ def main() -> None:
                 time.sleep(moment)
                 if process.poll() is None and len(stops) < KILLS:  # a run that has ended is not counted
                     stops.append(seconds_to_stop(process, way))
+                    cut_between_analyses(out, rng.randrange(4))
                 process.wait()
             if start(config, out).wait() == 0 and store_bytes(out) == store_bytes(calm):
                 sound += len(stops) - before

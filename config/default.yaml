@@ -3,6 +3,7 @@
 # optional `spacing: log`. Angles are in degrees. Lengths share one unit with the wavelength, and those below suit a
 # wavelength of 1. Any may have a unit, such as 3cm, and bare ones are then metres.
 
+compute: [spectrum, histories, cross_sections]    # any of them
 seed: 1
 realizations: 8                   # random surfaces in each cell of the grid
 boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; or tm, te, vv, hh, rigid, pressure_release
@@ -65,7 +66,7 @@ eigenvalues:
 numerics:
   points_per_wavelength: null     # along the surface: 10, or 5 in three dimensions. Steep surfaces get more
   operator: auto                  # or force dense, compressed (2D) or on_the_fly (3D)
-  accuracy: null                  # of the compressed operator; null is 1e-7 × tolerance
+  accuracy: null                  # of the compressed operator; null is what the analyses need
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
   high_order: false               # the corrected rule for perfect reflectors. Materials always have it
   checked_realizations: 0         # this many in each cell are solved again on finer nodes

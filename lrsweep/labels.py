@@ -35,6 +35,8 @@ TOTAL_FIELD = "total field", "1"
 NORMAL_DERIVATIVE = "(∂z - ∇h·∇) ψ", f"1/{LENGTH_UNIT}"
 FAR_FIELD_VARIABLES = {
     "bistatic": Variable(BISTATIC, "bistatic cross-section", "1/radian"),
+    "amplitude": Variable(BISTATIC, "far field, whose squared modulus is the share of the power", "1/√radian"),
+    "backscatter_amplitude": Variable(ANGLE, "far field towards the source, whose squared modulus is σ⁰"),
     "energy_ratio": Variable(ANGLE, "reflected and transmitted power, over the incident"),
     "reflectivity": Variable(ANGLE, "share of the incident power that is scattered upward"),
     "transmissivity": Variable(ANGLE, "share of the incident power that enters the lower medium"),
@@ -146,4 +148,5 @@ def with_source_heights(dataset: "xr.Dataset", unit: str | None) -> "xr.Dataset"
 
 
 def incidence_name(dataset: "xr.Dataset") -> str:
-    return "grazing_angle" if dataset["grazing_angle"].attrs.get("units", "degree") == "degree" else "source_height"
+    units = dataset["grazing_angle"].attrs.get("units", "degree") if "grazing_angle" in dataset.coords else "degree"
+    return "grazing_angle" if units == "degree" else "source_height"

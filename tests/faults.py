@@ -17,14 +17,14 @@ _PRELOAD = """
 import os, signal, time
 from lrsweep.study.case import CaseStudy
 
-def faulty(study, values=CaseStudy.values):
+def faulty(study, options, at=CaseStudy.at):
     problem = study.problem
     rough = problem.scene.height.std() > 0.4
     {fault}
-    return values(study)
+    return at(study, options)
 
-if CaseStudy.values.__name__ != "faulty":  # Dask may load this twice
-    CaseStudy.values = faulty
+if CaseStudy.at.__name__ != "faulty":  # Dask may load this twice
+    CaseStudy.at = faulty
 """
 
 

@@ -6,22 +6,34 @@ import sys
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import xarray as xr
 
 from lrsweep import Surface, Surface3D
+from lrsweep.config.files import parse_config
+from lrsweep.config.schema import Config
+from lrsweep.execution.driver import compute_cases
 from lrsweep.operators.dense import DenseOperator
 from lrsweep.physics.boundaries import BOUNDARIES, formulation_class
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.two_d.nodes import Nodes
 from lrsweep.physics.two_d.potentials.system import System
+from lrsweep.store.collect import write_store
+from lrsweep.store.folder import Folder
+from lrsweep.store.format import open_store
+from lrsweep.store.journal import Journal
+from lrsweep.store.surfaces import generate_surfaces
+from lrsweep.sweep import statistics
+from lrsweep.sweep.plan import Plan
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 EXPECTED = json.loads((DATA / "reference" / "expected.json").read_text())
 LRSWEEP = [sys.executable, "-m", "lrsweep"]
+FIGURE_NAMES = ("reach", "divergence", "spectral_radius", "terms_to_tolerance", "regime", "methods")
 TINY = {
     "realizations": 3,
     "boundary": ["neumann", "dirichlet"],
@@ -82,6 +94,21 @@ def write_config(path, config):
 def run_command(*arguments, cwd=None, **options):
     command = [*LRSWEEP, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=900, **options)
+
+
+def sweep_here(config, out):
+    """A sweep's steps in this process, without the workflow or the figures."""
+    plan, folder = Plan(config if isinstance(config, Config) else parse_config(config)), Folder(out)
+    generate_surfaces(plan, folder)
+    with mock.patch("lrsweep.execution.driver._is_quick", return_value=True):
+        compute_cases(plan, folder, 1, None)
+    write_store(plan, Journal(folder.cases), folder.store)
+    return open_store(folder.store).load()
+
+
+def ensemble_statistics(cases):
+    found = statistics.counts(cases) | statistics.divergence_statistics(cases, 0.95)
+    return found | statistics.regime_statistics(cases) | statistics.history_statistics(cases)
 
 
 def read_store(out):

@@ -1,48 +1,79 @@
 """What is done, what is left, and what it will cost. Reading is safe while a run is writing."""
 
 from collections import Counter
+from collections.abc import Iterator
 from datetime import timedelta
 
+import numpy as np
+
+from lrsweep.flags import list_angles
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
+from lrsweep.store.results import Results
+from lrsweep.study.analyses import ANALYSES
+from lrsweep.study.options import Options
 from lrsweep.support.machine import in_bytes
 from lrsweep.sweep.adaptive import realizations_wanted
 from lrsweep.sweep.cautions import cautions, size_in_wavelengths
 from lrsweep.sweep.costs import disk_bytes, estimate, largest_case
-from lrsweep.sweep.plan import Case, Plan
+from lrsweep.sweep.plan import Case, Cell, Plan
 from lrsweep.sweep.survey import describe_case, survey
 
 _FAILURES_SHOWN = 10
 
 
 def status_report(folder: Folder) -> str:
-    plan, results = folder.plan(), Journal(folder.cases)
+    plan = folder.plan()
     if folder.is_finished(plan):
         return f"{folder.store_attributes()['cases_done']} done, 0 failed, 0 pending. The store is complete."
     counts: Counter[str] = Counter()
-    failures = []
+    failures, results = [], Results(plan, Journal(folder.cases))
     for job in survey(plan, results):
         counts[job.status] += 1
         if job.status == "failed" and counts["failed"] <= _FAILURES_SHOWN:
-            failures.append(f"  {describe_case(job.case)}: {results.read(plan.key(job.case))['failure']}")
+            failures.append(f"  {describe_case(job.case)}: {results.failure(job.case)}")
     summary = ", ".join(f"{counts[status]} {status}" for status in ("done", "failed", "pending"))
     return "\n".join([f"{summary}.", *failures])
 
 
-def dry_run_report(plan: Plan, folder: Folder, workers: int) -> str:
-    results = Journal(folder.cases)
-    cases = missing = 0
-    seconds = 0.0
+def _in_words(work: Options, whole: Options) -> str:
+    names = ", ".join(ANALYSES[name].title for name in work.analyses)
+    if work == whole:
+        return f"{names}, as nothing of them is stored"
+    if work.incidence != whole.incidence:
+        return f"{names}, which are missing at {list_angles(np.array(work.incidence))}"
+    reasons = []
+    if "histories" in work.analyses and work.methods != whole.methods:
+        reasons.append(f"{', '.join(work.methods)} has not been run")
+    if "cross_sections" in work.analyses and work.scattering_angle != whole.scattering_angle:
+        reasons.append(f"{len(work.scattering_angle)} of the scattering angles are new")
+    return f"{names}, as {' and '.join(reasons) or 'they are not stored with these settings'}"
+
+
+def _work_left(plan: Plan, journal: Journal) -> Iterator[tuple[Cell, Counter[tuple[Options, ...]]]]:
+    """For each cell: how many of its cases lack each kind of work."""
+    results = Results(plan, journal)
     for cell in plan.cells():
-        wanted = left = realizations_wanted(plan, cell, results)
-        if len(results):
-            left = sum(results.status(plan.key(Case(cell, n))) != "done" for n in range(wanted))
-        cases, missing, seconds = cases + wanted, missing + left, seconds + left * estimate(plan, cell).seconds
+        wanted = realizations_wanted(plan, cell, results)
+        if len(journal):
+            yield cell, Counter(results.missing(Case(cell, n)) for n in range(wanted))
+        else:
+            yield cell, Counter({(plan.options,): wanted})
+
+
+def dry_run_report(plan: Plan, folder: Folder, workers: int) -> str:
+    cases, missing, seconds, kinds = 0, 0, 0.0, Counter[str]()
+    for cell, left in _work_left(plan, Journal(folder.cases)):
+        cases += left.total()
+        for work in filter(None, left):
+            missing, seconds = missing + left[work], seconds + left[work] * estimate(plan, cell, work).seconds
+            kinds.update({_in_words(each, plan.options): left[work] for each in work})
+    what = "".join(f"  {count:,} cases need their {words}.\n" for words, count in kinds.most_common())
     largest = largest_case(plan)[1]
     wait = timedelta(seconds=round(seconds / workers))
     cap = f" (adaptive: up to {plan.case_count:,})" if len(plan.looks) > 1 else ""
     return (
-        f"{cases:,} cases{cap}, of which {missing:,} are still to compute. Rough estimates:\n"
+        f"{cases:,} cases{cap}, of which {missing:,} are still to compute.\n{what}Rough estimates:\n"
         f"  size    {size_in_wavelengths(plan)}\n"
         f"  time    {wait} on {workers} workers ({seconds / 3600:.3g} core-hours)\n"
         f"  memory  {in_bytes(largest.memory)} for the largest case ({largest.unknowns:,} unknowns)\n"

@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import logging
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -90,7 +91,7 @@ def find_sources(config: Config, base: Path) -> dict[str, Any]:
             _check_against(config, surface)
         units[surface.unit] = path
         outline, note = solved_outline(surface, config.wavelengths[0])
-        sources.append(_source(path, digest, surface, outline))
+        sources.append(_source(os.path.relpath(path, base), digest, surface, outline))
         notes += [f"in {Path(path).name}, lrsweep {note}"] if note else []
     if len(kinds := {type(source): source.path for source in sources}) > 1:
         raise InputError(
@@ -102,7 +103,12 @@ def find_sources(config: Config, base: Path) -> dict[str, Any]:
             "under surface.reader"
         )
     widths = [float(f"{source.width:.12g}") for source in sources if isinstance(source, MapSource)]
-    found = {"sources": tuple(dict.fromkeys(sources)), "width": section.width or min(widths, default=None)}
+    found: dict[str, Any] = {
+        "sources": tuple(dict.fromkeys(sources)),
+        "width": section.width or min(widths, default=None),
+    }
+    patterns = [os.path.relpath(base / Path(pattern).expanduser(), base) for pattern in section.files or ()]
+    found |= {"files": patterns, "folder": str(base)}
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = ["and likewise in others"]
     return {"surface": {**found, "notes": notes or None}, **(_in_metres(config.wavelength) if METRE in units else {})}

@@ -28,12 +28,13 @@ from lrsweep.config.values import (
     axis_of,
 )
 from lrsweep.config.waves import with_wavelength
-from lrsweep.errors import InputError
+from lrsweep.errors import InputError, suggest
 from lrsweep.labels import POLARISATION_NAMES
 from lrsweep.methods.table import DEFAULT_METHODS, first_term, method_list
 from lrsweep.physics.beams import shortest_length
 from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, refuse_sound_at_light_speed, refuse_stray_polarisation
 from lrsweep.physics.materials import Material
+from lrsweep.study.analyses import NAMED, analyses_for
 from lrsweep.study.options import Options
 from lrsweep.support.units import frequency_words
 from lrsweep.surfaces.patch import check_patch
@@ -87,7 +88,14 @@ def _with_series(names: Any) -> list[str]:
     return methods if "series" in methods else ["series", *methods]
 
 
+def _analysis_name(name: Any) -> str:
+    if (word := str(name).strip().lower().replace("-", "_").replace(" ", "_")) not in NAMED:
+        raise InputError(f"unknown analysis {name!r}: {suggest(name, NAMED)}")
+    return word
+
+
 class Config(Section):
+    compute: Annotated[tuple[str, ...], axis_of(_analysis_name, ordered=False)] = NAMED
     seed: Annotated[Natural, Field(lt=2**63)] = 1
     realizations: Count = 8
     boundary: BoundaryAxis = ("neumann", "dirichlet")
@@ -150,6 +158,14 @@ class Config(Section):
             raise InputError("the source would be above the ceiling: lower incident.source_height, or raise scene.gap")
         if has_source and (self.cross_section.scattering_angle or self.surface.length == ()):
             raise InputError("cross_section and surface.length: auto are for a beam, not for a line source")
+        return self
+
+    @model_validator(mode="after")
+    def _analyses_suit_the_rest(self) -> Self:
+        if self.incident.source_height and "cross_sections" in self.compute and "histories" not in self.compute:
+            raise InputError("a line source has no cross_sections: compute its spectrum or histories")
+        if self.adaptive.max_realizations and "spectrum" not in self.compute:
+            raise InputError("adaptive sampling judges the probability of divergence: add spectrum to compute")
         return self
 
     @model_validator(mode="after")
@@ -243,7 +259,9 @@ class Config(Section):
             self.eigenvalues.count,
             self.eigenvalues.dilating_limit,
             self.numerics.energy_tolerance,
-            self.cross_section.scattering_angle or (),
+            (self.cross_section.scattering_angle or ()) if "cross_sections" in self.compute else (),
+            analyses_for(self.compute),
+            "spectrum" in self.compute,
         )
 
 

@@ -89,6 +89,7 @@ class SurfaceConfig(_Parameters):
     ) = None
     reader: ReaderConfig | None = None
     sources: tuple[Source | MapSource, ...] | None = None  # filled in from `files`
+    folder: str | None = None  # the config's own, from which their paths count. No store names it
 
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -97,7 +98,7 @@ class SurfaceConfig(_Parameters):
         own = ["length", *(parameter.name for parameter in kind.parameters_in(True)), *kind.other_keys]
         for key, value in given.items():
             if value is not None and key not in (*own, "spectrum", "patch_length", "width", "rescale"):
-                takes = ", ".join(each for each in own if each not in ("sources", "notes"))
+                takes = ", ".join(each for each in own if each not in ("sources", "notes", "folder"))
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
         for key in {"table", "files"} & set(own):
             if not given.get(key):

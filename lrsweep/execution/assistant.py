@@ -46,6 +46,7 @@ def main() -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
+    from lrsweep.report import histories, maps  # noqa: F401, loaded while there is nothing to draw
     from lrsweep.report.outputs import shared_figures
 
     has_job.wait()

@@ -8,9 +8,10 @@ from typing import TypeAlias
 
 from lrsweep.execution.janitor import Janitor
 from lrsweep.execution.progress import SweepProgress
-from lrsweep.execution.worker import Outcome, case_input, run_cases
+from lrsweep.execution.worker import Outcome, run_cases, task_for
 from lrsweep.store.folder import Folder
-from lrsweep.store.journal import Journal, unpack
+from lrsweep.store.journal import Journal
+from lrsweep.store.results import Results
 from lrsweep.sweep.costs import worker_memory
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.survey import Job, Shard, describe_case, survey
@@ -31,7 +32,7 @@ def _is_quick(plan: Plan, jobs: list[Job]) -> bool:
 
 def _compute_here(plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:
     for job in jobs:
-        yield job, run_cases([case_input(plan, surfaces, job.case)], plan.options, NUMERICS_VERSION)[0]
+        yield job, run_cases([task_for(plan, surfaces, job)], NUMERICS_VERSION)[0]
 
 
 @contextmanager
@@ -58,9 +59,18 @@ def _distinct(plan: Plan, jobs: Iterable[Job]) -> list[Job]:
     return list({plan.key(job.case): job for job in jobs}.values() if plan.config.materials else jobs)
 
 
+def _keep(results: Results, job: Job, outcome: Outcome) -> None:
+    for analysis, record in outcome.records:
+        results.add(job.case, analysis, record)
+    if outcome.failure:
+        results.add_failure(job.case, outcome.failure)
+        log.debug("Failed: %s: %s\n%s", describe_case(job.case), outcome.failure, outcome.details)
+
+
 def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shard: Shard | None = None) -> None:
     """Compute the cases that are not done. Failed ones are tried again, once."""
-    with Journal(folder.cases) as results:
+    with Journal(folder.cases) as journal:
+        results = Results(plan, journal)
         jobs, busy = _distinct(plan, (job for job in survey(plan, results, shard) if job.status != "done")), 0.0
         if not jobs:
             return
@@ -69,10 +79,8 @@ def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shar
                 log.info("Computing %d cases; workers: %d", len(jobs), workers)
                 with SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress:
                     for job, outcome in compute(jobs):
-                        results.append(plan.key(job.case), outcome.payload, failed=outcome.failed)
+                        _keep(results, job, outcome)
                         progress.advance(job.cost.seconds)
                         busy += outcome.seconds
-                        if outcome.failed:
-                            log.debug("Failed: %s: %s\n%s", describe_case(job.case), *unpack(outcome.payload).values())
                 jobs = _distinct(plan, (job for job in survey(plan, results, shard) if job.status == "pending"))
         log.debug("Seconds in the numerics: %.2f", busy)

@@ -2,48 +2,63 @@
 
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from lrsweep.physics.settings import Settings
-from lrsweep.store.journal import Journal, pack
+from lrsweep.store.journal import Journal
+from lrsweep.store.results import pack_record
 from lrsweep.store.surfaces import unpack_surface
 from lrsweep.study.options import Options
-from lrsweep.sweep.plan import NUMERICS_VERSION, Case, Plan
+from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
+from lrsweep.sweep.survey import Job
+
+
+class Task(NamedTuple):
+    surface: bytes
+    settings: Settings
+    work: Sequence[Options]
 
 
 class Outcome(NamedTuple):
-    payload: bytes
-    failed: bool = False
+    records: Sequence[tuple[str, bytes]] = ()  # each with the name of its analysis
     seconds: float = 0.0
+    failure: str = ""
+    details: str = ""
 
 
-def failure(reason: str, details: str = "") -> Outcome:
-    return Outcome(pack({"failure": reason, "details": details}), failed=True)
+def task_for(plan: Plan, surfaces: Journal, job: Job) -> Task:
+    (place, settings), realization = job.case
+    settings = replace(plan.settings_for(settings, job.work), check_resolution=plan.is_checked(realization))
+    return Task(surfaces.payload(plan.surface_key(place, realization)), settings, job.work)
 
 
-def case_input(plan: Plan, surfaces: Journal, case: Case) -> tuple[bytes, Settings]:
-    settings = replace(case.cell.settings, check_resolution=plan.is_checked(case.realization))
-    return surfaces.payload(plan.surface_key(case.cell.surface, case.realization)), settings
-
-
-def run_cases(cases: Sequence[tuple[bytes, Settings]], options: Options, numerics_version: int) -> list[Outcome]:
+def _records(task: Task) -> Iterator[tuple[str, bytes]]:
     # Imported here, so that the driver never loads the compiled numerics.
-    from threadpoolctl import threadpool_limits
-
     from lrsweep.physics.build import make_problem
     from lrsweep.study.case import CaseStudy
+
+    problem = make_problem(unpack_surface(task.surface), task.settings, max(each.vectors for each in task.work))
+    study = CaseStudy(problem, task.work[0])
+    for options in task.work:
+        study = study.at(options)
+        for analysis in options.analyses:
+            yield analysis, pack_record(study.record(analysis), options, task.settings)
+
+
+def run_cases(tasks: Sequence[Task], numerics_version: int) -> list[Outcome]:
+    import scipy.linalg  # noqa: F401, for its own BLAS to be limited too
+    from threadpoolctl import threadpool_limits
 
     if numerics_version != NUMERICS_VERSION:
         raise RuntimeError(f"a worker has numerics version {NUMERICS_VERSION}, and the driver {numerics_version}")
     threadpool_limits(1)  # also on workers that someone else started: threads change the rounding
     outcomes = []
-    for surface, settings in cases:
+    for task in tasks:
         start = time.perf_counter()
         try:
-            values = CaseStudy(make_problem(unpack_surface(surface), settings, options.vectors), options).values()
-            outcomes.append(Outcome(pack(values), seconds=time.perf_counter() - start))
+            outcomes.append(Outcome(list(_records(task)), time.perf_counter() - start))
         except Exception as error:
-            outcomes.append(failure(f"{type(error).__name__}: {error}", traceback.format_exc()))
+            outcomes.append(Outcome(failure=f"{type(error).__name__}: {error}", details=traceback.format_exc()))
     return outcomes

@@ -1,6 +1,5 @@
 """The one place that asks what kind of surface it has."""
 
-import logging
 from dataclasses import replace
 from typing import Any, TypeAlias, cast
 
@@ -17,7 +16,6 @@ from lrsweep.surfaces.scene import Scene
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
 
-log = logging.getLogger(__name__)
 AnySurface: TypeAlias = Surface | Surface3D | Scene
 
 
@@ -40,8 +38,6 @@ def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) ->
     if isinstance(ground := getattr(surface, "ground", surface), Surface | Surface3D):
         check_scale(ground, settings.wavelength)
     settings = replace(settings, length_unit=settings.length_unit or surface.unit)
-    if settings.material and settings.material.advice and settings.single_solve:
-        log.warning("Note: %s", settings.material.advice)
     problem: Problem = kind(surface, settings)
     require_memory(
         problem.cost.memory(vectors),

@@ -60,6 +60,10 @@ class Problem(Protocol):
     def attributes(self) -> dict[str, Any]:
         """What a dataset records of the problem."""
 
+    @property
+    def surface_flags(self) -> Flags:
+        """Those that hold whatever lights it."""
+
     def refined(self) -> "Problem":
         """The same on finer nodes."""
 

@@ -90,27 +90,29 @@ def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
         *(describe(sweep, dim, value) for dim, value in place.items()),
         f"{config['surface']['spectrum'].replace('_', ' ')} spectrum",
         *(f"{name} {length_words(sweep, float(value))}" for name, value in lengths.items() if value),
-        f"tolerance {attrs['tolerance']:g} within {sweep.sizes['term']} terms",
+        *([f"tolerance {attrs['tolerance']:g} within {sweep.sizes['term']} terms"] if "error" in sweep else []),
         *(f"{attrs[f'cases_{why}']} cases {why}" for why in ("failed", "pending") if attrs[f"cases_{why}"]),
     ]
 
 
 def _curves(cut: xr.Dataset, method: str) -> dict[str, Curve]:
     """By the label of the panel."""
-    low, median, high = (quantile_of(cut, "spectral_radius", level) for level in (0.05, 0.5, 0.95))
     if "received" in cut.dims:
         cut = cut.sel(received=cut["polarisation"].item())
 
     def with_interval(name: str) -> Curve:
         return Curve(cut[name], (cut[f"{name}_low"], cut[f"{name}_high"]))
 
-    reached = cut["reach_probability"].sel({"method": method}).isel(term=-1)
-    return {
-        _RADIUS: Curve(median, (low, high)),
-        _DIVERGENCE: with_interval("divergence_probability"),
-        f"share that reaches the tolerance\nby {method}": Curve(reached),
-        _BACKSCATTER: with_interval("backscatter_db"),
-    }
+    curves: dict[str, Curve] = {}
+    if "spectral_radius" in cut:
+        low, median, high = (quantile_of(cut, "spectral_radius", level) for level in (0.05, 0.5, 0.95))
+        curves |= {_RADIUS: Curve(median, (low, high)), _DIVERGENCE: with_interval("divergence_probability")}
+    if "error" in cut:
+        reached = cut["reach_probability"].sel({"method": method}).isel(term=-1)
+        curves[f"share that reaches the tolerance\nby {method}"] = Curve(reached)
+    if "backscatter_db" in cut:
+        curves[_BACKSCATTER] = with_interval("backscatter_db")
+    return curves
 
 
 def _draw(axes: Axes, curve: Curve, flagged: xr.DataArray, style: Mapping[str, Any]) -> None:
@@ -137,7 +139,7 @@ def _finish(axes: Axes, label: str, along: xr.DataArray, is_logarithmic: bool) -
 def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any], method: str) -> Figure:
     along, method = _shared_axis(sweeps, along, fixed), method_name(method)
     for name, sweep in sweeps.items():
-        if method not in sweep["method"]:
+        if "method" in sweep.dims and method not in sweep["method"]:
             raise InputError(f"{name} did not run {method}: it has {', '.join(sweep['method'].values)}")
     fixed = {dim: boundary_name(value) if dim == "boundary" else value for dim, value in fixed.items()}
     places = chosen_places(sweeps, along, fixed)
@@ -148,13 +150,14 @@ def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any
 
     first = next(iter(sweeps))
     common = [fact for fact in facts[first] if all(fact in each for each in facts.values())]
-    labels = [
-        label for label in curves[first] if any(np.isfinite(each[label].values).any() for each in curves.values())
-    ]
+    shared = [label for label in curves[first] if all(label in each for each in curves.values())]
+    labels = [label for label in shared if any(np.isfinite(each[label].values).any() for each in curves.values())]
+    if not labels:
+        raise InputError("the sweeps have no results of one kind to compare: see `compute` in their configs")
     note = f"In all: {', '.join(common)}. {_NOTE}" if common else _NOTE
     if any(each.any() for each in flagged.values()):
         note += " △ marks flagged cases."
-    figure, grid = panel_grid(2, 2, "Sweeps compared", note, (5.2, 3.0))
+    figure, grid = panel_grid(-(-len(labels) // 2), min(2, len(labels)), "Sweeps compared", note, (5.2, 3.0))
     is_logarithmic = any(Axis.of(sweep, along).is_logarithmic for sweep in sweeps.values())
     for axes, label in zip(first_panels(grid, len(labels)), labels, strict=True):
         for number, name in enumerate(sweeps):

@@ -12,6 +12,7 @@ from lrsweep.methods.table import family_and_order
 from lrsweep.report.layout import cell_dims, map_axes
 from lrsweep.report.style import describe, long_name, unit_of, with_unit
 from lrsweep.support.arrays import Reals
+from lrsweep.support.intervals import proportion_interval
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6
@@ -85,17 +86,21 @@ def _incidence(sweep: xr.Dataset) -> str:
 def _safe(sweep: xr.Dataset) -> Finding:
     series = sweep.sel({"method": "series"}, drop=True)
     reached = (series["reach_probability"].isel(term=-1, drop=True) == 1).all("grazing_angle")
-    converges = (sweep["divergence_probability"] == 0) & (sweep["realizations_undecided"] == 0)
+    converges = xr.ones_like(reached)
+    if has_spectrum := "spectral_radius" in sweep:
+        converges = (sweep["divergence_probability"] == 0) & (sweep["realizations_undecided"] == 0)
     is_sound = (sweep["flagged_fraction"] == 0).all("grazing_angle") & (sweep["realizations_failed"] == 0)
-    safe, cells = reached & converges & is_sound, int(sweep["divergence_probability"].count())
+    safe, cells = reached & converges & is_sound, int((sweep["realizations_done"] > 0).sum())
     summary = (
         f"In {int(safe.sum())} of {cells} cells, the series reached {_goal(sweep)} on every surface "
-        f"at every {_incidence(sweep)}, "
-        "with ρ < 1 and no flag."
+        f"at every {_incidence(sweep)}, with {'ρ < 1 and ' if has_spectrum else ''}no flag."
     )
     if safe.any():
         slowest = float(series["terms_to_tolerance"].where(safe).max())
-        chance = 1 - float(sweep["divergence_probability_high"].where(safe).max())
+        if has_spectrum:
+            chance = 1 - float(sweep["divergence_probability_high"].where(safe).max())
+        else:
+            chance = float(proportion_interval(fewest := int(sweep["realizations_done"].where(safe).min()), fewest)[0])
         summary += (
             f" The slowest took {slowest:g} terms. With this many realizations, the true chance in such a cell "
             f"is known only to be above {chance:.0%} (95% interval)."
@@ -124,7 +129,8 @@ def _slow(sweep: xr.Dataset) -> Finding:
 
 def _divergent(sweep: xr.Dataset) -> Finding:
     probability = sweep["divergence_probability"].compute()
-    unsafe, regimes = probability >= 0.5, _of_results(sweep, sweep["regime"])
+    unsafe = probability >= 0.5
+    regimes = _of_results(sweep, sweep["regime"]) if "regime" in sweep else np.array([], dtype=str)
     summary = f"Half or more of the surfaces had ρ ≥ 1 in {int(unsafe.sum())} of {int(probability.count())} cells."
     if (diverging := regimes != "convergent").any():
         useful = np.mean(regimes[diverging] == "semi_convergent")
@@ -188,7 +194,7 @@ def _flags(sweep: xr.Dataset) -> Finding:
     ]
     if sweep.attrs["format_version"] <= 3 and (flags & Flag.FIELD_LEAKS).any():
         details.append("In this sweep's format, a leak may also stand for a duct's mode near cut-off at its ends.")
-    if marked := int(sweep["backscatter_below_floor"].sum()):
+    if "backscatter_db" in sweep and (marked := int(sweep["backscatter_below_floor"].sum())):
         details.append(f"{marked} mean backscatter levels are below the numerical floor, and are marked ×.")
     if sweep.attrs["numerics_version"] == 1:
         details.append("This sweep has no error estimates for ρ, which may be too high on long surfaces. Run it anew.")
@@ -199,7 +205,8 @@ def _flags(sweep: xr.Dataset) -> Finding:
 
 
 def findings(sweep: xr.Dataset) -> list[Finding]:
-    found = [_safe(sweep), _methods(sweep), _slow(sweep), _divergent(sweep), _flags(sweep)]
+    makers = (("histories", _safe), ("histories", _methods), ("diagnosis", _slow), ("spectrum", _divergent))
+    found = [*(make(sweep) for analysis, make in makers if analysis in sweep.attrs["analyses"]), _flags(sweep)]
     if cautions := sweep.attrs.get("cautions"):
         found.insert(0, Finding("Before you use these numbers", "The run said this of its set-up.", cautions))
     return found

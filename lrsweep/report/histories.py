@@ -49,25 +49,33 @@ def _sample(cases: xr.Dataset) -> xr.Dataset:
         done = done[np.sort(np.random.default_rng(0).choice(len(done), most, replace=False))]
     picks = {dim: xr.DataArray(index, dims="case") for dim, index in zip(cases["status"].dims, done.T, strict=True)}
     return (
-        cases[["error", "regime", "flagged"]].isel(picks).transpose("case", ...).compute()
+        cases[[name for name in ("error", "regime", "flagged") if name in cases]]
+        .isel(picks)
+        .transpose("case", ...)
+        .compute()
         if len(done)
         else xr.Dataset()
     )
+
+
+def _in_regime(sample: xr.Dataset, regime: str) -> np.ndarray:
+    return sample["regime"].values == regime if "regime" in sample else np.ones(sample["flagged"].shape, dtype=bool)
 
 
 def methods_figure(sweep: xr.Dataset) -> Figure:
     names, methods = label_dims(sweep), sweep["method"].values.tolist()
     places = [dict(zip(names, values, strict=True)) for values in product(*(sweep[dim].values for dim in names))]
     note = (
-        "Medians over the n results in each regime, with bars between the quartiles. The dotted "
+        "Medians over the n results of each panel, with bars between the quartiles. The dotted "
         "line is the tolerance; a curve that levels out far below it has met the floor of what can be resolved. "
     ) + ensemble_note(sweep)
-    figure, grid = panel_grid(len(places), len(REGIMES), "Methods compared at equal terms used", note, size=(4.0, 3.0))
+    regimes = REGIMES if "regime" in sweep else ("all results",)
+    figure, grid = panel_grid(len(places), len(regimes), "Methods compared at equal terms used", note, size=(4.0, 3.0))
     handles = []
     for row, place in zip(grid, places, strict=True):
         sample = _sample(sweep.sel(place))
-        for axes, regime in zip(row, REGIMES, strict=True):
-            chosen = sample["regime"].values == regime if sample else None
+        for axes, regime in zip(row, regimes, strict=True):
+            chosen = _in_regime(sample, regime) if sample else None
             errors = sample["error"].values[chosen] if sample else np.empty(0)
             axes.set_title(
                 f"{describe_place(sweep, place)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10

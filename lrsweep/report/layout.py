@@ -16,6 +16,11 @@ def cell_dims(sweep: xr.Dataset) -> list[str]:
     return [str(dim) for dim in sweep["realizations_done"].dims]
 
 
+def result_dims(sweep: xr.Dataset) -> list[str]:
+    """The cell's, and the angle unless only the spectrum was computed."""
+    return [str(dim) for dim in sweep["flagged_fraction"].dims]
+
+
 def label_dims(sweep: xr.Dataset) -> list[str]:
     """The axes whose values are names."""
     return [dim for dim in cell_dims(sweep) if sweep[dim].dtype.kind not in "fi"]
@@ -31,7 +36,7 @@ def map_axes(sweep: xr.Dataset) -> tuple[str, str]:
 
 def angle_map_axes(sweep: xr.Dataset) -> tuple[str, str]:
     """For what depends on the angle: roughness and angle, unless there is only one angle."""
-    if sweep.sizes["grazing_angle"] == 1:
+    if sweep.sizes.get("grazing_angle", 1) == 1:
         return map_axes(sweep)
     return min(map_axes(sweep), key=lambda dim: sweep.sizes[dim] == 1), "grazing_angle"
 

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from lrsweep.report.layout import cell_dims, length_words, place_of, realization_range
+from lrsweep.report.layout import length_words, place_of, realization_range, result_dims
 from lrsweep.report.style import axis_label, describe, describe_place, draw_heights, panel_grid
 
 # From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
@@ -47,7 +47,7 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         facts["frequency"] = ", ".join(map(EngFormatter("Hz"), np.atleast_1d(config["frequency"])[:_MOST_LISTED]))
     if surface.get("notes") and surface.get("table"):
         facts["table"] = "; ".join(surface["notes"])
-    for dim in (*cell_dims(sweep), "grazing_angle"):
+    for dim in result_dims(sweep):
         if dim not in facts:
             facts[axis_label(sweep[dim])] = _listing(sweep[dim].values)
     for key in ("patch_length", "width", "correlation_length_across"):
@@ -55,27 +55,26 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
             facts[key.replace("_", " ")] = length_words(sweep, surface[key])
     if "width" in facts:
         facts["width"] += ", in three dimensions"
-    if not config["incident"].get("source_height"):
+    if "grazing_angle" in sweep.dims and not config["incident"].get("source_height"):
         facts["beam width"] = "a fifth of the length" if beam_width is None else length_words(sweep, float(beam_width))
-    return facts | {
-        "realizations in a cell": realization_range(sweep),
-        "tolerance": f"{sweep.attrs['tolerance']:g}",
-    }
+    facts["realizations in a cell"] = realization_range(sweep)
+    return facts | {"tolerance": f"{sweep.attrs['tolerance']:g}"} if "error" in sweep else facts
 
 
 def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
-    least, greatest = (place_of(sweep["spectral_radius"], pick) for pick in (np.nanargmin, np.nanargmax))
+    measure, symbol = ("spectral_radius", "ρ") if "spectral_radius" in sweep else ("rms_slope", "rms slope")
+    least, greatest = (place_of(sweep[measure], pick) for pick in (np.nanargmin, np.nanargmax))
     places = [least] if least == greatest else [least, greatest]
     samples = [heights_at(place) for place in places]
     is_map = samples[0].ndim == 2
     shape, size = ((1, len(places)), (5.0, 3.0)) if is_map else ((len(places), 1), (10.0, 1.6))
-    figure, grid = panel_grid(*shape, "The surfaces of least and greatest ρ", size=size, sharey=not is_map)
+    figure, grid = panel_grid(*shape, f"The surfaces of least and greatest {symbol}", size=size, sharey=not is_map)
     for axes, place, height in zip(grid.flat, places, samples, strict=True):
         reach = _MOST_WAVELENGTHS / 2 * {**sweep.attrs, **place}["wavelength"]
         shown = height.sel(x=slice(-reach, reach))
         draw_heights(axes, shown)
         varied = {dim: value for dim, value in place.items() if sweep.sizes[dim] > 1}
-        radius = f"ρ = {sweep['spectral_radius'].sel(place).item():.3g}"
+        radius = f"{symbol} = {sweep[measure].sel(place).item():.3g}"
         if sweep["flagged"].sel(place).any():
             radius += " △"
         axes.set_title(", ".join(filter(None, [radius, describe_place(sweep, varied, 2 if is_map else 9)])), fontsize=9)

@@ -18,7 +18,8 @@ from plotly.offline import get_plotlyjs
 
 from lrsweep.labels import incidence_name
 from lrsweep.report.findings import findings
-from lrsweep.report.layout import angle_map_axes, cell_dims
+from lrsweep.report.layout import angle_map_axes, result_dims
+from lrsweep.report.levels import backscatter_finding
 from lrsweep.report.maps import quantile_of
 from lrsweep.report.overview import setup_facts
 from lrsweep.report.scales import Axis, Scale, radius_scale, share_scale, terms_scale
@@ -61,49 +62,59 @@ def _colours(scale: Scale) -> dict[str, Any]:
 
 
 def _cell_tables(sweep: xr.Dataset) -> dict[str, xr.DataArray]:
-    tables = {
-        "probability": sweep["divergence_probability"],
-        "probabilityLow": sweep["divergence_probability_low"],
-        "probabilityHigh": sweep["divergence_probability_high"],
-        "flagged": sweep["flagged_fraction"],
-        "semi": sweep["regime_fraction"].sel(regime_name="semi_convergent"),
+    shares = {
+        "probability": "divergence_probability",
+        "probabilityLow": "divergence_probability_low",
+        "probabilityHigh": "divergence_probability_high",
+        "flagged": "flagged_fraction",
     }
+    tables: dict[str, xr.DataArray] = {key: sweep[name] for key, name in shares.items() if name in sweep}
+    if "regime_fraction" in sweep:
+        tables["semi"] = sweep["regime_fraction"].sel(regime_name="semi_convergent")
     names = {
         "radius": "spectral_radius",
         "twoWay": "forward_backward_spectral_radius",
         "terms": "terms_to_tolerance",
         "growth": "transient_growth",
     }
-    series = sweep.sel({"method": "series"})
+    series = sweep.sel({"method": "series"}) if "method" in sweep.dims else sweep
     for suffix, level in (("", 0.5), ("Low", 0.05), ("High", 0.95)):
-        tables |= {key + suffix: quantile_of(series, name, level) for key, name in names.items()}
+        tables |= {key + suffix: quantile_of(series, name, level) for key, name in names.items() if name in sweep}
     return tables
 
 
-def _page_data(sweep: xr.Dataset, folder: str) -> dict[str, Any]:
-    stride = -(-sweep["median_error"].size // _MOST_HISTORY_NUMBERS)  # a large sweep shows fewer terms
+def _history_tables(sweep: xr.Dataset) -> tuple[list[int], dict[str, Any]]:
+    """Also the terms that they show, which are fewer for a large sweep."""
+    if "median_error" not in sweep:
+        return [], {}
+    stride = -(-sweep["median_error"].size // _MOST_HISTORY_NUMBERS)
     thinned = sweep.isel(term=np.arange(sweep.sizes["term"] - 1, -1, -stride)[::-1])
-    cells = _cell_tables(sweep)
-    tables = {name: _table(values) for name, values in cells.items()}
-    tables["done"], tables["reach"] = _table(sweep["realizations_done"], 9), _table(thinned["reach_probability"])
+    tables = {"reach": _table(thinned["reach_probability"])}
     if thinned.sizes["term"] > 1 or stride == 1:
         for suffix, level in (("", 0.5), ("Low", 0.25), ("High", 0.75)):
             tables[f"error{suffix}"] = _table(quantile_of(thinned, "error", level), 2)
-    scales = {
+    return thinned["term"].values.tolist(), tables
+
+
+def _page_data(sweep: xr.Dataset, folder: str) -> dict[str, Any]:
+    cells, (terms, tables) = _cell_tables(sweep), _history_tables(sweep)
+    tables |= {name: _table(values) for name, values in cells.items()}
+    tables["done"] = _table(sweep["realizations_done"], 9)
+    scales: dict[str, Scale] = {
         "share": share_scale(""),
         "reach": share_scale("", "viridis"),
-        "terms": terms_scale(sweep.sizes["term"]),
+        "terms": terms_scale(sweep.sizes.get("term", 1)),
         "growth": terms_scale(100),
-        **{name: radius_scale(cells[name]) for name in ("radius", "twoWay")},
+        **{name: radius_scale(cells[name]) for name in ("radius", "twoWay") if name in cells},
     }
-    order, methods = [*cell_dims(sweep), "grazing_angle"], method_styles(sweep["method"].values)
+    order, methods = result_dims(sweep), method_styles(sweep["method"].values if terms else [])
     return {
         "axes": {dim: _axis(sweep, dim) for dim in order},
         "order": order,
         "shown": angle_map_axes(sweep),
         "tables": tables,
         "scales": {name: _colours(scale) for name, scale in scales.items()},
-        "terms": thinned["term"].values.tolist(),
+        "terms": terms,
         "tolerance": sweep.attrs["tolerance"],
         "methods": [{"name": name, "colour": style["color"]} for name, style in methods.items()],
         "command": f"lrsweep inspect {shlex.quote(folder)}",
@@ -128,15 +139,20 @@ def _config_without_folders(sweep: xr.Dataset) -> dict[str, Any]:
 def write_page(sweep: xr.Dataset, path: Path, name: str, folder: str, pictures: Mapping[str, Figure]) -> None:
     """`folder` is the way from the page to the sweep, for the commands that the page offers."""
     templates = Environment(loader=PackageLoader("lrsweep.report"), autoescape=True)
+    has_maps = "spectral_radius" in sweep or "error" in sweep
+    found = findings(sweep)
+    if "backscatter" in pictures:
+        found.insert(len(found) - 1 if has_maps else 0, backscatter_finding(sweep))
     page = templates.get_template("report.html").render(
         name=name,
         attributes=sweep.attrs,
         facts=setup_facts(sweep),
-        findings=findings(sweep),
+        findings=found,
+        has=dict.fromkeys(sweep.attrs["analyses"], True) | {"maps": has_maps},
         pictures={key: _embedded(figure) for key, figure in pictures.items()},
         data=_page_data(sweep, folder),
         config=json.dumps(_config_without_folders(sweep), indent=2, ensure_ascii=False),
         versions=json.loads(sweep.attrs["versions"]),
-        plotly=get_plotlyjs(),
+        plotly=get_plotlyjs() if has_maps else "",
     )
     path.write_text(page, encoding="utf-8", errors="replace")

@@ -39,7 +39,7 @@ class Captions(NamedTuple):
 
 
 def draw_sheet(sweep: xr.Dataset, shown: tuple[str, str], layers: Sequence[Layer], captions: Captions) -> Figure:
-    flagged = (sweep["flagged_fraction"] > 0).any({"grazing_angle"} - set(shown))
+    flagged = (sweep["flagged_fraction"] > 0).any({"grazing_angle"} & set(sweep.dims) - set(shown))
     if all(sweep.sizes[dim] > 1 for dim in shown):
         return _maps(sweep, shown, layers, captions, flagged)
     return _lines(sweep, max(shown, key=sweep.sizes.__getitem__), layers, captions, flagged)
@@ -59,7 +59,7 @@ def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int, named: bool 
 
 def _layout(sweep: xr.Dataset, shown: Sequence[str], most: int, layers: Sequence[Layer]) -> Panels:
     """A single angle is named in the note, if the values depend on it."""
-    has_one_angle = sweep.sizes["grazing_angle"] == 1 and "grazing_angle" in layers[0].values.dims
+    has_one_angle = layers[0].values.sizes.get("grazing_angle") == 1
     return panels(sweep, shown, most, ["grazing_angle"] if has_one_angle else [])
 
 

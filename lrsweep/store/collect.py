@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ import zarr
 from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit, with_source_heights
 from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, internally_named, regions
 from lrsweep.store.journal import Journal
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, TRANSMITTED_VARIABLES
-from lrsweep.sweep import cross_sections, statistics
-from lrsweep.sweep.adaptive import confidence_per_look, realizations_wanted
+from lrsweep.store.results import Results
+from lrsweep.sweep import statistics
+from lrsweep.sweep.adaptive import realizations_wanted
 from lrsweep.sweep.cautions import cautions
 from lrsweep.sweep.plan import Case, Plan
+from lrsweep.sweep.summaries import cell_statistics, cell_variables
 
 _CHUNK_BYTES = 48e6  # of all variables together
 _PACKAGES = ("lrsweep", "numpy", "scipy", "numba", "finufft", "dask", "distributed", "xarray", "zarr", "snakemake")
@@ -29,16 +30,13 @@ _BOOKKEEPING = {
 }
 
 
-def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _CHUNK_BYTES) -> None:
-    coordinates = _coordinates(plan)
+def write_store(plan: Plan, journal: Journal, path: Path, chunk_bytes: float = _CHUNK_BYTES) -> None:
+    variables, of_cells = _BOOKKEEPING | plan.variables, cell_variables(plan)
+    coordinates = _coordinates(plan, {dim for each in (*variables.values(), *of_cells.values()) for dim in each.dims})
     coordinates.to_zarr(path, mode="w", zarr_format=2, consolidated=False)
-    group = zarr.open_group(path, mode="r+", use_consolidated=False)
+    group, results = zarr.open_group(path, mode="r+", use_consolidated=False), Results(plan, journal)
     sizes = {str(dim): size for dim, size in coordinates.sizes.items()}
     sizes["grazing_angle"] = len(plan.options.incidence)
-    variables = {**_BOOKKEEPING, **CASE_VARIABLES, **(AMPLITUDE_VARIABLES if plan.options.scattering_angle else {})}
-    if plan.options.scattering_angle and any(each and each.is_transparent for each in plan.config.materials.values()):
-        variables |= TRANSMITTED_VARIABLES
-    variables = plan.as_stored(variables)
     case_bytes = sum(_blank((), variable, sizes).nbytes for variable in variables.values())
     shape = [sizes[dim] for dim in plan.axes]
     chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
@@ -52,9 +50,9 @@ def write_store(plan: Plan, results: Journal, path: Path, chunk_bytes: float = _
     zarr.consolidate_metadata(path)
 
 
-def _coordinates(plan: Plan) -> xr.Dataset:
-    config = plan.config
-    coordinates = labelled({}, {}, {**plan.axes, **plan.options.coordinates, **plan.far_axes, **statistics.COORDINATES})
+def _coordinates(plan: Plan, used: Collection[str]) -> xr.Dataset:
+    config, axes = plan.config, {**plan.options.coordinates, **plan.far_axes, **statistics.COORDINATES}
+    coordinates = labelled({}, {}, plan.axes | {name: values for name, values in axes.items() if name in used})
     if config.frequency and "wavelength" in plan.axes:
         coordinates.coords["frequency"] = (
             "wavelength",
@@ -64,7 +62,8 @@ def _coordinates(plan: Plan) -> xr.Dataset:
     known = {"length_unit": config.known_unit, "frequency": None if "wavelength" in plan.axes else config.frequency}
     coordinates.attrs = {name: value for name, value in known.items() if value}
     coordinates = with_length_unit(coordinates, config.known_unit)
-    return with_source_heights(coordinates, config.known_unit) if config.incident.source_height else coordinates
+    has_heights = config.incident.source_height and plan.has_angles
+    return with_source_heights(coordinates, config.known_unit) if has_heights else coordinates
 
 
 def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int]) -> np.ndarray:
@@ -72,7 +71,7 @@ def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int])
 
 
 def _gather(
-    plan: Plan, results: Journal, region: tuple[slice, ...], variables: Mapping[str, Variable], sizes: Mapping[str, int]
+    plan: Plan, results: Results, region: tuple[slice, ...], variables: Mapping[str, Variable], sizes: Mapping[str, int]
 ) -> dict[str, np.ndarray]:
     axes = {name: values[span] for (name, values), span in zip(plan.axes.items(), region, strict=True)}
     shape = tuple(map(len, axes.values()))
@@ -82,11 +81,15 @@ def _gather(
         wanted = realizations_wanted(plan, cell, results)
         for row, realization in enumerate(realizations, index * len(realizations)):
             if realization < wanted:
-                key = plan.key(Case(cell, realization))
-                record = {} if results.status(key) == "pending" else results.read(key)
-                for name, value in {**record, "status": results.status(key), "requested": True}.items():
-                    if name in block:
-                        block[name][row] = value
+                status = results.status(case := Case(cell, realization))
+                record = results.read(case) if status == "done" else {}
+                outcome = {
+                    "status": status,
+                    "requested": True,
+                    "failure": results.failure(case) if status == "failed" else "",
+                }
+                for name, value in (record | outcome).items():
+                    block[name][row] = value
     return {name: values.reshape(*shape, *values.shape[1:]) for name, values in block.items()}
 
 
@@ -94,21 +97,15 @@ def _write_statistics(
     plan: Plan, group: zarr.Group, path: Path, case_chunks: Mapping[str, int], sizes: Mapping[str, int]
 ) -> None:
     cases = internally_named(xr.open_dataset(path, engine="zarr", cache=False, consolidated=False))
-    variables = statistics.CELL_VARIABLES | cross_sections.POWER_VARIABLES
-    variables |= cross_sections.VARIABLES if plan.options.scattering_angle else {}
-    variables = plan.as_stored(variables)
+    variables = cell_variables(plan)
     chunks = {dim: case_chunks[dim] for dim in plan.cell_axes}
     arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
     # A cell too large for one chunk is read an angle at a time.
     whole_cells = case_chunks["realization"] == sizes["realization"]
-    steps = {**chunks, "grazing_angle": sizes["grazing_angle"] if whole_cells else 1}
+    steps = chunks if whole_cells or not plan.has_angles else {**chunks, "grazing_angle": 1}
     for region in regions([sizes[dim] for dim in steps], list(steps.values())):
         spans = dict(zip(steps, region, strict=True))
-        found = statistics.ensemble_statistics(cases.isel(spans), confidence_per_look(plan))
-        found |= cross_sections.power_statistics(cases.isel(spans))
-        if plan.options.scattering_angle:
-            found |= cross_sections.cross_section_statistics(plan, cases.isel(spans))
-        for name, values in found.items():
+        for name, values in cell_statistics(plan, cases.isel(spans)).items():
             dims = (*chunks, *variables[name].dims)
             arrays[name][tuple(spans.get(dim, slice(None)) for dim in dims)] = values.transpose(*dims).values
 
@@ -119,7 +116,8 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "title": "Convergence of the Left-Right splitting series (arXiv:2508.12342)",
         "format_version": FORMAT_VERSION,
         "numerics_version": plan.numerics_version,
-        "config": plan.config.model_dump_json(exclude={"cluster", "plots"}),
+        "config": plan.config.model_dump_json(exclude={"cluster": True, "plots": True, "surface": {"folder"}}),
+        "analyses": list(plan.options.analyses),
         "physics": json.dumps(plan.physics),
         "fingerprint": plan.fingerprint,
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),

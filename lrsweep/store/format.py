@@ -56,7 +56,9 @@ def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
     """
     path = Path(path)
     sweep = open_store(path if (path / ".zmetadata").exists() else path / "sweep.zarr")
-    return with_algorithm(sweep.rename(grazing_angle=incidence_name(sweep)))
+    if "grazing_angle" in sweep.dims:
+        sweep = sweep.rename(grazing_angle=incidence_name(sweep))
+    return with_algorithm(sweep) if "method" in sweep.dims else sweep
 
 
 def chunk_shape(shape: Sequence[int], items: int) -> tuple[int, ...]:

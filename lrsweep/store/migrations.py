@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.labels import Variable
+from lrsweep.study.analyses import OF_ONE_SURFACE
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, with_far_axes
 from lrsweep.sweep import cross_sections
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
@@ -50,10 +51,10 @@ def _from_format_2(sweep: xr.Dataset) -> xr.Dataset:
 
 def _from_format_3(sweep: xr.Dataset) -> xr.Dataset:
     """Flags keep their values in a wider type. What no earlier format computed is missing."""
-    of_cases, of_cells = CASE_VARIABLES, POWER_VARIABLES
+    of_cases, of_cells = CASE_VARIABLES, POWER_VARIABLES | cross_sections.THEORY_VARIABLES
     if "incoherent_bistatic" in sweep:
         of_cases, of_cells = of_cases | AMPLITUDE_VARIABLES, of_cells | cross_sections.VARIABLES
-    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32))
+    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32)).assign_attrs(analyses=list(OF_ONE_SURFACE))
     return _with_blanks(_with_blanks(sweep, of_cases, "spectral_radius"), of_cells, "realizations_done")
 
 

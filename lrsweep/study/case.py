@@ -1,7 +1,7 @@
 """One case: its spectrum, reference solution, histories and regimes. Each is computed once, when first needed."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from itertools import islice
 from typing import Any
 
@@ -16,16 +16,21 @@ from lrsweep.methods.forward_backward import similar_step
 from lrsweep.methods.histories import Histories, histories
 from lrsweep.methods.iterate import Modes
 from lrsweep.methods.series import left_right_step, stationary
+from lrsweep.methods.table import family_and_order
 from lrsweep.physics.protocol import Problem
+from lrsweep.study.analyses import ANALYSES
 from lrsweep.study.modes import mode_numbers, padded
 from lrsweep.study.options import Options
-from lrsweep.study.refinement import refinement_changes
+from lrsweep.study.refinement import checked_finer, level_changes, radius_change
 from lrsweep.study.regimes import classify, least_term, terms_to_reach, transient_growth
-from lrsweep.support.arrays import Block, Reals
+from lrsweep.support.arrays import Block, Flags, Reals
 
 _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
 _STEADY_RADIUS = 0.5
+_SOLVED = 1e-6  # a residual that leaves any cross-section above its floor as it is
+_OF_THE_OPERATOR = ("finer", "spectrum", "two_way_spectrum", "modes")
+_OF_THE_FAR_FIELD = Flag.NO_BRAGG_RIPPLES | Flag.SURFACE_WAVES
 
 
 @dataclass
@@ -34,13 +39,23 @@ class CaseStudy:
     options: Options
     eigenvalue_tolerance: float = 1e-5
 
+    def at(self, options: Options) -> "CaseStudy":
+        """For other incident waves, with what is already known of the operator."""
+        other = replace(self, options=options)
+        other.__dict__.update({name: value for name, value in vars(self).items() if name in _OF_THE_OPERATOR})
+        return other
+
     @cached_property
-    def angles(self) -> Reals:
+    def incidence(self) -> Reals:
         return np.array(self.options.incidence)
 
     @cached_property
     def rhs(self) -> Block:
-        return self.problem.right_hand_sides(self.angles)
+        return self.problem.right_hand_sides(self.incidence)
+
+    @cached_property
+    def finer(self) -> Problem:
+        return checked_finer(self.problem)
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -66,13 +81,14 @@ class CaseStudy:
 
     @cached_property
     def histories(self) -> Histories:
-        # These cannot climb back from far below the floor. The series can: its transient growth has no small bound.
-        steady = ["forward_backward_gmres"]
-        if self.two_way_spectrum.radius < _STEADY_RADIUS:
-            steady.append("forward_backward")
-        finished_at = dict.fromkeys(steady, self.floor / 100)
+        # This cannot climb back from far below the floor. The series can: its transient growth has no small bound.
+        finished_at = {"forward_backward_gmres": self.floor / 100}
+        if self.options.has_spectrum and "series" in self._methods and self.two_way_spectrum.radius < _STEADY_RADIUS:
+            finished_at["forward_backward"] = self.floor / 100
+        needs_modes = any(family_and_order(name)[0].needs_modes for name in self._methods)
+        modes = self.modes if needs_modes or "diagnosis" in self.options.analyses else None
         operator, terms = self.problem.operator, self.options.terms
-        return histories(operator, self.rhs, self.reference.field, self._methods, terms, self.modes, finished_at)
+        return histories(operator, self.rhs, self.reference.field, self._methods, terms, modes, finished_at)
 
     def series_tail(self) -> SeriesTail:
         """Whether or not any mode dilates, and without the other methods."""
@@ -82,67 +98,97 @@ class CaseStudy:
                 tail.add(iterate)
         return tail
 
-    def values(self) -> dict[str, Any]:
-        """Those of CASE_VARIABLES."""
+    def record(self, analysis: str) -> dict[str, Any]:
+        """The values of that analysis's variables, and of those that all share."""
         problem = self.problem
         return {
             "unknowns": problem.operator.size,
             "rms_slope": problem.rms_slope,
             "operator_accuracy": problem.operator.accuracy,
-            **self._spectral_values(),
-            **self._history_values(),
-            **self._physical_values(),
-            **mode_numbers(problem, self.options, self.spectrum, self.modes, self.rhs, self.histories.tail),
+            **getattr(self, f"_of_{analysis}")(),
+        }
+
+    def values(self) -> dict[str, Any]:
+        """Of all its analyses together."""
+        records = [self.record(name) for name in self.options.analyses]
+        flags = reduce(np.bitwise_or, (each.pop("flags", np.uint32(0)) for each in records))
+        return {
+            **{name: value for each in records for name, value in each.items()},
+            "flags": flags,
+            "flagged": flags > 0,
         }
 
     @property
     def _least_residual(self) -> float:
-        return max(self.problem.operator.accuracy, self.problem.settings.accuracy / 1000, _REFERENCE_TOLERANCE)
+        """Errors are followed far below the accuracy that was asked of the operator. A cross-section is not."""
+        share = 1e-3 if any(ANALYSES[name].needs_fine_operator for name in self.options.analyses) else 10
+        return max(self.problem.operator.accuracy, share * self.problem.settings.accuracy, _REFERENCE_TOLERANCE)
 
     @property
     def _methods(self) -> list[str]:
-        return list(dict.fromkeys([*self.options.methods, "series"]))  # the regime always needs the series
+        asked = self.options.methods if "histories" in self.options.analyses else ()
+        return list(dict.fromkeys([*asked, "series"] if "diagnosis" in self.options.analyses else asked))
 
-    def _spectral_values(self) -> dict[str, Any]:
-        spectrum, count = self.spectrum, self.options.eigenvalue_count
+    @cached_property
+    def _resolved_histories(self) -> Reals:
+        """array[error or residual, angle, method, term]."""
+        return np.maximum(self.histories[:2], self.floor[:, None, None])
+
+    @cached_property
+    def _physical(self) -> tuple[dict[str, Any], Flags]:
+        """What the reference solution scatters, and the reasons to doubt that it is the true solution."""
+        problem, options, field = self.problem, self.options, self.reference.field
+        directions = np.array(options.scattering_angle) if options.scattering_angle else None
+        results = problem.case_results(field, self.incidence, directions)
+        flags = problem.flags(results, self.incidence, directions, options.energy_tolerance)
+        if not problem.settings.check_resolution:
+            return results | dict.fromkeys(("bistatic_change", "change_db"), np.full(flags.size, np.nan)), flags
+        changes, coarse = level_changes(problem, self.finer, field, self.incidence, self._least_residual)
+        return results | changes, flags | coarse
+
+    def _of_spectrum(self) -> dict[str, Any]:
+        spectrum, two_way, count = self.spectrum, self.two_way_spectrum, self.options.eigenvalue_count
+        change, flags = {"spectral_radius_change": np.nan}, self.problem.surface_flags
+        if self.problem.settings.check_resolution:
+            change, coarse = radius_change(self.problem, self.finer, spectrum.radius)
+            flags = flags | coarse
+        flags = flags | Flag.RADIUS_UNCONVERGED.where(not spectrum.radius_is_accurate)
         return {
             **spectral_summary(spectrum),
-            "forward_backward_spectral_radius": self.two_way_spectrum.radius,
-            "forward_backward_spectral_radius_error": self.two_way_spectrum.radius_error,
+            "forward_backward_spectral_radius": two_way.radius,
+            "forward_backward_spectral_radius_error": two_way.radius_error,
             "eigenvalue_modulus": padded(np.abs(spectrum.values), count),
             "eigenvalue_phase": padded(np.angle(spectrum.values, deg=True), count),
+            **change,
+            "flags": flags | Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED.where(not two_way.radius_is_accurate),
         }
 
-    def _history_values(self) -> dict[str, Any]:
-        all_errors, all_residuals = np.maximum(self.histories[:2], self.floor[:, None, None])
-        of_series, asked = self._methods.index("series"), slice(len(self.options.methods))
-        error, residual = all_errors[:, asked], all_residuals[:, asked]
-        return {
+    def _of_histories(self) -> dict[str, Any]:
+        """What holds for all methods comes with the series, which a sweep always runs."""
+        error, residual = self._resolved_histories[:, :, : len(self.options.methods)]
+        values = {
             "error": error,
             "residual": residual,
             "error_floor": self.floor,
             "best_term": least_term(error),
             "stopping_term": least_term(residual),
             "terms_to_tolerance": terms_to_reach(error, self.options.tolerance),
-            "transient_growth": transient_growth(all_residuals[:, of_series]),
-            "regime": classify(self.spectrum.radius, all_errors[:, of_series]),
+            "flags": Flag.REFERENCE_UNCONVERGED.where(~(self.floor <= self.options.tolerance)),
         }
+        if "series" in self._methods:
+            values["transient_growth"] = transient_growth(self._resolved_histories[1, :, self._methods.index("series")])
+            values["flags"] |= self._physical[1] & ~np.uint32(_OF_THE_FAR_FIELD)
+        return values
 
-    def _physical_values(self) -> dict[str, Any]:
-        options = self.options
-        directions = np.array(options.scattering_angle) if options.scattering_angle else None
-        results = self.problem.case_results(self.reference.field, self.angles, directions)
-        flags = self.problem.flags(results, self.angles, directions, options.energy_tolerance)
-        flags |= Flag.REFERENCE_UNCONVERGED.where(~(self.floor <= options.tolerance))
-        flags |= Flag.RADIUS_UNCONVERGED.where(not self.spectrum.radius_is_accurate)
-        flags |= Flag.FORWARD_BACKWARD_RADIUS_UNCONVERGED.where(not self.two_way_spectrum.radius_is_accurate)
-        changes: dict[str, Any] = dict.fromkeys(("bistatic_change", "change_db"), np.full(flags.size, np.nan))
-        changes["spectral_radius_change"] = np.nan
-        if self.problem.settings.check_resolution:
-            solved = self.reference.field, self.angles, self._least_residual, self.spectrum.radius
-            changes, coarse = refinement_changes(self.problem, *solved)
-            flags |= coarse
-        return {**results, **changes, "flags": flags, "flagged": flags > 0}
+    def _of_diagnosis(self) -> dict[str, Any]:
+        series_error = self._resolved_histories[0, :, self._methods.index("series")]
+        numbers = mode_numbers(self.problem, self.options, self.spectrum, self.modes, self.rhs, self.histories.tail)
+        return {"regime": classify(self.spectrum.radius, series_error), **numbers}
+
+    def _of_cross_sections(self) -> dict[str, Any]:
+        results, flags = self._physical
+        is_solved = self.reference.residual <= _FLOOR_MARGIN * max(_SOLVED, self._least_residual)
+        return {**results, "flags": flags | Flag.REFERENCE_UNCONVERGED.where(~is_solved)}
 
 
 def spectral_summary(spectrum: Spectrum) -> dict[str, Any]:

@@ -95,7 +95,9 @@ def warn_of_offset(surface: AnySurface, settings: Settings, grazing_angle: Reals
         warnings.warn(offset.message, AccuracyWarning, stacklevel=4)
 
 
-def note_changes_of_shape(problem: Problem) -> None:
+def log_notes(problem: Problem) -> None:
+    if advice := problem.attributes.get("advice"):
+        log.warning("Note: %s", advice)
     if note := problem.attributes["smoothing"]:
         log.warning("Note: lrsweep %s", note)
 

@@ -32,13 +32,19 @@ def _leading_fields(problem: Problem, spectrum: Spectrum) -> Block:
     return problem.operator.solve("lower", spectrum.vectors[: diagnosis.SHANKS_VECTORS])
 
 
+def _places(problem: Problem, modes: Modes, count: int) -> dict[str, Reals]:
+    x = problem.coordinates["x"]
+    density = diagnosis.mode_density(modes).reshape(-1, x.size, problem.operator.size // x.size).sum(axis=2)
+    centre = density @ x
+    width = np.sqrt(np.vecdot(density, (x - centre[:, None]) ** 2))
+    return {"mode_centre": padded(centre, count), "mode_width": padded(width, count)}
+
+
 def mode_numbers(
     problem: Problem, options: Options, spectrum: Spectrum, modes: Modes, rhs: Block, tail: diagnosis.SeriesTail
 ) -> dict[str, Any]:
     """NaN for modes that do not dilate, and throughout if none does."""
-    x, count = problem.coordinates["x"], options.eigenvalue_count
-    density = diagnosis.mode_density(modes).reshape(-1, x.size, problem.operator.size // x.size).sum(axis=2)
-    centre = density @ x
+    count = options.eigenvalue_count
     growth: Reals = np.full(len(rhs), np.nan)
     forecast = growth
     cosine: Reals = np.empty((len(rhs), 0))
@@ -51,8 +57,7 @@ def mode_numbers(
         first = left_right_step(problem.operator, rhs)
         forecast = diagnosis.forecast_best_term(modes, rhs, first, next_modulus, options.terms)
     return {
-        "mode_centre": padded(centre, count),
-        "mode_width": padded(np.sqrt(np.vecdot(density, (x - centre[:, None]) ** 2)), count),
+        **_places(problem, modes, count),
         "mode_excitation": padded(diagnosis.excitation(modes, rhs), count),
         "growth_rate": growth,
         "forecast_term": forecast,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrsweep.methods.table import DEFAULT_METHODS, DILATING_LIMIT, family_and_order, first_term, most_arnoldi_steps
+from lrsweep.study.analyses import OF_ONE_SURFACE
 
 ENERGY_TOLERANCE = 0.02
 
@@ -19,6 +20,8 @@ class Options:
     dilating_limit: int = DILATING_LIMIT
     energy_tolerance: float = ENERGY_TOLERANCE
     scattering_angle: tuple[float, ...] = ()
+    analyses: tuple[str, ...] = OF_ONE_SURFACE
+    has_spectrum: bool = True  # whether the case has one, though it may already be stored
 
     @property
     def coordinates(self) -> dict[str, np.ndarray]:
@@ -33,8 +36,11 @@ class Options:
     @property
     def vectors(self) -> int:
         """About how many vectors are held at once."""
+        modes = max(self.eigenvalue_count, self.dilating_limit)
+        for_spectrum = 6 * modes + most_arnoldi_steps(modes) if "spectrum" in self.analyses else 0
+        if "histories" not in self.analyses:
+            return max(for_spectrum, 60 * len(self.incidence))
         windows = sum(3 * first_term(name) for name in self.methods)
         bases = self.terms * sum(family_and_order(name)[0].vectors_per_term for name in self.methods)
-        modes = max(self.eigenvalue_count, self.dilating_limit)
         histories = len(self.incidence) * (60 + windows + bases)
         return 6 * modes + max(most_arnoldi_steps(modes), histories)

@@ -17,7 +17,7 @@ from lrsweep.physics.build import AnySurface, make_near_field_problem
 from lrsweep.physics.floors import MOST_CHANGE_DB, floor_db, greatest_change_db
 from lrsweep.physics.line_sources import LineSources, lengths, sources_at
 from lrsweep.physics.settings import Settings
-from lrsweep.study.keywords import SurfacePhysics, note_changes_of_shape, settings_from, spelled_out
+from lrsweep.study.keywords import SurfacePhysics, log_notes, settings_from, spelled_out
 from lrsweep.study.options import ENERGY_TOLERANCE
 from lrsweep.study.refinement import MOST_RELATIVE_CHANGE, truly_finer
 from lrsweep.study.solution import SOLUTION_VARIABLES, checked_method, missed_tolerance, solution_values, solved
@@ -224,7 +224,7 @@ def propagate(
     is_in_metres = bool(settings.length_unit or getattr(surface_or_scene, "unit", None))
     settings = replace(settings, sources=with_earth(sources, earth_radius, is_in_metres))
     transmission = Transmission(surface_or_scene, settings, method, tolerance, max_terms)
-    note_changes_of_shape(transmission.problem)
+    log_notes(transmission.problem)
     result = transmission.dataset(along, up)
     for doubt in transmission.doubts(result):
         warnings.warn(str(doubt), AccuracyWarning, stacklevel=3)

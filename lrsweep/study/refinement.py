@@ -52,19 +52,27 @@ def _changes(coarse: xr.Dataset, fine: xr.Dataset) -> tuple[Reals, Reals]:
     return _relative_change(coarse[name].values, fine[name].values), in_decibels
 
 
-def refinement_changes(
-    problem: Problem, field: Block, angles: Reals, tolerance: float, radius: float | None = None
-) -> tuple[dict[str, Any], Flags]:
-    """`field` solves `problem` to `tolerance`. Its spectral radius is found here unless it is given."""
+def checked_finer(problem: Problem) -> Problem:
     finer = truly_finer(problem)
     require_memory(finer.cost.memory(most_arnoldi_steps(3)), "the check on finer nodes", "check a shorter surface")
-    coarse = problem.solution_results(field, angles, None)
-    solution = solve_system(finer.operator, finer.right_hand_sides(angles), BEST_SOLVER, tolerance)
-    directions = coarse["scattering_angle"].values if "bistatic" in coarse else None
-    change, change_db = _changes(coarse, finer.solution_results(solution.field, angles, directions))
+    return finer
+
+
+def radius_change(problem: Problem, finer: Problem, radius: float | None = None) -> tuple[dict[str, Any], Flags]:
+    """The problem's own spectral radius is found here unless it is given."""
     radius = _radius(problem) if radius is None else radius
     shift = _radius(finer) - radius
-    radius_moves = abs(shift) > _MOST_RADIUS_CHANGE * max(radius, _SMALLEST_RADIUS)
-    is_coarse = (change > MOST_RELATIVE_CHANGE) | (change_db > MOST_CHANGE_DB) | radius_moves
-    changes = {"bistatic_change": change, "change_db": change_db, "spectral_radius_change": shift}
-    return changes, Flag.TOO_FEW_NODES.where(is_coarse)
+    moves = abs(shift) > _MOST_RADIUS_CHANGE * max(radius, _SMALLEST_RADIUS)
+    return {"spectral_radius_change": shift}, Flag.TOO_FEW_NODES.where(moves)
+
+
+def level_changes(
+    problem: Problem, finer: Problem, field: Block, incidence: Reals, tolerance: float
+) -> tuple[dict[str, Any], Flags]:
+    """`field` solves `problem` to `tolerance`."""
+    coarse = problem.solution_results(field, incidence, None)
+    solution = solve_system(finer.operator, finer.right_hand_sides(incidence), BEST_SOLVER, tolerance)
+    directions = coarse["scattering_angle"].values if "bistatic" in coarse else None
+    change, change_db = _changes(coarse, finer.solution_results(solution.field, incidence, directions))
+    is_coarse = (change > MOST_RELATIVE_CHANGE) | (change_db > MOST_CHANGE_DB)
+    return {"bistatic_change": change, "change_db": change_db}, Flag.TOO_FEW_NODES.where(is_coarse)

@@ -15,9 +15,9 @@ from lrsweep.physics.build import AnySurface, make_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
 from lrsweep.study.case import CaseStudy
-from lrsweep.study.keywords import Physics, note_changes_of_shape, settings_from, spelled_out, warn_of_offset
+from lrsweep.study.keywords import Physics, log_notes, settings_from, spelled_out, warn_of_offset
 from lrsweep.study.options import ENERGY_TOLERANCE
-from lrsweep.study.refinement import refinement_changes
+from lrsweep.study.refinement import checked_finer, level_changes, radius_change
 from lrsweep.study.variables import CASE_VARIABLES
 from lrsweep.support.arrays import Block, Flags, Reals
 from lrsweep.support.progress import LONG_SECONDS, report, shown_progress
@@ -98,7 +98,8 @@ def solve(
     xarray.Dataset
         Over `grazing_angle`: `surface_field`; the cross-section as `bistatic`, `sigma0_db`,
         `scattering_strength_db` and `backscatter_db`, with `below_floor` and `backscatter_below_floor` to mark
-        numerical noise; `reflectivity`, `transmissivity` and their sum `energy_ratio`;
+        numerical noise; the complex far field as `amplitude` and `backscatter_amplitude`, whose means over surfaces
+        are the coherent part; `reflectivity`, `transmissivity` and their sum `energy_ratio`;
         and `residual`, `terms`, `converged`, `flags` and `flagged`. A conductor has `surface_current` for its field.
 
     Examples
@@ -114,13 +115,15 @@ def solve(
     settings = settings_from(physics, accuracy=tolerance / 10, single_solve=True, check_resolution=check_resolution)
     problem = make_problem(surface, settings, 60 * angles.size)
     warn_of_offset(surface, settings, angles)
-    note_changes_of_shape(problem)
+    log_notes(problem)
     with shown_progress(problem.cost.setup_seconds > LONG_SECONDS):
         solution = solved(problem, problem.right_hand_sides(angles), method, tolerance, max_terms)
         result = _dataset(problem, angles, solution, tolerance, directions).assign_attrs(method=method)
     if check_resolution:
-        changes, coarse = refinement_changes(problem, solution.field, angles, tolerance / 2)
-        flags = result["flags"].values | coarse
+        finer = checked_finer(problem)
+        of_levels, levels_move = level_changes(problem, finer, solution.field, angles, tolerance / 2)
+        of_radius, radius_moves = radius_change(problem, finer)
+        changes, flags = of_levels | of_radius, result["flags"].values | levels_move | radius_moves
         result = result.assign(labelled({**changes, "flags": flags, "flagged": flags > 0}, SOLUTION_VARIABLES, {}))
     converged = result["converged"].values
     if not converged.all():
@@ -133,7 +136,7 @@ def solve(
 
 def reference_dataset(study: CaseStudy) -> xr.Dataset:
     """What `solve` would give, from a case's own reference solution."""
-    return _dataset(study.problem, study.angles, study.reference, study.options.tolerance, None)
+    return _dataset(study.problem, study.incidence, study.reference, study.options.tolerance, None)
 
 
 def _dataset(

@@ -10,10 +10,14 @@ from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 REGIMES = ("convergent", "semi_convergent", "divergent")
 
 
-CASE_VARIABLES = {
+OF_EVERY_ANALYSIS = {
     "unknowns": Variable((), "number of unknowns"),
     "rms_slope": Variable((), "rms slope, measured on the surface"),
     "operator_accuracy": Variable((), "relative error of a product, measured on exact rows"),
+    "flags": Variable(ANGLE, "sum of the reasons to distrust the result", missing=np.uint32(0)),
+    "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
+}
+OF_SPECTRUM = {
     "spectral_radius": Variable((), "spectral radius of B"),
     "spectral_radius_error": Variable((), "estimated absolute error of the spectral radius, on these nodes"),
     "forward_backward_spectral_radius": Variable((), "spectral radius of the Forward-Backward iteration"),
@@ -22,13 +26,9 @@ CASE_VARIABLES = {
     "dilating_count_is_lower_bound": Variable((), "whether there may be more than were counted", missing=False),
     "eigenvalue_modulus": Variable(("mode",), "modulus of a leading eigenvalue of B"),
     "eigenvalue_phase": Variable(("mode",), "phase of a leading eigenvalue of B", "degree"),
-    "mode_centre": Variable(("mode",), "mean position of a dilating mode", LENGTH_UNIT),
-    "mode_width": Variable(("mode",), "rms extent of a dilating mode", LENGTH_UNIT),
-    "mode_excitation": Variable((*ANGLE, "mode"), "a dilating mode's part of the data, relative to the whole"),
-    "growth_rate": Variable(ANGLE, "modulus of the dominant eigenvalue, estimated from the last terms"),
-    "forecast_term": Variable(ANGLE, "best term of the series, forecast from eigenvalues and excitation"),
-    "shanks_cosine": Variable((*ANGLE, "mode"), "cosine between the nth Shanks vector and the nth mode's field"),
-    "shanks_principal_angle": Variable((*ANGLE, "mode"), "largest angle between the spans of the first n", "degree"),
+    "spectral_radius_change": Variable((), "the spectral radius on finer nodes less this one, where checked"),
+}
+OF_HISTORIES = {
     "error": Variable(HISTORY, "relative error of the surface field"),
     "residual": Variable(HISTORY, "relative residual"),
     "error_floor": Variable(ANGLE, "least error or residual that can be resolved"),
@@ -36,19 +36,27 @@ CASE_VARIABLES = {
     "stopping_term": Variable(METHOD, "term of least residual"),
     "terms_to_tolerance": Variable(METHOD, "terms needed to bring the error within the tolerance"),
     "transient_growth": Variable(ANGLE, "the series' greatest residual over its first"),
+}
+OF_DIAGNOSIS = {
+    "mode_centre": Variable(("mode",), "mean position of a dilating mode", LENGTH_UNIT),
+    "mode_width": Variable(("mode",), "rms extent of a dilating mode", LENGTH_UNIT),
+    "mode_excitation": Variable((*ANGLE, "mode"), "a dilating mode's part of the data, relative to the whole"),
+    "growth_rate": Variable(ANGLE, "modulus of the dominant eigenvalue, estimated from the last terms"),
+    "forecast_term": Variable(ANGLE, "best term of the series, forecast from eigenvalues and excitation"),
+    "shanks_cosine": Variable((*ANGLE, "mode"), "cosine between the nth Shanks vector and the nth mode's field"),
+    "shanks_principal_angle": Variable((*ANGLE, "mode"), "largest angle between the spans of the first n", "degree"),
     "regime": Variable(ANGLE, "behaviour of the series", missing=np.array("", dtype="U15")),
+}
+OF_CROSS_SECTIONS = {
     **{name: FAR_FIELD_VARIABLES[name] for name in ("energy_ratio", "reflectivity", "transmissivity")},
     "leakage": LEAKAGE,
     "bistatic_change": Variable(ANGLE, "relative change of the cross-section on finer nodes, where checked"),
     "change_db": Variable(ANGLE, "greatest change of a level on finer nodes, where checked", "dB"),
-    "spectral_radius_change": Variable((), "the spectral radius on finer nodes less this one, where checked"),
     "backscatter_real": Variable(ANGLE, "real part of the amplitude towards the source, whose squared modulus is σ⁰"),
     "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
     "backscatter_noise": Variable(ANGLE, "σ⁰ that the numerical error sends towards the source"),
-    "flags": Variable(ANGLE, "sum of the reasons to distrust the result", missing=np.uint32(0)),
-    "flagged": Variable(ANGLE, "whether any flag is set", missing=False),
 }
-
+CASE_VARIABLES = OF_EVERY_ANALYSIS | OF_SPECTRUM | OF_HISTORIES | OF_DIAGNOSIS | OF_CROSS_SECTIONS
 
 # Stored only if scattering angles are asked for.
 AMPLITUDE_VARIABLES = {

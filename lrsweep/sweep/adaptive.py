@@ -7,14 +7,17 @@ look spends an equal share of the 5% risk (Bonferroni), so the interval holds wh
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+from lrsweep.study.options import Options
 from lrsweep.support.intervals import CONFIDENCE, divergence_counts, widened_interval
 from lrsweep.sweep.plan import Case, Cell, Plan
 
 
 class Results(Protocol):
-    def status(self, key: bytes) -> str: ...
+    def missing(self, case: Case) -> tuple[Options, ...]: ...
 
-    def read(self, key: bytes) -> Mapping[str, Any]: ...
+    def status(self, case: Case) -> str: ...
+
+    def read(self, case: Case) -> Mapping[str, Any]: ...
 
 
 def confidence_per_look(plan: Plan) -> float:
@@ -31,11 +34,10 @@ def realizations_wanted(plan: Plan, cell: Cell, results: Results) -> int:
     diverging = undecided = trials = seen = 0
     for count in plan.looks[:-1]:
         for realization in range(seen, count):
-            key = plan.key(Case(cell, realization))
-            if results.status(key) == "pending":
+            if (status := results.status(case := Case(cell, realization))) == "pending":
                 return count
-            if results.status(key) == "done":
-                record = results.read(key)
+            if status == "done":
+                record = results.read(case)
                 surely, maybe = divergence_counts(record["spectral_radius"], record.get("spectral_radius_error", 0))
                 diverging, undecided, trials = diverging + int(surely), undecided + int(maybe), trials + 1
         if trials == 0 or is_settled(plan, diverging, trials, undecided):

@@ -1,6 +1,7 @@
 """Estimates made before any surface exists: for refusing, ordering and batching work, and sizing jobs."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM
 from lrsweep.errors import InputError
 from lrsweep.methods.table import first_term
 from lrsweep.physics.build import expected_cost
+from lrsweep.study.analyses import ANALYSES
+from lrsweep.study.options import Options
 from lrsweep.support.machine import require_memory
 from lrsweep.sweep.plan import Cell, Plan
 
@@ -25,14 +28,20 @@ class CaseCost(NamedTuple):
     seconds: float
 
 
-def estimate(plan: Plan, cell: Cell) -> CaseCost:
-    options, cost = plan.options, expected_cost(plan.recipe.outline(cell.surface), cell.settings)
-    terms = _TERMS_FOR_REFERENCE + options.terms * sum(1 + 0.1 * first_term(name) for name in options.methods)
-    seconds = cost.setup_seconds + len(options.incidence) * terms * cost.term_seconds
-    memory, checked = (
-        cost.memory(options.vectors),
-        min(1, plan.config.numerics.checked_realizations / plan.realizations),
-    )
+def _terms(options: Options) -> float:
+    """The work at one angle, in terms of the series."""
+    if "histories" not in options.analyses:
+        return _TERMS_FOR_REFERENCE / 2 if any(ANALYSES[name].is_by_angle for name in options.analyses) else 0
+    return _TERMS_FOR_REFERENCE + options.terms * sum(1 + 0.1 * first_term(name) for name in options.methods)
+
+
+def estimate(plan: Plan, cell: Cell, work: Sequence[Options] = ()) -> CaseCost:
+    """Of that work, or else of the whole case."""
+    work = work or [plan.options]
+    cost = expected_cost(plan.recipe.outline(cell.surface), plan.settings_for(cell.settings, work))
+    seconds = cost.setup_seconds + sum(len(each.incidence) * _terms(each) for each in work) * cost.term_seconds
+    memory = cost.memory(max(each.vectors for each in work))
+    checked = min(1, plan.config.numerics.checked_realizations / plan.realizations)
     if checked:  # on about twice the nodes, beside the first solution
         memory, seconds = 3.5 * memory, seconds + 3 * checked * cost.setup_seconds
     return CaseCost(cost.unknowns, _WORKER_BYTES + memory, seconds)
@@ -68,9 +77,8 @@ def shard_count(plan: Plan) -> int:
 def disk_bytes(plan: Plan) -> float:
     """Each history is kept in the journal and in the store. A surface has about as many samples as nodes."""
     options = plan.options
-    record = 1500 + 8 * len(options.incidence) * (
-        30 + 2 * len(options.scattering_angle) + len(options.methods) * (3 + 2 * options.terms)
-    )
+    of_histories = len(options.methods) * (3 + 2 * options.terms) if "histories" in options.analyses else 0
+    record = 1500 + 8 * len(options.incidence) * (30 + 2 * len(options.scattering_angle) + of_histories)
     return plan.case_count * (
         2 * record + 8 * largest_case(plan)[1].unknowns / len(plan.config.boundary) / max(1, len(plan.config.materials))
     )

@@ -30,10 +30,10 @@ VARIABLES |= {
     "sigma0_db": Variable(BISTATIC, "incoherent normalised radar cross-section σ⁰", "dB"),
     "scattering_strength_db": Variable(BISTATIC, "incoherent scattering strength", "dB"),
     **{name: FAR_FIELD_VARIABLES[name] for name in ("sigma0_floor_db", "below_floor")},
-    **{
-        f"{key}_backscatter_db": Variable(ANGLE, f"σ⁰ towards the source by {name}", "dB")
-        for key, name in _THEORIES.items()
-    },
+}
+THEORY_VARIABLES = {
+    f"{key}_backscatter_db": Variable(ANGLE, f"σ⁰ towards the source by {name}", "dB")
+    for key, name in _THEORIES.items()
 }
 POWER_VARIABLES = {
     "backscatter_db": Variable(ANGLE, "incoherent σ⁰ towards the source", "dB"),
@@ -45,10 +45,14 @@ POWER_VARIABLES = {
 }
 
 
-def _theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
+def backscatter_theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    return _theories(plan, cases, np.array([90.0]), "db")
+
+
+def _theories(plan: Plan, cases: xr.Dataset, asked: Any, end: str) -> dict[str, xr.DataArray]:
     """NaN where there is no spectrum, and on a patch."""
     axes: Mapping[str, Any] = {dim: cases[dim].values.tolist() for dim in plan.cell_axes}
-    (grazing, asked), far_axes = (cases[dim].values for dim in BISTATIC), plan.far_axes
+    grazing, far_axes = cases["grazing_angle"].values, plan.far_axes
     bistatic = np.full(
         (2, math.prod(map(len, axes.values())), grazing.size, asked.size, *map(len, far_axes.values())), np.nan
     )
@@ -65,7 +69,7 @@ def _theories(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
         forth, back = (each.reshape(*map(len, axes.values()), *each.shape[1:]) for each in (forth, back))
         found[f"{name}_bistatic"] = xr.DataArray(forth, dims=(*axes, *BISTATIC, *far_axes))
         found[f"{name}_backscatter_db"] = decibels(factor * xr.DataArray(back, dims=(*axes, *ANGLE, *received)))
-    return found
+    return {name: values for name, values in found.items() if name.endswith(end)}
 
 
 def _moments(cases: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
@@ -113,5 +117,5 @@ def cross_section_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.Data
         "incoherent_bistatic_error": error,
         **strengths,
         **far_field_floor("sigma0", strengths["sigma0_db"], noise, MEAN_OVER_NOISE_DB),
-        **_theories(plan, cases),
+        **_theories(plan, cases, cases["scattering_angle"].values, "bistatic"),
     }

@@ -4,7 +4,8 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,11 +13,15 @@ from lrsweep.config.schema import Config
 from lrsweep.labels import Variable
 from lrsweep.physics.line_sources import LineSources
 from lrsweep.physics.settings import Settings, study_accuracy
-from lrsweep.study.variables import with_far_axes
+from lrsweep.study.analyses import ANALYSES, NAMED
+from lrsweep.study.options import Options
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, OF_EVERY_ANALYSIS, TRANSMITTED_VARIABLES, with_far_axes
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
 NUMERICS_VERSION = 4
+# Of the operator. With a coarser one, a spectrum often needs a second operator to bound its error.
+_FOR_ONE_SOLVE, _FOR_A_SPECTRUM = 1e-7, 1e-8
 # A stored fingerprint must be found again from the stored config, so newer keys enter it only where they are set.
 _RELEASED_OPTIONS = (
     *("methods", "terms", "tolerance", "eigenvalue_count", "dilating_limit", "energy_tolerance", "scattering_angle"),
@@ -59,9 +64,25 @@ class Plan:
     def axes(self) -> dict[str, tuple[Any, ...]]:
         return {**self.cell_axes, "realization": tuple(range(self.realizations))}
 
-    @property
+    @cached_property
     def far_axes(self) -> dict[str, tuple[Any, ...]]:
-        return next(self.cells()).settings.far_axes
+        return next(self.cells()).settings.far_axes if "cross_sections" in self.options.analyses else {}
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """Those of each case."""
+        options, found = self.options, dict(OF_EVERY_ANALYSIS)
+        for name in options.analyses:
+            found |= ANALYSES[name].variables
+        if options.scattering_angle:
+            found |= AMPLITUDE_VARIABLES
+        if options.scattering_angle and any(each and each.is_transparent for each in self.config.materials.values()):
+            found |= TRANSMITTED_VARIABLES
+        return self.as_stored(found)
+
+    @cached_property
+    def has_angles(self) -> bool:
+        return any(ANALYSES[name].is_by_angle for name in self.options.analyses)
 
     @property
     def full_angle(self) -> float:
@@ -69,6 +90,11 @@ class Plan:
         return (4 if self.config.surface.width else 2) * math.pi
 
     def as_stored(self, variables: Mapping[str, Variable]) -> dict[str, Variable]:
+        if not self.has_angles:
+            return {
+                name: each._replace(dims=tuple(dim for dim in each.dims if dim != "grazing_angle"))
+                for name, each in variables.items()
+            }
         return with_far_axes(variables, self.far_axes, per_steradian=bool(self.config.surface.width))
 
     @property
@@ -77,14 +103,12 @@ class Plan:
 
     def cell(self, place: Mapping[str, Any]) -> Cell:
         config, numerics = self.config, self.config.numerics
-        accuracy = study_accuracy(config.series.tolerance, numerics.accuracy)
         settings = Settings(
             place["boundary"],
             place.get("wavelength", config.wavelengths[0]),
             numerics.points_per_wavelength,
             config.incident.beam_width,
             numerics.operator,
-            accuracy,
             length_unit=config.known_unit,
             material=config.materials.get(place.get("material", "")),
             high_order=numerics.high_order,
@@ -92,7 +116,16 @@ class Plan:
             polarisation=place.get("polarisation"),
             transverse_angle=config.cross_section.transverse_angle or (),
         )
-        return Cell({name: place[name] for name in self.recipe.axes}, settings)
+        return Cell({name: place[name] for name in self.recipe.axes}, self.settings_for(settings, [self.options]))
+
+    def settings_for(self, settings: Settings, work: Sequence[Options]) -> Settings:
+        """With an operator that is no better than this work needs."""
+        analyses, accuracy = [ANALYSES[name] for each in work for name in each.analyses], self.config.numerics.accuracy
+        if any(each.needs_fine_operator for each in analyses):
+            accuracy = study_accuracy(self.config.series.tolerance, accuracy)
+        is_one_solve = not any(each.needs_many_products for each in analyses)
+        accuracy = accuracy or (_FOR_ONE_SOLVE if is_one_solve else _FOR_A_SPECTRUM)
+        return replace(settings, accuracy=accuracy, single_solve=is_one_solve)
 
     def _sources(self, length: float) -> LineSources | None:
         """By default they stand a quarter of the way along."""
@@ -114,7 +147,15 @@ class Plan:
         identity = self.recipe.identity(surface, case.realization)
         extras = [repr(settings.material), settings.polarisation, self.is_checked(case.realization)]
         boundary = settings.boundary_as_named if self.config.scene.axes else settings.boundary  # objects in a fluid
-        return digest([self._analysis, identity, boundary, settings.wavelength, *extras])
+        return digest([self._of_every_case, identity, boundary, settings.wavelength, *extras])
+
+    def record_key(self, case_key: bytes, analysis: str, number: int) -> bytes:
+        """An analysis gets a further record whenever it gains angles, methods or directions."""
+        options = [getattr(self.options, name) for name in ANALYSES[analysis].options]
+        return digest([case_key.hex(), analysis, options, analysis == "cross_sections" and list(self.far_axes), number])
+
+    def failure_key(self, case_key: bytes) -> bytes:
+        return digest([case_key.hex(), self._analysis, self.options.analyses])
 
     def is_checked(self, realization: int) -> bool:
         return realization < self.config.numerics.checked_realizations
@@ -139,6 +180,12 @@ class Plan:
         }
 
     @cached_property
+    def _of_every_case(self) -> str:
+        """The heights of line sources decide the margin and the nodes, so every analysis depends on them all."""
+        numerics, heights = self.config.numerics, self.config.incident.source_height
+        return digest([{**self.physics, "wavelength": None}, numerics.operator, numerics.accuracy, heights]).hex()
+
+    @cached_property
     def _analysis(self) -> str:
         numerics = self.config.numerics
         options = {name: getattr(self.options, name) for name in _RELEASED_OPTIONS}
@@ -149,24 +196,22 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         """Identifies the whole content of the store."""
-        surface = self.config.surface.model_dump(mode="json", exclude_none=True, exclude={"rescale"})
-        return digest(
-            [
-                self._analysis,
-                self.cell_axes,
-                self.looks,
-                self.config.adaptive.interval_width,
-                self.config.wavelengths,
-                surface,
-                *([self.config.scene.model_dump()] if self.config.scene.axes else []),
-                *filter(
-                    None,
-                    [
-                        self.config.length_unit,
-                        self.config.frequency,
-                        self.config.material,
-                        self.config.numerics.checked_realizations,
-                    ],
-                ),
-            ]
-        ).hex()
+        config = self.config
+        surface = config.surface.model_dump(mode="json", exclude_none=True, exclude={"rescale", "folder"})
+        always = [
+            self._analysis,
+            self.cell_axes,
+            self.looks,
+            config.adaptive.interval_width,
+            config.wavelengths,
+            surface,
+        ]
+        where_set = [
+            config.scene.axes and config.scene.model_dump(),
+            config.length_unit,
+            config.frequency,
+            config.material,
+            config.numerics.checked_realizations,
+            set(NAMED) != set(config.compute) and sorted(config.compute),
+        ]
+        return digest([*always, *filter(None, where_set)]).hex()

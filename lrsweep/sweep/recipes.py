@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -91,7 +92,10 @@ class GratingRecipe(Recipe):
 class MeasuredRecipe(Recipe):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
-        self._sources, self._reader = config.surface.sources or (), config.surface.reader or ReaderConfig()
+        folder, self._reader = self.section.folder or "", self.section.reader or ReaderConfig()
+        self._sources = [
+            each._replace(path=os.path.normpath(os.path.join(folder, each.path))) for each in self.section.sources or ()
+        ]
         self._segments = {length: segments(self._sources, length, self.section.width) for length in self.axes["length"]}
 
     def origin(self, place: Place, realization: int) -> dict[str, Any]:

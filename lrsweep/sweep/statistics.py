@@ -8,28 +8,19 @@ import xarray as xr
 from lrsweep.labels import ANGLE, HISTORY, METHOD, Variable
 from lrsweep.study.variables import REGIMES
 from lrsweep.support.arrays import Reals
-from lrsweep.support.intervals import CONFIDENCE, divergence_counts, widened_interval
+from lrsweep.support.intervals import divergence_counts, widened_interval
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 COORDINATES = {"quantile": QUANTILES, "regime_name": REGIMES}
 _NONE = np.int64(0)
-_SOURCES = (
-    "status",
-    "requested",
-    "flagged",
-    "regime",
-    "spectral_radius",
-    "spectral_radius_error",
-    "forward_backward_spectral_radius",
-    "error",
-    "terms_to_tolerance",
-    "transient_growth",
-)
 
-CELL_VARIABLES = {
+COUNT_VARIABLES = {
     "realizations_done": Variable((), "realizations in the statistics", missing=_NONE),
     "realizations_failed": Variable((), "realizations left out because they failed", missing=_NONE),
     "realizations_pending": Variable((), "realizations left out because they have not run", missing=_NONE),
+    "flagged_fraction": Variable(ANGLE, "share of realizations that are flagged"),
+}
+DIVERGENCE_VARIABLES = {
     "realizations_undecided": Variable(
         (), "realizations whose spectral radius is within its error of 1", missing=_NONE
     ),
@@ -38,8 +29,11 @@ CELL_VARIABLES = {
     "divergence_probability_high": Variable((), "upper end of its 95% confidence interval"),
     "spectral_radius_quantile": Variable(("quantile",), "quantile of the spectral radius of B"),
     "forward_backward_spectral_radius_quantile": Variable(("quantile",), "the same for Forward-Backward"),
-    "flagged_fraction": Variable(ANGLE, "share of realizations that are flagged"),
+}
+REGIME_VARIABLES = {
     "regime_fraction": Variable((*ANGLE, "regime_name"), "share of realizations in each regime"),
+}
+HISTORY_VARIABLES = {
     "terms_to_tolerance_quantile": Variable((*METHOD, "quantile"), "quantile of terms to tolerance; inf if unreached"),
     "reach_probability": Variable(HISTORY, "share of realizations that have met the tolerance by this term"),
     "transient_growth_quantile": Variable((*ANGLE, "quantile"), "quantile of the series' transient growth"),
@@ -47,6 +41,7 @@ CELL_VARIABLES = {
     "median_error": Variable(HISTORY, "median relative error"),
     "gain": Variable(HISTORY, "median of the series' error over the method's, at equal terms"),
 }
+CELL_VARIABLES = COUNT_VARIABLES | DIVERGENCE_VARIABLES | REGIME_VARIABLES | HISTORY_VARIABLES
 
 
 def sample_quantiles(values: Reals, levels: Sequence[float]) -> Reals:
@@ -82,7 +77,7 @@ def _share(condition: xr.DataArray, cases: xr.Dataset) -> xr.DataArray:
     return (condition & done).sum("realization") / count.where(count > 0)
 
 
-def _divergence_statistics(cases: xr.Dataset, confidence: float) -> dict[str, xr.DataArray]:
+def divergence_statistics(cases: xr.Dataset, confidence: float) -> dict[str, xr.DataArray]:
     radius, count = cases["spectral_radius"], (cases["status"] == "done").sum("realization")
     verdicts = divergence_counts(radius, cases["spectral_radius_error"])
     diverging, undecided = (verdict.sum("realization") for verdict in verdicts)
@@ -94,8 +89,11 @@ def _divergence_statistics(cases: xr.Dataset, confidence: float) -> dict[str, xr
         "divergence_probability_high": count.copy(data=high),
         "spectral_radius_quantile": _quantiles(radius),
         "forward_backward_spectral_radius_quantile": _quantiles(cases["forward_backward_spectral_radius"]),
-        "regime_fraction": _share(cases["regime"] == xr.DataArray(list(REGIMES), dims="regime_name"), cases),
     }
+
+
+def regime_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    return {"regime_fraction": _share(cases["regime"] == xr.DataArray(list(REGIMES), dims="regime_name"), cases)}
 
 
 def history_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -112,15 +110,11 @@ def history_statistics(cases: xr.Dataset) -> dict[str, xr.DataArray]:
     }
 
 
-def ensemble_statistics(cases: xr.Dataset, confidence: float = CONFIDENCE) -> dict[str, xr.DataArray]:
-    """The values of CELL_VARIABLES, from a dataset that holds every realization of its cells."""
-    cases = cases[list(_SOURCES)].compute()
+def counts(cases: xr.Dataset) -> dict[str, xr.DataArray]:
     status = cases["status"]
     return {
         "realizations_done": (status == "done").sum("realization"),
         "realizations_failed": (status == "failed").sum("realization"),
         "realizations_pending": ((status == "pending") & cases["requested"]).sum("realization"),
         "flagged_fraction": _share(cases["flagged"], cases),
-        **_divergence_statistics(cases, confidence),
-        **history_statistics(cases),
     }

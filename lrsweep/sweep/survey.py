@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lrsweep.study.options import Options
 from lrsweep.sweep.adaptive import Results, realizations_wanted
 from lrsweep.sweep.costs import CaseCost, estimate
 from lrsweep.sweep.plan import Case, Plan
@@ -17,6 +18,7 @@ class Job(NamedTuple):
     case: Case
     cost: CaseCost
     status: str
+    work: tuple[Options, ...] = ()  # what it still lacks
 
 
 def survey(plan: Plan, results: Results, shard: Shard | None = None) -> Iterator[Job]:
@@ -24,11 +26,13 @@ def survey(plan: Plan, results: Results, shard: Shard | None = None) -> Iterator
     number, shards = shard or Shard()
     stride = 0 if len(plan.looks) > 1 else 1
     for index, cell in enumerate(plan.cells()):
-        cost = None
+        costs: dict[tuple[Options, ...], CaseCost] = {}
         for realization in range(realizations_wanted(plan, cell, results)):
             if (index + stride * realization) % shards == number:
-                cost, case = cost or estimate(plan, cell), Case(cell, realization)
-                yield Job(case, cost, results.status(plan.key(case)))
+                work = results.missing(case := Case(cell, realization))
+                if work not in costs:
+                    costs[work] = estimate(plan, cell, work) if work else CaseCost(0, 0, 0)
+                yield Job(case, costs[work], results.status(case) if work else "done", work)
 
 
 def describe_case(case: Case) -> str:

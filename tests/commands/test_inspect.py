@@ -8,7 +8,7 @@ from tests.helpers import read_store
 
 def test_inspect_completes_coordinates_with_the_worst_case(tiny_sweep, tmp_path):
     sweep = read_store(tiny_sweep)
-    place = worst_case(sweep, {"correlation_length": 2})
+    place = worst_case(sweep, {"correlation_length": 2}, [45.0, 90.0])
     del place["grazing_angle"]
     radius = sweep.spectral_radius.sel(place)
     assert radius == sweep.spectral_radius.sel(correlation_length=2).max()

@@ -11,12 +11,19 @@ import xarray as xr
 from scipy.stats import binomtest
 
 import lrsweep
-from lrsweep.report import FIGURE_NAMES
 from lrsweep.store.collect import write_store
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
-from lrsweep.sweep.statistics import ensemble_statistics
-from tests.helpers import ROOT, TINY, read_store, run_command, store_bytes, write_config
+from tests.helpers import (
+    FIGURE_NAMES,
+    ROOT,
+    TINY,
+    ensemble_statistics,
+    read_store,
+    run_command,
+    store_bytes,
+    write_config,
+)
 
 CASE = ("boundary", "length", "rms_height", "correlation_length", "realization")
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import lrsweep
 from lrsweep import Surface
 from lrsweep.config.files import parse_config
-from lrsweep.execution.worker import run_cases
+from lrsweep.execution.worker import Task, run_cases
 from lrsweep.methods.eigen.spectrum import iteration_matrix, leading_spectrum
 from lrsweep.methods.forward_backward import forward_backward_step
 from lrsweep.methods.iterate import Iterate
@@ -95,9 +95,10 @@ def test_patches_give_their_true_radius_in_a_sweep_with_a_coarse_operator(shape,
     plan = Plan(parse_config(config))
     (cell,) = plan.cells()
     surface = pack_surface(plan.recipe.make(cell.surface, 0))
-    record = unpack(run_cases([(surface, cell.settings)], plan.options, plan.numerics_version)[0].payload)
+    (outcome,) = run_cases([Task(surface, cell.settings, [plan.options])], plan.numerics_version)
+    record = unpack(dict(outcome.records)["spectrum"])
     assert record["spectral_radius"] == pytest.approx(truth, rel=0.01)
-    assert not record["flagged"].any()
+    assert not any(unpack(each).get("flags", np.zeros(1)).any() for _, each in outcome.records)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -3,7 +3,6 @@ import pytest
 from matplotlib.contour import QuadContourSet
 from scipy.stats import chi2
 
-from lrsweep.report import FIGURE_NAMES
 from lrsweep.report.cross_section_figures import cross_section_figure, cross_section_table
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.layout import map_axes, panels
@@ -11,7 +10,7 @@ from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.scales import Axis
 from lrsweep.store.format import open_store
-from tests.helpers import DATA, read_store
+from tests.helpers import DATA, FIGURE_NAMES, read_store
 
 
 def test_map_prints_the_stored_values_and_draws_the_contour(tiny_sweep):

@@ -7,8 +7,7 @@ import pytest
 from scipy.stats import binomtest
 
 from lrsweep.report.findings import findings
-from lrsweep.sweep.statistics import ensemble_statistics
-from tests.helpers import read_store
+from tests.helpers import ensemble_statistics, read_store
 
 TERMS, TOLERANCE = 8, 1e-3
 

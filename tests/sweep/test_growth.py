@@ -14,6 +14,7 @@ from lrsweep.config.files import merged, parse_config
 from lrsweep.execution.clusters.pool import Pool
 from lrsweep.execution.clusters.tasks import batches, may_be_in_flight
 from lrsweep.store.journal import Journal, pack
+from lrsweep.store.results import Results
 from lrsweep.support.intervals import proportion_interval
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled
 from lrsweep.sweep.costs import CaseCost
@@ -93,7 +94,11 @@ def test_shards_partition_the_cases(tmp_path_factory, count, cap):
         Plan(parse_config({**TINY, "adaptive": {"max_realizations": cap}})),
         Journal(tmp_path_factory.mktemp("empty")),
     )
-    keys = [plan.key(job.case) for number in range(count) for job in survey(plan, nothing, Shard(number, count))]
+    keys = [
+        plan.key(job.case)
+        for number in range(count)
+        for job in survey(plan, Results(plan, nothing), Shard(number, count))
+    ]
     assert len(keys) == len(set(keys)) == 24
 
 

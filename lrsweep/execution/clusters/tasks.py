@@ -9,7 +9,7 @@ from distributed import Future, KilledWorker
 from lrsweep.errors import InputError
 from lrsweep.execution.clusters.pool import Pool
 from lrsweep.execution.clusters.watch import SECONDS_BETWEEN_LOOKS
-from lrsweep.execution.worker import Outcome, case_input, failure, run_cases
+from lrsweep.execution.worker import Outcome, run_cases, task_for
 from lrsweep.store.journal import Journal
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.survey import Job
@@ -48,7 +48,7 @@ def outcomes(pool: Pool, plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iter
         culprit: list[Job] = []
         yield from _run_tasks(pool, plan, surfaces, deque([[job]]), culprit)
         if culprit:
-            yield job, failure("KilledWorker: this case kept killing its worker, perhaps for lack of memory")
+            yield job, Outcome(failure="KilledWorker: this case kept killing its worker, perhaps for lack of memory")
 
 
 def _run_tasks(
@@ -59,8 +59,8 @@ def _run_tasks(
     while waiting or in_flight:
         while waiting and may_be_in_flight([*in_flight.values(), waiting[0]], pool):
             batch = waiting.popleft()
-            inputs = [case_input(plan, surfaces, job.case) for job in batch]
-            future = pool.client.submit(run_cases, inputs, plan.options, NUMERICS_VERSION, pure=False)
+            inputs = [task_for(plan, surfaces, job) for job in batch]
+            future = pool.client.submit(run_cases, inputs, NUMERICS_VERSION, pure=False)
             in_flight[future] = batch
             future.add_done_callback(finished.put)
         pool.watch.look()

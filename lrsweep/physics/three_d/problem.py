@@ -91,9 +91,12 @@ class Problem3D:
     def flags(
         self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
-        flags = energy_flag(results["energy_ratio"], energy_tolerance)
-        flags |= sparse_nodes_flag(self.settings, _FEWEST_TRUSTED_POINTS)
+        flags = energy_flag(results["energy_ratio"], energy_tolerance) | self.surface_flags
         return flags | beam_flags(self.surface, self.settings, incidence, scattering_angle)
+
+    @property
+    def surface_flags(self) -> Flags:
+        return sparse_nodes_flag(self.settings, _FEWEST_TRUSTED_POINTS)
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None

@@ -70,6 +70,8 @@ class Radiation3D:
         factor = sigma0_factor(self._grazing_angle, 4 * math.pi)[:, None, None]
         sigma0 = factor * np.abs(in_plane[:, :, 0]) ** 2
         values = {
+            "amplitude": in_plane[:, :, 0],
+            "backscatter_amplitude": self._backscatter(backward),
             "bistatic": self._transverse_weights @ hemisphere,
             "bistatic_hemisphere": hemisphere,
             **strengths_in_decibels(sigma0, 4 * math.pi),
@@ -80,6 +82,7 @@ class Radiation3D:
         values |= far_field_floor("backscatter", values["backscatter_db"], backscatter_noise)
         received = {"received": POLARISATION_NAMES} if self._settings.polarisation else {}
         variables = {**FAR_FIELD_VARIABLES, "bistatic_hemisphere": _HEMISPHERE}
+        variables["amplitude"] = variables["amplitude"]._replace(units="1/√steradian")
         variables |= with_further_dims({name: variables[name] for name in values}, *received)
         axes = {"grazing_angle": self._grazing_angle, "scattering_angle": angles, "transverse_angle": self._fine - 90}
         return labelled(self._as_received(values) | self._powers(hemispheres[0]), variables, axes | received)

@@ -62,12 +62,12 @@ def operator_bytes(unknowns: int, settings: Settings) -> float:
 def cost_of(unknowns: int, settings: Settings, curves: int = 1) -> Cost:
     """The times are rounded from profiles on one core of an AMD EPYC."""
     microseconds = 1e-6 * unknowns * (math.log10(unknowns) / 3.3) ** 2 * _waves(settings)
-    memory = (
-        operator_bytes(unknowns, settings)
-        + _CORRECTION_BYTES * settings.is_corrected * settings.unknowns_per_node * unknowns
-    )
+    memory = operator_bytes(unknowns, settings)
+    if settings.is_corrected:
+        memory += _CORRECTION_BYTES * settings.unknowns_per_node * unknowns
     memory, microseconds = (each * min(curves, 2) for each in (memory, microseconds))  # more waves pass each cut
-    return Cost(unknowns, memory, 0.015 + (65 + 35 * settings.is_corrected) * microseconds, 0.1 * microseconds)
+    setup = (25 if settings.single_solve else 65) + (35 if settings.is_corrected else 0)
+    return Cost(unknowns, memory, 0.015 + setup * microseconds, 0.1 * microseconds)
 
 
 def nodes_needed(length: float, shape: Shape, settings: Settings) -> int:

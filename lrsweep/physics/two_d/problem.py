@@ -119,8 +119,11 @@ class Problem2D:
     def flags(
         self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
-        flags = self._lighting_flags(results, incidence, scattering_angle, energy_tolerance)
-        flags |= sparse_nodes_flag(self.settings, FEWEST_TRUSTED_POINTS)
+        return self._lighting_flags(results, incidence, scattering_angle, energy_tolerance) | self.surface_flags
+
+    @property
+    def surface_flags(self) -> Flags:
+        flags = sparse_nodes_flag(self.settings, FEWEST_TRUSTED_POINTS)
         return flags | material_flag(self._ground_settings, self.walls[0].nodes.curvature)
 
     def total_field(self, field: Complexes, incidence: float, points: Complexes) -> tuple[Complexes, Complexes]:

@@ -102,20 +102,21 @@ class Radiation:
     def cross_sections(
         self, grazing_angle: Reals, scattering_angle: Reals | None
     ) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The results as powers rather than amplitudes, and their further axis."""
+        """The results with their powers and floors, and their further axis."""
         if scattering_angle is None:  # whole degrees, subdivided until the finest lobe is resolved
             per_degree = math.ceil(energy_angles(self._diameter, self._settings.wavenumber).size / 180)
             scattering_angle = np.arange(1, 180 * per_degree) / per_degree
         results = self.results(grazing_angle, scattering_angle)
-        bistatic, backscatter = (
-            results.pop(f"{name}_real") ** 2 + results.pop(f"{name}_imaginary") ** 2
-            for name in ("amplitude", "backscatter")
+        amplitude, backward = (
+            results.pop(f"{name}_real") + 1j * results.pop(f"{name}_imaginary") for name in ("amplitude", "backscatter")
         )
-        factor = sigma0_factor(grazing_angle)[:, None]
+        bistatic, factor = np.abs(amplitude) ** 2, sigma0_factor(grazing_angle)[:, None]
         values = {
+            "amplitude": amplitude,
+            "backscatter_amplitude": backward,
             "bistatic": bistatic,
             **strengths_in_decibels(factor * bistatic, 2 * math.pi),
-            "backscatter_db": decibels(backscatter),
+            "backscatter_db": decibels(np.abs(backward) ** 2),
         }
         values |= far_field_floor("sigma0", values["sigma0_db"], factor * results.pop("bistatic_noise"))
         values |= far_field_floor("backscatter", values["backscatter_db"], results.pop("backscatter_noise"))

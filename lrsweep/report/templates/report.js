@@ -20,7 +20,8 @@ const quantities = {
 };
 
 // `place` holds an index on every axis. On the two axes of the maps, that is the chosen cell.
-const view = { quantity: "probability", up: data.shown[0], across: data.shown[1], term: data.terms.length - 1 };
+const shown = Object.keys(quantities).filter((name) => name in data.tables);
+const view = { quantity: shown[0], up: data.shown[0], across: data.shown[1], term: data.terms.length - 1 };
 const place = Object.fromEntries(data.order.map((dim) => [dim, 0]));
 const sizes = { method: data.methods.length, term: data.terms.length };
 for (const dim of data.order) sizes[dim] = data.axes[dim].ticks.length;
@@ -40,13 +41,15 @@ function hoverText(at) {
   const value = (name) => lookup(name, at) ?? (name.startsWith("terms") ? `over ${mostTerms}` : "none");
   const withSpread = (name, words) => `${value(name)} (${words} ${value(`${name}Low`)} to ${value(`${name}High`)})`;
   const reach = () => [`${data.methods[at.method].name} gets there: ${value("reach")}`];
-  const series = () => [
-    `divergence: ${withSpread("probability", "95% interval")}`,
-    `median ρ: ${withSpread("radius", "5% to 95%:")}`,
-    `median ρ, Forward-Backward: ${value("twoWay")}`,
-    `median terms: ${withSpread("terms", "5% to 95%:")}`,
-    `median transient growth: ${value("growth")}, semi-convergent: ${value("semi")}`,
-  ];
+  const lines = {
+    probability: () => `divergence: ${withSpread("probability", "95% interval")}`,
+    radius: () => `median ρ: ${withSpread("radius", "5% to 95%:")}`,
+    twoWay: () => `median ρ, Forward-Backward: ${value("twoWay")}`,
+    terms: () => `median terms: ${withSpread("terms", "5% to 95%:")}`,
+    growth: () => `median transient growth: ${value("growth")}`,
+    semi: () => `semi-convergent: ${value("semi")}`,
+  };
+  const series = () => shown.filter((name) => name in lines).map((name) => lines[name]());
   return [
     [view.up, view.across].map((dim) => describe(dim, at)).join("method" in at ? "<br>" : ", "),
     ...("method" in at ? reach() : series()),
@@ -91,7 +94,7 @@ function mapParts(name, scale, fixed) {
       mode: "markers", marker: flagMarker, hoverinfo: "skip",
       x: marked.map((at) => inCell(view.across, at, 0.82)), y: marked.map((at) => inCell(view.up, at, 0.75)),
     },
-    ...(name === "reach" ? [] : [unitContour(cells)]),
+    ...(name === "reach" || !data.tables.radius ? [] : [unitContour(cells)]),
   ];
   const chosen = {
     type: "rect", line: { color: "#56B4E9", width: 3 },
@@ -150,6 +153,9 @@ function drawHistories() {
     shapes: [goal], showlegend: true,
   };
   Plotly.react("histories", traces, layout, settings);
+}
+
+function describeCell() {
   const words = data.order.map((dim) => describe(dim, place)).join(", ");
   element("cell").textContent = `The cell: ${words}. In the folder of this report, this command draws its worst realization:`;
   element("command").textContent = [data.command, ...data.order.map((dim) => data.axes[dim].options[place[dim]])].join(" ");
@@ -172,7 +178,7 @@ function drawControls() {
   element("controls").replaceChildren();
   element("map-controls").replaceChildren();
   const terms = data.terms.map((count, index) => [index, count]);
-  addSelector("controls", "within", "within terms", terms, view.term, (index) => (view.term = Number(index)));
+  if (terms.length) addSelector("controls", "within", "within terms", terms, view.term, (index) => (view.term = Number(index)));
   const axes = data.order.map((dim) => [dim, data.axes[dim].name]);
   for (const [side, other, text] of [["up", "across", "first axis"], ["across", "up", "second axis"]]) {
     addSelector("controls", side, text, axes, view[side], (dim) => {
@@ -184,13 +190,14 @@ function drawControls() {
     const values = [...data.axes[dim].ticks.entries()];
     addSelector("controls", `at-${dim}`, data.axes[dim].name, values, place[dim], (index) => (place[dim] = Number(index)));
   }
-  const titles = Object.entries(quantities).map(([name, { title }]) => [name, title]);
+  const titles = shown.map((name) => [name, quantities[name].title]);
   addSelector("map-controls", "quantity", "show", titles, view.quantity, (name) => (view.quantity = name));
 }
 
 function draw() {
   drawControls();
-  drawHistories();
+  describeCell();
+  if (data.terms.length) drawHistories();
   const { title, scale } = quantities[view.quantity];
   const reach = ({ name }, method) =>
     drawPanel(`reach-${method}`, "reach", "reach", { ...place, method, term: view.term }, name, smallFrame);

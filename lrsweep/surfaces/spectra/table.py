@@ -41,7 +41,7 @@ KINDS = {
     ),
     "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "record", "notes"), directional=_WIND),
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
-    "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes")),
+    "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes", "folder")),
 }
 PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.parameters_in(True)}
 

@@ -64,7 +64,11 @@ class AntennaProblem(Problem2D):
 
     def _lighting_flags(self, results: Mapping[Any, Any], incidence: Reals, directions: Any, tolerance: float) -> Flags:
         leaks = np.asarray(results["leakage"]) > tolerance
-        return Flag.FIELD_LEAKS.where(leaks) | Flag.ENDS_SHOW.where(self.layout.ends_may_show)
+        return Flag.FIELD_LEAKS.where(leaks)
+
+    @property
+    def surface_flags(self) -> Flags:
+        return super().surface_flags | Flag.ENDS_SHOW.where(self.layout.ends_may_show)
 
     def _away_from_the_walls(self, field: Block, incidence: Reals, directions: Reals | None) -> "xr.Dataset":
         x = self.scene.x[0] + self.scene.length * (np.arange(_RANGES) + 0.5) / _RANGES
