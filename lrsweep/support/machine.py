@@ -11,6 +11,7 @@ import psutil
 from lrsweep.errors import InputError
 
 _PROCESS = Path("/proc/self")
+_ALWAYS_FITS = 1e8  # bytes, less than Python itself has taken. Asking the system costs a small case a tenth of its time
 
 
 def _control_groups() -> Iterator[Path]:
@@ -62,6 +63,8 @@ def in_bytes(count: float) -> str:
 
 
 def require_memory(needed: float, what: str, advice: str, available: float | None = None) -> None:
+    if available is None and needed < _ALWAYS_FITS:
+        return
     available = usable_memory() if available is None else available
     if needed > available:
         raise InputError(
