@@ -12,8 +12,7 @@ mend_snakemake()
 
 # lrsweep reads the config files again itself: Snakemake's YAML takes 1e-6 for text and merges ranges.
 RUN = open_run(workflow.overwrite_configfiles, workflow.config_settings.config, is_main=workflow.is_main_process)
-DIRECTIONS = RUN.plan.options.scattering_angle, RUN.plan.far_axes.get("transverse_angle", ())
-OUTPUTS = output_files(RUN.plan.config.plots.formats, figure_names(RUN.plan.options.analyses, *map(len, DIRECTIONS)))
+OUTPUTS = output_files(RUN.plan.config.plots.formats, figure_names(RUN.plan.contents))
 
 
 workdir: RUN.folder.root

@@ -21,6 +21,8 @@ surface:
   #   exponential         rms_height, correlation_length, cutoff_length
   #   power_law           rms_height, correlation_length, exponent, cutoff_length
   #   pierson_moskowitz   wind_speed, cutoff_length (lengths are then in metres)
+  #   elfouhaily          wind_speed, cutoff_length (likewise)
+  #   sediment            spectral_strength, spectral_exponent, cutoff_length (likewise)
   #   grating             amplitude, period
   #   tabulated           table: spectrum.csv, and optionally rms_height
   #   measured            files: "scans/*.csv", and optionally length and rms_height
@@ -42,6 +44,7 @@ scene:
 
 incident:
   grazing_angle: [15, 20, 30, 45, 90, 135]        # axis. 90 is normal; above 90 travels right to left
+  incidence_angle: null                           # axis, from the normal, in place of the grazing angle
   beam_width: null                                # null is length/5; inf is a plane wave
   source_height: null                             # axis. A line source this far above the ground, in place of the beam
   source_x: null                                  # null is a quarter of the way along; x = 0 is the middle
@@ -73,6 +76,8 @@ numerics:
 
 adaptive:
   max_realizations: null          # set a cap to add realizations where divergence is still uncertain
+  precision_db: null              # such as 0.5: add realizations until the mean backscatter is this precise
+  cone_angle: 6                   # for that, speckle is averaged this far to each side; 0 turns it off
   interval_width: 0.3             # a cell stops once its interval is this narrow
 
 cluster:

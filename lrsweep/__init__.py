@@ -1,7 +1,8 @@
 """Convergence maps of the Left-Right splitting series for rough-surface scattering.
 
 `solve` gives what a surface scatters, `propagate` the field of an antenna, and `convergence` how well each method does.
-`run_sweep` maps the last over ensembles of surfaces. The examples assume `import numpy as np` and `import lrsweep`.
+`run_sweep` maps the last over ensembles of surfaces, and `scattering` gives a random surface's mean cross-section.
+The examples assume `import numpy as np` and `import lrsweep`.
 
 The names in __all__ are the public interface. Every submodule is internal.
 """
@@ -13,6 +14,7 @@ from lrsweep.support.loading import load
 
 if TYPE_CHECKING:
     from lrsweep.execution.api import run_sweep
+    from lrsweep.execution.mean_scattering import scattering
     from lrsweep.physics.materials import Material
     from lrsweep.readers.reader import read_profile, read_surface
     from lrsweep.readers.spectrum import read_spectrum
@@ -46,6 +48,7 @@ __all__ = [
     "read_spectrum",
     "read_surface",
     "run_sweep",
+    "scattering",
     "solve",
 ]
 
@@ -67,6 +70,7 @@ _HOMES = {
     "read_spectrum": "readers.spectrum",
     "read_surface": "readers.reader",
     "run_sweep": "execution.api",
+    "scattering": "execution.mean_scattering",
     "solve": "study.solution",
 }
 

@@ -24,6 +24,8 @@ class Flag(IntFlag):
     NEAR_FLOOR = 512
     NO_BRAGG_RIPPLES = 1024
     SURFACE_WAVES = 2048
+    IMPRECISE = 4096
+    OUTSIDE_RANGE = 8192
 
     def where(self, is_raised: ArrayLike) -> Flags:
         return np.where(is_raised, self.value, 0).astype(np.uint32)
@@ -85,6 +87,8 @@ ADVICE = {
         "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon",
         "use a longer surface, as length: auto does",
     ),
+    Flag.IMPRECISE: Doubt("the precision was not reached", "raise max_realizations"),
+    Flag.OUTSIDE_RANGE: Doubt("the model is outside its customary range", "compare it with full_wave"),
 }
 
 

@@ -29,6 +29,7 @@ BISTATIC = (*ANGLE, "scattering_angle")
 METHOD = (*ANGLE, "method")
 HISTORY = (*METHOD, "term")
 POLARISATION_NAMES = ("h", "v")
+CONE = np.linspace(-1, 1, 13)
 
 LEAKAGE = Variable(ANGLE, "rms field behind the walls over the incident one, with a line source")
 TOTAL_FIELD = "total field", "1"
@@ -68,6 +69,9 @@ COORDINATES = {
     "gap": Variable((), "gap", LENGTH_UNIT),
     "range": Variable((), "position along the path", LENGTH_UNIT),
     "scattering_angle": Variable((), "scattering angle", "degree"),
+    "incidence_angle": Variable((), "incidence angle", "degree"),
+    "channel": Variable((), "polarisation sent, and then received"),
+    "cone": Variable((), "direction from the backscatter, over the half-width of the cone"),
     "method": Variable((), "method"),
     "term": Variable((), "terms used"),
     "mode": Variable((), "rank of the eigenvalue by modulus"),

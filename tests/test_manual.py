@@ -29,7 +29,7 @@ MAKERS = {
     "Surface": ["random", "from_spectrum", "from_samples"],
     "Surface3D": ["random", "from_spectrum", "from_samples", "profile"],
     "Curve": ["circle", "from_points"],
-    "Material": ["dielectric", "impedance", "fluid"],
+    "Material": ["dielectric", "refractive_index", "impedance", "fluid"],
 }
 PUBLIC = {name: getattr(lrsweep, name) for name in lrsweep.__all__}
 PUBLIC |= {f"{name}.{maker}": getattr(PUBLIC[name], maker) for name, makers in MAKERS.items() for maker in makers}

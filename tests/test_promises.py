@@ -10,6 +10,8 @@ import lrsweep
 from lrsweep.commands.main import main
 from lrsweep.config.files import read_yaml
 from lrsweep.config.schema import Config
+from lrsweep.study.variables import OF_PARTIAL_SUMS
+from lrsweep.sweep.validity import MODEL_VARIABLES, SERIES_VARIABLES
 from tests.helpers import DATA, ROOT, read_store
 from tests.promises import public_surface
 
@@ -59,7 +61,7 @@ def test_every_released_result_keeps_its_name_and_dimensions(released, today):
 def test_new_stores_hold_every_released_variable(fixture, tiny_sweep):
     """Apart from the cross-sections and their theories, which the small sweep does not ask for."""
     old, new = read_store(fixture).drop_dims("scattering_angle"), read_store(tiny_sweep)
-    old = old.drop_vars(["perturbation_backscatter_db", "kirchhoff_backscatter_db"], errors="ignore")
+    old = old.drop_vars([*MODEL_VARIABLES, *SERIES_VARIABLES, *OF_PARTIAL_SUMS], errors="ignore")
     for name, variable in old.variables.items():
         assert (new[name].dims, new[name].dtype.kind) == (variable.dims, variable.dtype.kind), name
     assert set(old.attrs) <= set(new.attrs)

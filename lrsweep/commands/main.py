@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from lrsweep.commands import compare, init, inspect, paper, propagate, run, solve, status
+from lrsweep.commands import compare, init, inspect, paper, propagate, run, scattering, solve, status
 from lrsweep.errors import InputError
 
 
@@ -28,6 +28,7 @@ class _Commands(click.Group):
         status.status,
         inspect.inspect,
         compare.compare,
+        scattering.scattering,
         solve.solve,
         propagate.propagate,
         paper.paper,

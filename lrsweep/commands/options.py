@@ -33,7 +33,7 @@ def _coordinates(context: click.Context, parameter: click.Parameter, pairs: tupl
         raise click.BadParameter("write it as AXIS=VALUE, such as wind_speed=5") from None
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
 
 
@@ -44,7 +44,7 @@ cores_option = click.option(
 at_option = click.option(
     "--at", multiple=True, callback=_coordinates, metavar="AXIS=VALUE", help="A value on any other axis."
 )
-wave_options = _together(
+wave_options = together(
     click.option(
         "--wavelength",
         **LENGTH,
@@ -54,18 +54,19 @@ wave_options = _together(
     click.option("--wave-speed", metavar="M/S", help="With --frequency, such as 1500 for sound. [default: light's]"),
     click.option(
         "--boundary",
-        help="neumann (tm, vv, rigid), dirichlet (te, hh, pressure_release), dirichlet_first_kind, "
+        help="neumann (tm, vv, p, rigid), dirichlet (te, hh, s, pressure_release), dirichlet_first_kind, "
         "or for a height map conductor. [default: neumann]",
     ),
     click.option("--polarisation", help="Only for --boundary conductor, on a height map: h or v. [default: h]"),
     click.option("--permittivity", help="Of a lower dielectric, such as 4+1j. [default: a perfect reflector]"),
+    click.option("--refractive-index", help="In place of the permittivity, such as 0.18+3.4j."),
     click.option("--impedance", help="Of the surface, relative, such as 0.1-0.04j."),
     click.option("--density", type=float, help="Of a lower fluid, over the upper one's."),
     click.option("--sound-speed", type=float, help="Likewise."),
     click.option("--attenuation", type=float, help="In that fluid, in dB a wavelength."),
     click.option("--high-order", is_flag=True, default=None, help="The high-order rule, for a perfect reflector."),
 )
-output_options = _together(
+output_options = together(
     click.option("--check-resolution", is_flag=True, default=None, help="Solve again on finer nodes, and compare."),
     click.option(
         "--out",
@@ -75,7 +76,7 @@ output_options = _together(
     ),
     click.option("--overwrite", is_flag=True, help="Replace the results of a different run in DIR."),
 )
-_reader_options = _together(
+_reader_options = together(
     click.option("--column", help="The height column, by name or by position from 0."),
     click.option("--x-column", help="The position column, likewise. Two, as in x,y, give the distance along a track."),
     click.option("--y-column", help="The second position column of a map."),
@@ -99,4 +100,4 @@ _reader_options = _together(
 
 def reader_options(detrend: bool) -> Callable[[Any], Any]:
     words = f"Remove offset and tilt. [default: {'yes' if detrend else 'no'}]"
-    return _together(_reader_options, click.option("--detrend/--no-detrend", default=detrend, help=words))
+    return together(_reader_options, click.option("--detrend/--no-detrend", default=detrend, help=words))

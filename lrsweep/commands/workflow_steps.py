@@ -56,8 +56,12 @@ def _draw(plan: Plan, folder: Folder, where: Path, drawn_elsewhere: Callable[[],
 def plot(plan: Plan, folder: Folder) -> None:
     if assistant := _assistants.pop() if _assistants else None:
         assistant.ask(folder.store, plan.config.plots.formats, plan.config.plots.dpi)
+    from lrsweep.sweep.validity import precision_shortfall
+
     sweep = _draw(plan, folder, folder.root, assistant.answer if assistant else dict)
     log.info("Wrote report.html, summary.csv and figures/ beside it")
+    if "precision_reached" in sweep and (shortfall := precision_shortfall(sweep)):
+        log.info("Warning: %s", shortfall)
     if flagged := int(sweep["flagged"].sum()):
         log.info("Warning: %d of %d results are flagged. The report says why", flagged, sweep["flagged"].size)
 

@@ -11,6 +11,7 @@ from lrsweep.physics.materials import Material, written
 
 _KEYS = {
     "dielectric": ("permittivity",),
+    "refractive_index": ("refractive_index",),
     "impedance": ("impedance",),
     "fluid": ("density", "sound_speed", "attenuation"),
 }
@@ -31,7 +32,9 @@ def material_of(entry: Any) -> Material | None:
         raise InputError(f"unknown key {key!r}: {suggest(key, MATERIAL_KEYS)}")
     kinds = [kind for kind, keys in _KEYS.items() if set(keys[:2]) <= set(entry) <= set(keys)]
     if not kinds:
-        raise InputError("give a permittivity, or an impedance, or a density and a sound_speed with any attenuation")
+        raise InputError(
+            "give a permittivity, a refractive_index, an impedance, or a density and a sound_speed with any attenuation"
+        )
     return getattr(Material, kinds[0])(*(entry[key] for key in _KEYS[kinds[0]] if key in entry))
 
 

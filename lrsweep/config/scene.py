@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, StrictBool, model_validator
 
 from lrsweep.config.section import Section
-from lrsweep.config.values import AngleAxis, Width, axis_of
+from lrsweep.config.values import AngleAxis, Width, axis_of, number
 from lrsweep.errors import InputError
 from lrsweep.physics.line_sources import lengths
 from lrsweep.support.units import as_length
@@ -15,8 +15,18 @@ _Position = Annotated[float, BeforeValidator(lambda value: float(lengths("the va
 SCENE_AXES = ("circle_radius", "circle_height", "gap")
 
 
+def _incidence_angle(value: Any) -> float:
+    if not abs(angle := number(value)) < 90:
+        raise InputError(f"an incidence angle is from the normal, and under 90 degrees, which {angle:g} is not")
+    return angle
+
+
+_FromTheNormal = Annotated[tuple[float, ...], axis_of(_incidence_angle)]
+
+
 class IncidentConfig(Section):
     grazing_angle: AngleAxis = (15.0, 20.0, 30.0, 45.0, 90.0, 135.0)
+    incidence_angle: _FromTheNormal | None = None  # in place of the grazing angle
     beam_width: Width | None = None
     source_height: _Lengths | None = None  # above the ground. It replaces the beam by a line source
     source_x: _Position | None = None
@@ -24,6 +34,11 @@ class IncidentConfig(Section):
 
     @model_validator(mode="after")
     def _one_kind_of_lighting(self) -> Self:
+        if self.incidence_angle:
+            grazing = tuple(round(90 - angle, 12) for angle in reversed(self.incidence_angle))
+            if "grazing_angle" in self.model_fields_set and self.grazing_angle != grazing:
+                raise InputError("grazing_angle and incidence_angle are both given: remove one of them")
+            object.__setattr__(self, "grazing_angle", grazing)
         has_beam = self.beam_width or self.grazing_angle != type(self).model_fields["grazing_angle"].default
         if self.source_height and has_beam:
             raise InputError("a line source has no grazing_angle or beam_width: remove them, or source_height")

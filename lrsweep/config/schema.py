@@ -26,6 +26,7 @@ from lrsweep.config.values import (
     TransverseAxis,
     Wavelengths,
     axis_of,
+    number,
 )
 from lrsweep.config.waves import with_wavelength
 from lrsweep.errors import InputError, suggest
@@ -36,10 +37,15 @@ from lrsweep.physics.boundaries import BOUNDARIES, boundary_with, refuse_sound_a
 from lrsweep.physics.materials import Material
 from lrsweep.study.analyses import NAMED, analyses_for
 from lrsweep.study.options import Options
+from lrsweep.support.regression import FEWEST_SAMPLES
 from lrsweep.support.units import frequency_words
 from lrsweep.surfaces.patch import check_patch
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
 from lrsweep.surfaces.spectra.table import KINDS
+
+MOST_FOR_A_PRECISION = 1000  # realizations, by default
+_INTERVAL_WIDTH = 0.3
+_SLOWEST_LIGHT, _LONGEST_LIGHT = 1e6, 1e-4  # m/s, and m
 
 
 class CrossSectionConfig(Section):
@@ -68,7 +74,17 @@ class NumericsConfig(Section):
 
 class AdaptiveConfig(Section):
     max_realizations: Count | None = None
-    interval_width: Annotated[Positive, Field(lt=1)] = 0.3
+    interval_width: Annotated[Positive, Field(lt=1)] = _INTERVAL_WIDTH
+    precision_db: Annotated[Positive, Field(le=10)] | None = None
+    cone_angle: Annotated[float, BeforeValidator(number), Field(ge=0, le=20)] = Options.cone_angle
+
+    @model_validator(mode="after")
+    def _one_goal(self) -> Self:
+        if self.precision_db and self.interval_width != _INTERVAL_WIDTH:
+            raise InputError("precision_db and interval_width are two goals: remove one of them")
+        if self.precision_db and not self.max_realizations:
+            object.__setattr__(self, "max_realizations", MOST_FOR_A_PRECISION)
+        return self
 
 
 def _figure_format(name: Any) -> str:
@@ -164,8 +180,13 @@ class Config(Section):
     def _analyses_suit_the_rest(self) -> Self:
         if self.incident.source_height and "cross_sections" in self.compute and "histories" not in self.compute:
             raise InputError("a line source has no cross_sections: compute its spectrum or histories")
-        if self.adaptive.max_realizations and "spectrum" not in self.compute:
-            raise InputError("adaptive sampling judges the probability of divergence: add spectrum to compute")
+        if self.adaptive.precision_db:
+            if "cross_sections" not in self.compute or self.incident.source_height:
+                raise InputError("adaptive.precision_db is that of σ⁰: it needs a beam, and cross_sections in compute")
+            if self.adaptive.max_realizations is not None and self.adaptive.max_realizations < FEWEST_SAMPLES:
+                raise InputError(f"an interval takes {FEWEST_SAMPLES} surfaces: raise max_realizations")
+        elif self.adaptive.max_realizations and "spectrum" not in self.compute:
+            raise InputError("adaptive sampling needs a goal: set adaptive.precision_db, or add spectrum to compute")
         return self
 
     @model_validator(mode="after")
@@ -218,8 +239,12 @@ class Config(Section):
             if not available:
                 longest = max(source.length for source in surface.sources)
                 raise InputError(f"surface.length is too long for surface.files: lower it to {longest:.6g} or less")
+            if self.adaptive.precision_db:  # which takes as many as it needs, of those that there are
+                most = min(self.adaptive.max_realizations or available, available)
+                object.__setattr__(self, "adaptive", self.adaptive.model_copy(update={"max_realizations": most}))
             if "realizations" not in self.model_fields_set:
-                object.__setattr__(self, "realizations", available)
+                first = min(self.realizations, available) if self.adaptive.precision_db else available
+                object.__setattr__(self, "realizations", first)
             if (wanted := self.adaptive.max_realizations or self.realizations) > available:
                 raise InputError(
                     f"surface.files hold {available} segments of length {surface.length[-1]:g}, and {wanted} are "
@@ -250,6 +275,29 @@ class Config(Section):
         return self
 
     @property
+    def wishes(self) -> list[str]:
+        """What `compute` names, and what other keys ask for. A plain study of convergence draws no backscatter."""
+        wishes, has_directions = list(self.compute), bool(self.cross_section.scattering_angle)
+        if self.adaptive.precision_db:
+            wishes.append("precision")
+        is_plain_study = set(wishes) == set(NAMED) and not has_directions
+        if "cross_sections" in wishes and not is_plain_study and not self.incident.source_height:
+            wishes.append("backscatter")
+        return wishes
+
+    @property
+    def waves(self) -> str:
+        """Sound, light or radio, which is any other electromagnetic wave. Empty if the config does not tell."""
+        kinds = {each.has_polarisation for each in self.materials.values() if each}
+        kinds |= {name == "conductor" for name in self.boundary if self.surface.width and not kinds}
+        if self.frequency and not kinds:
+            kinds = {(self.wave_speed or math.inf) > _SLOWEST_LIGHT}
+        if len(kinds) != 1:
+            return ""
+        is_light = self.known_unit and self.wavelengths[-1] < _LONGEST_LIGHT
+        return "sound" if kinds == {False} else "light" if is_light else "radio"
+
+    @property
     def options(self) -> Options:
         return Options(
             self.incident.source_height or self.incident.grazing_angle,
@@ -260,7 +308,8 @@ class Config(Section):
             self.eigenvalues.dilating_limit,
             self.numerics.energy_tolerance,
             (self.cross_section.scattering_angle or ()) if "cross_sections" in self.compute else (),
-            analyses_for(self.compute),
+            analyses_for(self.wishes),
+            self.adaptive.cone_angle,
             "spectrum" in self.compute,
         )
 

@@ -11,6 +11,7 @@ from lrsweep.config.values import Length, LengthAxis, Natural, axis_of
 from lrsweep.errors import InputError
 from lrsweep.support.units import bare_number
 from lrsweep.surfaces.spectra.power_law import PowerLaw
+from lrsweep.surfaces.spectra.sediment import Sediment
 from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS, kind_name
 from lrsweep.surfaces.spectra.tabulated import Tabulated
 
@@ -100,7 +101,7 @@ class SurfaceConfig(_Parameters):
             if value is not None and key not in (*own, "spectrum", "patch_length", "width", "rescale"):
                 takes = ", ".join(each for each in own if each not in ("sources", "notes", "folder"))
                 raise InputError(f"the {name} spectrum has no {key}: remove it. Its parameters are {takes}")
-        for key in {"table", "files"} & set(own):
+        for key in ({"table", "files"} & set(own)) | {each.name for each in kind.parameters if each.is_needed}:
             if not given.get(key):
                 raise InputError(f"the {name} spectrum needs the key {key}")
         defaults = {parameter.name: parameter.default for parameter in kind.parameters}
@@ -112,6 +113,8 @@ class SurfaceConfig(_Parameters):
         for key in ("correlation_length_across", *(each.name for each in KINDS[self.spectrum].directional)):
             if getattr(self, key) and not self.width:
                 raise InputError(f"{key} needs a width, which makes the surface three-dimensional")
+        for exponent in self.spectral_exponent or ():
+            Sediment(1, exponent, 1)
         if self.table:
             Tabulated(self.table)
         if self.without_rescaling and self.exponent:

@@ -12,6 +12,7 @@ from lrsweep.execution.worker import Outcome, run_cases, task_for
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
 from lrsweep.store.results import Results
+from lrsweep.store.surfaces import store_surface
 from lrsweep.sweep.costs import worker_memory
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.survey import Job, Shard, describe_case, survey
@@ -69,13 +70,15 @@ def _keep(results: Results, job: Job, outcome: Outcome) -> None:
 
 def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shard: Shard | None = None) -> None:
     """Compute the cases that are not done. Failed ones are tried again, once."""
-    with Journal(folder.cases) as journal:
+    with Journal(folder.cases) as journal, Journal(folder.surfaces) as surfaces:
         results = Results(plan, journal)
         jobs, busy = _distinct(plan, (job for job in survey(plan, results, shard) if job.status != "done")), 0.0
         if not jobs:
             return
-        with _computer(plan, Journal(folder.surfaces), jobs, cores, shard, janitor) as (compute, workers):
+        with _computer(plan, surfaces, jobs, cores, shard, janitor) as (compute, workers):
             while jobs:  # an adaptive sweep comes round again for the cells that are still uncertain
+                for job in jobs if plan.config.adaptive.precision_db else ():
+                    store_surface(plan, surfaces, job.case.cell.surface, job.case.realization)
                 log.info("Computing %d cases; workers: %d", len(jobs), workers)
                 with SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress:
                     for job, outcome in compute(jobs):

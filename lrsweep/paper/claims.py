@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from lrsweep.labels import decibels
 from lrsweep.paper.evidence import Measure
 
 MODERATE_SLOPE = 0.6
+_GROUP = 8
 _ROUGHNESS = ["rms_height", "correlation_length"]
 
 
@@ -86,6 +88,24 @@ def _series_claims(tm: Ensemble) -> Iterator[Measure]:
     for claim, estimator in (("typically", "median"), ("nine times in ten", "90th percentile")):
         description = "the error at the term of least residual ÷ the least error, where ρ ≥ 1"
         yield Measure(f"d. The residual tracks the error, {claim}", description, estimator, regret, below=1.5)
+
+
+def _backscatter_claims(sweep: xr.Dataset) -> Iterator[Measure]:
+    """Means over separate groups of surfaces are independent, and so take the place of realizations."""
+    tm = Ensemble(sweep)
+    powers = (
+        tm.of(f"{name}_real") ** 2 + tm.of(f"{name}_imaginary") ** 2 for name in ("series_backscatter", "backscatter")
+    )
+    partial, converged = (each.groupby(each["realization"] // _GROUP).mean() for each in powers)
+    miss = abs(decibels(partial / converged)).where(~tm.cases["backscatter_below_floor"])
+    for term, words in ((1, "One term gives"), (2, "Two terms give")):
+        for name, angles in (("30° or less", slice(0, 30)), ("60° or more", slice(60, 180))):
+            chosen = miss.sel(term=term, grazing_angle=angles)
+            description = f"means over {_GROUP} surfaces that are within 1 dB of the converged σ⁰"
+            is_close = (chosen <= 1).where(chosen.notnull())
+            yield Measure(
+                f"b. {words} the backscatter, at {name}", description, "share", is_close, 0.5, surfaces_each=_GROUP
+            )
 
 
 def _cure_claims(tm: Ensemble) -> Iterator[Measure]:
@@ -259,6 +279,7 @@ def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
 def measures(sweeps: Mapping[str, xr.Dataset]) -> Iterator[Measure]:
     tm = Ensemble(sweeps["neumann"])
     yield from _series_claims(tm)
+    yield from _backscatter_claims(sweeps["backscatter"])
     yield from _cure_claims(tm)
     yield from _comparisons(tm, sweeps["dirichlet"])
     if "large_3d" in sweeps:

@@ -59,6 +59,18 @@ _COMMON: dict[str, dict[str, Any]] = {
             "gmres",
         ],
     },
+    # Shorter ripples than the others have, so that the backscatter at low angles is above the numerical floor.
+    "backscatter": {
+        "compute": ["histories", "cross_sections"],
+        "seed": 1,
+        "realizations": 80,
+        "boundary": "neumann",
+        "surface": {"length": 128, "rms_height": [0.05, 0.1, 0.2, 0.4], "correlation_length": [0.5, 1]},
+        "incident": {"grazing_angle": [15, 30, 60, 75]},
+        "methods": ["series"],
+        "series": {"terms": 2},
+        "numerics": {"accuracy": 1e-7},
+    },
     # Only ρ and the first two terms are compared with Neumann's.
     "dirichlet": {
         **_SURFACES,

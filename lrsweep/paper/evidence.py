@@ -26,6 +26,7 @@ class Measure(NamedTuple):
     values: xr.DataArray  # with a realization dimension, and NaN wherever the measure does not apply
     above: float = -math.inf  # the claim holds between these two
     below: float = math.inf
+    surfaces_each: int = 1  # behind each value
 
 
 class Finding(NamedTuple):
@@ -62,7 +63,7 @@ def weigh(measure: Measure) -> Finding:
     return Finding(
         measure.claim,
         f"{measure.estimator.capitalize()} of {measure.description}",
-        int(values.notnull().any(within_surface).sum()),
+        measure.surfaces_each * int(values.notnull().any(within_surface).sum()),
         estimate,
         low,
         high,

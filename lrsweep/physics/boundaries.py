@@ -19,10 +19,10 @@ class Boundary(NamedTuple):
 
 BOUNDARIES = {
     "neumann": Boundary(
-        "Neumann (TM)", ("tm", "vv", "rigid"), "neumann:Neumann", "neumann:Neumann", "combined:ClosedNeumann"
+        "Neumann (TM)", ("tm", "vv", "p", "rigid"), "neumann:Neumann", "neumann:Neumann", "combined:ClosedNeumann"
     ),
     "dirichlet": Boundary(
-        "Dirichlet (TE)", ("te", "hh", "pressure_release"), "dirichlet:Dirichlet", "dirichlet:Dirichlet"
+        "Dirichlet (TE)", ("te", "hh", "s", "pressure_release"), "dirichlet:Dirichlet", "dirichlet:Dirichlet"
     ),
     "dirichlet_first_kind": Boundary("Dirichlet, first kind", (), "first_kind:FirstKind"),
     "conductor": Boundary("Perfect conductor", (), None, "conductor:Conductor", is_polarised=True),
@@ -33,7 +33,7 @@ MATERIALS = {
     "dielectric": dict.fromkeys(("neumann", "dirichlet"), "penetrable:Penetrable"),
     "fluid": {"neumann": "penetrable:Penetrable"},
 }
-POLARISATIONS = {"neumann": "TM (VV)", "dirichlet": "TE (HH)"}
+POLARISATIONS = {"neumann": "VV (TM)", "dirichlet": "HH (TE)"}
 SOUND_TITLES = {"neumann": "Neumann (rigid)", "dirichlet": "Dirichlet (pressure-release)"}
 _ACOUSTIC = ("rigid", "pressure_release")
 
@@ -44,7 +44,7 @@ def _plain(name: object) -> str:
 
 def refuse_ambiguous_name(name: object, *, is_3d: bool = False, is_light: bool = False) -> None:
     """Some names belong to one kind of wave. `is_light` says that a frequency came without a speed."""
-    if _plain(name) in ("vv", "hh") and is_3d:
+    if _plain(name) in ("vv", "hh", "s", "p") and is_3d:
         raise InputError(
             f"in three dimensions {name} is no scalar problem: use the boundary conductor with polarisation "
             f"{_plain(name)[0]}, or for sound rigid or pressure_release"
@@ -66,7 +66,7 @@ def boundary_name(name: object) -> str:
 
 
 def polarisation_name(name: object) -> str:
-    names = {"h": "h", "horizontal": "h", "te": "h", "v": "v", "vertical": "v", "tm": "v"}
+    names = {"h": "h", "horizontal": "h", "te": "h", "s": "h", "p": "v", "v": "v", "vertical": "v", "tm": "v"}
     if (word := _plain(name)) not in names:
         raise InputError(f"unknown polarisation {name!r}: choose h or v")
     return names[word]
@@ -90,7 +90,7 @@ def boundary_with(material: Material | None, name: object) -> str:
     boundary = boundary_name(name)
     if material and not material.has_polarisation:
         return "neumann"
-    if material and (boundary not in MATERIALS[material.kind] or _plain(name) in _ACOUSTIC):
+    if material and (boundary not in (*MATERIALS[material.kind], "conductor") or _plain(name) in _ACOUSTIC):
         raise InputError(f"with a material the boundary is the polarisation: write tm or te, not {name}")
     return boundary
 

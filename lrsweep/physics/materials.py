@@ -33,7 +33,7 @@ def written(number: complex, digits: int = 4) -> str:
 
 @dataclass(frozen=True)
 class Material:
-    """What lies below the surface. Make one with `dielectric`, `impedance` or `fluid`, and pass it as `material`.
+    """What lies below the surface. Make one with `dielectric`, `refractive_index`, `impedance` or `fluid`.
 
     All values are relative to the medium above, and the time factor is exp(-iωt).
 
@@ -75,6 +75,32 @@ class Material:
         if min(abs(value), abs(value + 1)) < 1e-6:
             raise InputError(f"the equations are singular at a permittivity of {written(value)}: add its loss")
         return cls("dielectric", (value,))
+
+    @classmethod
+    def refractive_index(cls, n: complex | str) -> Self:
+        """Make the dielectric that has this refractive index.
+
+        Parameters
+        ----------
+        n : complex
+            Loss is a positive imaginary part.
+
+        Returns
+        -------
+        Material
+
+        Examples
+        --------
+        >>> lrsweep.Material.refractive_index(1.5)
+        Material.dielectric(2.25)
+        """
+        value = _complex("refractive_index", n)
+        if min(value.real, value.imag) < 0:
+            raise InputError(
+                f"a refractive index of {written(value)} would have gain. Here the time factor is exp(-iωt): "
+                f"write {written(complex(abs(value.real), abs(value.imag)))}"
+            )
+        return cls.dielectric(value**2)
 
     @classmethod
     def impedance(cls, z: complex | str) -> Self:
@@ -138,6 +164,11 @@ class Material:
         if self.kind == "fluid":
             return (1 + 1j * self.values[2] / _DECIBELS_A_WAVELENGTH) / self.values[1]
         return cmath.sqrt(self.values[0]) if self.is_penetrable else 1
+
+    @property
+    def permittivity(self) -> complex:
+        """For an impedance, the one that it stands for."""
+        return self.values[0] if self.is_penetrable else self.values[0] ** -2
 
     @property
     def is_transparent(self) -> bool:

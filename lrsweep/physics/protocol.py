@@ -40,6 +40,7 @@ class Problem(Protocol):
     The waves are told apart by their `incidence`: the grazing angles of beams, or the heights of line sources.
     """
 
+    surface: Any  # as it was given
     settings: Settings
     cost: Cost  # known before anything large is made
 
@@ -71,6 +72,9 @@ class Problem(Protocol):
 
     def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         """The few numbers that a sweep keeps for every case."""
+
+    def amplitudes(self, field: Block, grazing_angle: float, scattering_angle: Reals) -> Complexes:
+        """Of several solutions for one beam, at [row, direction] and then any `received`. The squared modulus is σ⁰."""
 
     def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         """All that `solve` gives of the physics."""

@@ -6,31 +6,26 @@ from typing import NamedTuple
 
 class Drawing(NamedTuple):
     code: str  # module:function, in this folder
-    needs: tuple[str, ...]  # analyses of the cases, or dimensions
+    needs: str  # among the sweep's contents
     is_on_the_page: bool = False  # which has interactive maps in place of the others
 
 
 FIGURES = {
-    "reach": Drawing("maps:reach_map", ("histories",)),
-    "divergence": Drawing("maps:divergence_map", ("spectrum",)),
-    "spectral_radius": Drawing("maps:spectral_radius_map", ("spectrum",)),
-    "terms_to_tolerance": Drawing("maps:terms_map", ("histories",)),
-    "regime": Drawing("maps:regime_map", ("diagnosis",)),
-    "methods": Drawing("histories:methods_figure", ("histories",)),
-    "cross_sections": Drawing("cross_section_figures:cross_section_figure", ("scattering_angle",), True),
-    "backscatter": Drawing("cross_section_figures:backscatter_figure", ("backscatter",), True),
-    "hemispheres": Drawing("hemispheres:hemisphere_figure", ("hemisphere",), True),
+    "reach": Drawing("maps:reach_map", "histories"),
+    "divergence": Drawing("maps:divergence_map", "spectrum"),
+    "spectral_radius": Drawing("maps:spectral_radius_map", "spectrum"),
+    "terms_to_tolerance": Drawing("maps:terms_map", "histories"),
+    "regime": Drawing("maps:regime_map", "diagnosis"),
+    "methods": Drawing("histories:methods_figure", "histories"),
+    "cross_sections": Drawing("cross_section_figures:cross_section_figure", "directions", True),
+    "backscatter": Drawing("cross_section_figures:backscatter_figure", "backscatter", True),
+    "validity": Drawing("validity:validity_map", "validity", True),
+    "hemispheres": Drawing("hemispheres:hemisphere_figure", "hemisphere", True),
 }
 
 
-def figure_names(analyses: Collection[str], directions: int, transverse_directions: int) -> list[str]:
-    """A plain study of convergence has its backscatter in the store and the summary, but draws none."""
-    has = {
-        "scattering_angle": directions > 0,
-        "backscatter": directions > 0 or ("cross_sections" in analyses and "diagnosis" not in analyses),
-        "hemisphere": min(directions, transverse_directions) > 1,
-    }
-    return [name for name, each in FIGURES.items() if all(need in analyses or has.get(need) for need in each.needs)]
+def figure_names(contents: Collection[str]) -> list[str]:
+    return [name for name, each in FIGURES.items() if each.needs in contents]
 
 
 def output_files(formats: Sequence[str], figures: Collection[str]) -> list[str]:

@@ -1,6 +1,7 @@
-"""The ensemble's cross-sections, beside perturbation theory and Kirchhoff."""
+"""The ensemble's cross-sections, beside the approximate models."""
 
 from collections.abc import Callable, Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,36 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.flags import flag_names, list_angles
+from lrsweep.physics.models.table import MODELS
+from lrsweep.report.backscatter import as_quantity, best_level, quantity_name, shown_angle
 from lrsweep.report.layout import Panels, ensemble_note, panels
-from lrsweep.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, describe_place, first_panels, panel_grid, warn_on
+from lrsweep.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    axis_label,
+    describe_place,
+    first_panels,
+    panel_grid,
+    warn_on,
+)
 from lrsweep.support.intervals import variance_interval
+from lrsweep.sweep.field_words import brdf
 
+_MODEL_STYLES: dict[str, dict[str, Any]] = {
+    name: {"label": model.title, "color": colour, "linestyle": line}
+    for (name, model), colour, line in zip(
+        MODELS.items(), cycle((VERMILION, GREEN, ORANGE, SKY)), cycle(("--", ":", "-."))
+    )
+}
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "computed, coherent", "color": GREY, "linewidth": 0.8},
     "incoherent_bistatic": {"label": "computed, incoherent", "color": BLUE, "linewidth": 1.1},
-    "perturbation_bistatic": {"label": "first-order perturbation", "color": VERMILION, "linestyle": "--"},
-    "kirchhoff_bistatic": {"label": "Kirchhoff", "color": GREEN, "linestyle": ":"},
+    **{f"{name}_bistatic": style for name, style in _MODEL_STYLES.items() if MODELS[name].is_bistatic},
 }
 _CROSS_POLARISED: dict[str, Any] = {"label": "computed, cross-polarised", "color": PURPLE, "linewidth": 1.1}
 _BELOW_FLOOR: dict[str, Any] = {"label": "below the numerical floor", "color": "black", "marker": "x", "linestyle": ""}
@@ -37,6 +59,10 @@ def _co_and_cross(cell: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset | None]:
 
 def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
     cell, cross = _co_and_cross(cell)
+    if is_light := "brdf" in cell:
+        names = [*_CURVES, "incoherent_bistatic_error"]
+        cell = cell.assign({name: brdf(cell[name]) for name in names})
+        cross = cross and cross.assign(incoherent_bistatic=brdf(cross["incoherent_bistatic"]))
     angles, mean = cell["scattering_angle"].values, cell["incoherent_bistatic"].values.ravel()
     for name, style in _CURVES.items():
         curve = cell[name].values.ravel()
@@ -54,12 +80,13 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
     step = -(-angles.size // _MOST_BARS)
     barred = slice(step // 2, None, step)
     axes.vlines(angles[barred], low[barred], high[barred], color=BLUE, alpha=0.5, linewidth=1.5)
+    unit = "steradian" if "width" in cell.attrs else "radian"
     top = np.nan_to_num([mean, cell["coherent_bistatic"].values.ravel()]).max() or 1
     bottom = 10.0**-_DECADES * (np.nan_to_num(mean).max() or top)
     axes.set(
         ylim=(bottom, 30 * top),
         xlabel="scattering angle (°)",
-        ylabel=cell["incoherent_bistatic"].attrs["units"].replace("1/", "per "),
+        ylabel=f"BRDF per {unit}" if is_light else f"per {unit}",
     )
     axes.set_yscale("log")
     warn_on(axes, _flag_warning(cell))
@@ -110,16 +137,16 @@ def _curves_figure(
 
 def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
     cell, cross = _co_and_cross(cell)
-    angles, levels = cell["grazing_angle"].values, cell["backscatter_db"].values.ravel()
+    angles = shown_angle(cell).values
+    levels, low, high = (as_quantity(cell, each).values.ravel() for each in best_level(cell))
     axes.plot(angles, levels, marker="o", markersize=4, **_CURVES["incoherent_bistatic"])
-    low, high = (cell[f"backscatter_db_{end}"].values.ravel() for end in ("low", "high"))
     axes.vlines(angles, low, high, color=BLUE, alpha=0.5)
     if (below := cell["backscatter_below_floor"].values.ravel()).any():
         axes.plot(angles[below], levels[below], markersize=8, **_BELOW_FLOOR)
-    for theory in ("perturbation", "kirchhoff"):
-        if np.isfinite(curve := cell[f"{theory}_backscatter_db"].values.ravel()).any():
-            axes.plot(angles, curve, marker="_", **_CURVES[f"{theory}_bistatic"])
-    if cross and np.isfinite(curve := cross["backscatter_db"].values.ravel()).any():
+    for name, style in _MODEL_STYLES.items():
+        if np.isfinite(curve := as_quantity(cell, cell[f"{name}_backscatter_db"]).values.ravel()).any():
+            axes.plot(angles, curve, marker="_", **style)
+    if cross and np.isfinite(curve := as_quantity(cell, best_level(cross).value).values.ravel()).any():
         axes.plot(angles, curve, marker="s", markersize=3, **_CROSS_POLARISED)
         levels = np.append(levels, curve)
     if (known := levels[np.isfinite(levels)]).size:
@@ -127,7 +154,7 @@ def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
     flagged = angles[cell["flagged_fraction"].values.ravel() > 0]
     if flagged.size:
         warn_on(axes, f"flagged cases at {list_angles(flagged)}")
-    axes.set(xlabel="grazing angle (°)", ylabel="σ⁰ (dB)")
+    axes.set(xlabel=axis_label(shown_angle(cell)), ylabel=quantity_name(cell))
     axes.grid(alpha=0.25)
 
 
@@ -145,6 +172,7 @@ def cross_section_table(sweep: xr.Dataset) -> pd.DataFrame:
     """One row for each cell, grazing angle and direction."""
     names = ["realizations_done", "flagged_fraction", *_CURVES, "incoherent_bistatic_error"]
     decibels = ["sigma0_db", "scattering_strength_db", "sigma0_floor_db", "below_floor"]
+    decibels += ["brdf"] if "brdf" in sweep else []
     table = sweep[names + decibels].to_dataframe(sweep["incoherent_bistatic"].dims)
     low, high = variance_interval(
         table["incoherent_bistatic"].to_numpy(), table["incoherent_bistatic_error"].to_numpy()

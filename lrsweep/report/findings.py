@@ -206,7 +206,7 @@ def _flags(sweep: xr.Dataset) -> Finding:
 
 def findings(sweep: xr.Dataset) -> list[Finding]:
     makers = (("histories", _safe), ("histories", _methods), ("diagnosis", _slow), ("spectrum", _divergent))
-    found = [*(make(sweep) for analysis, make in makers if analysis in sweep.attrs["analyses"]), _flags(sweep)]
+    found = [*(make(sweep) for analysis, make in makers if analysis in sweep.attrs["contents"]), _flags(sweep)]
     if cautions := sweep.attrs.get("cautions"):
         found.insert(0, Finding("Before you use these numbers", "The run said this of its set-up.", cautions))
     return found

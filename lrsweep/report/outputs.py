@@ -20,9 +20,7 @@ _SHARED = ("spectral_radius", "terms_to_tolerance", "methods")  # about half of 
 
 
 def _names(sweep: xr.Dataset) -> list[str]:
-    return figure_names(
-        sweep.attrs["analyses"], *(sweep.sizes.get(f"{dim}_angle", 0) for dim in ("scattering", "transverse"))
-    )
+    return figure_names(sweep.attrs["contents"])
 
 
 def _drawn(sweep: xr.Dataset, name: str) -> Figure:

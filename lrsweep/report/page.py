@@ -24,6 +24,7 @@ from lrsweep.report.maps import quantile_of
 from lrsweep.report.overview import setup_facts
 from lrsweep.report.scales import Axis, Scale, radius_scale, share_scale, terms_scale
 from lrsweep.report.style import describe, method_styles
+from lrsweep.report.validity import validity_finding
 
 _MOST_HISTORY_NUMBERS = 200_000  # in each table
 _NAMED_OPTIONS = ("boundary", "polarisation", "material", "length", "rms_height", "correlation_length", "grazing_angle")
@@ -143,12 +144,14 @@ def write_page(sweep: xr.Dataset, path: Path, name: str, folder: str, pictures: 
     found = findings(sweep)
     if "backscatter" in pictures:
         found.insert(len(found) - 1 if has_maps else 0, backscatter_finding(sweep))
+    if "validity" in pictures:
+        found.insert(len(found) - 1, validity_finding(sweep))
     page = templates.get_template("report.html").render(
         name=name,
         attributes=sweep.attrs,
         facts=setup_facts(sweep),
         findings=found,
-        has=dict.fromkeys(sweep.attrs["analyses"], True) | {"maps": has_maps},
+        has=dict.fromkeys(sweep.attrs["contents"], True) | {"maps": has_maps},
         pictures={key: _embedded(figure) for key, figure in pictures.items()},
         data=_page_data(sweep, folder),
         config=json.dumps(_config_without_folders(sweep), indent=2, ensure_ascii=False),

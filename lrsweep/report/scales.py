@@ -78,6 +78,10 @@ class Scale(NamedTuple):
         return ScalarMappable(self.norm, self.colours)
 
     @property
+    def is_share(self) -> bool:
+        return not self.is_logarithmic and self.norm.vmin == 0
+
+    @property
     def is_logarithmic(self) -> bool:
         return isinstance(self.norm, LogNorm)
 

@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
@@ -17,8 +18,8 @@ from lrsweep.report.style import BLUE, FLAG_MARK, GREY, NOTE_STYLE, describe_pla
 _MOST_PANELS = 12
 _MOST_ROWS = 8
 _MOST_COLUMNS = 4
+_ROW_TO_FOLD = 6
 _LABELLED_SHARE = 1 / 10.5  # of a panel's side: narrower cells have no room for their values
-_CONTOUR_NOTE = "The line is where the median spectral radius ρ is 1."
 
 
 class Layer(NamedTuple):
@@ -30,12 +31,14 @@ class Layer(NamedTuple):
     radius: xr.DataArray | None = None  # whose crossing of 1 is marked on a map
     spread: tuple[xr.DataArray, xr.DataArray] | None = None  # shown on a line plot
     style: Mapping[str, Any] = {"color": BLUE, "marker": "o", "markersize": 3.5}
+    undecided: xr.DataArray | None = None  # hatched on a map
 
 
 class Captions(NamedTuple):
     title: str
     on_maps: str = ""
     on_lines: str = ""
+    of_contour: str = "The line is where the median spectral radius ρ is 1."
 
 
 def draw_sheet(sweep: xr.Dataset, shown: tuple[str, str], layers: Sequence[Layer], captions: Captions) -> Figure:
@@ -70,10 +73,12 @@ def _maps(
     count = len(layout.places) * len(layers)
     if len(layers) == 1:
         columns = layout.columns
+    elif count <= _MOST_PANELS and len(layers) == _ROW_TO_FOLD:
+        columns = _ROW_TO_FOLD // 2
     else:
         columns = min(len(layers), _MOST_COLUMNS) if len(layout.places) == 1 else len(layers)
     rows, is_table = math.ceil(count / columns), count > _MOST_PANELS and len(layout.places) > 1
-    of_contour = _CONTOUR_NOTE if any(layer.radius is not None for layer in layers) else ""
+    of_contour = captions.of_contour if any(layer.radius is not None for layer in layers) else ""
     note = " ".join(filter(None, [captions.on_maps, of_contour, layout.note, ensemble_note(sweep)]))
     figure, grid = panel_grid(
         rows, columns, captions.title, note, (1.6 + 2.5 / columns, 1.6) if is_table else (3.8, 3.1)
@@ -85,6 +90,8 @@ def _maps(
         _paint(axes, up, across, _slice(layer.values, place, shown), layer.scale, with_values=not is_table)
         if layer.radius is not None:
             _unit_contour(axes, up, across, _slice(layer.radius, place, shown))
+        if layer.undecided is not None:
+            _hatch(axes, up, across, _slice(layer.undecided, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
     per_line = 1 if is_table else 2
     cells = [(describe_place(sweep, place, per_line), layer.name) for place in layout.places for layer in layers]
@@ -137,7 +144,7 @@ def _colour_bars(figure: Figure, drawn: list[Axes], scales: Sequence[Scale], **s
 
 def _paint(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, scale: Scale, with_values: bool) -> None:
     """Infinite values take the colour above the scale, and cells without data stay white."""
-    colours = scale.mappable.to_rgba(np.clip(grid, 1e-30, 1e30))
+    colours = scale.mappable.to_rgba(np.clip(grid, 1e-30 if scale.is_logarithmic else -1e30, 1e30))
     axes.pcolormesh(across.edges, up.edges, colours)
     if not with_values or min(up.narrowest_share, across.narrowest_share) < _LABELLED_SHARE:
         return
@@ -158,6 +165,12 @@ def _unit_contour(axes: Axes, up: Axis, across: Axis, radius: np.ndarray) -> Non
         line.set_path_effects([patheffects.withStroke(linewidth=3.2, foreground="white")])
 
 
+def _hatch(axes: Axes, up: Axis, across: Axis, chosen: np.ndarray) -> None:
+    for row, column in np.argwhere(chosen):
+        corner, size = (across.edges[column], up.edges[row]), (np.diff(across.edges)[column], np.diff(up.edges)[row])
+        axes.add_patch(Rectangle(corner, *size, fill=False, hatch="////", edgecolor="#555555", linewidth=0))
+
+
 def _mark_flagged(axes: Axes, up: Axis, across: Axis, flagged: np.ndarray) -> None:
     rows, columns = np.nonzero(flagged)
     if rows.size == 0:
@@ -175,15 +188,16 @@ def _lines(sweep: xr.Dataset, dim: str, layers: Sequence[Layer], captions: Capti
         marked = _slice(flagged, place, [dim])
         for above, layer in zip(reversed(range(len(layers))), layers, strict=True):
             # Shares often coincide, so each line is wider than those that are drawn over it.
-            widths = {} if scale.is_logarithmic else {"linewidth": 1.2 + 0.9 * above, "markersize": 3 + 1.5 * above}
+            widths = {} if not scale.is_share else {"linewidth": 1.2 + 0.9 * above, "markersize": 3 + 1.5 * above}
             _draw_line(axes, axis, layer._replace(style={**layer.style, **widths}), place, dim)
         along_the_top = np.full(marked.sum(), 0.97)
         axes.scatter(axis.positions[marked], along_the_top, transform=axes.get_xaxis_transform(), **FLAG_MARK)
         axes.set(title=describe_place(sweep, place), ylabel=scale.label)
         _label_axis(axes, "x", axis, 9)
         axes.grid(alpha=0.25)
-        if layers[0].radius is not None and scale.is_logarithmic:
-            axes.axhline(1, color=GREY, linestyle=":")
+        if layers[0].radius is not None and not scale.is_share:
+            for level in (1,) if scale.is_logarithmic else (-1, 1):
+                axes.axhline(level, color=GREY, linestyle=":")
     _set_range(grid[0, 0], scale)
     if len(layers) > 1:
         figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)
@@ -203,7 +217,7 @@ def _draw_line(axes: Axes, axis: Axis, layer: Layer, place: Mapping[str, Any], d
 
 def _set_range(axes: Axes, scale: Scale) -> None:
     if not scale.is_logarithmic:
-        axes.set_ylim(-0.04, 1.1)
+        axes.set_ylim(*((-0.04, 1.1) if scale.is_share else (scale.norm.vmin, scale.norm.vmax)))
         return
     axes.set_yscale("log")
     if scale.extend == "max":

@@ -34,6 +34,7 @@ FLAG_MARK: dict[str, Any] = {
 }
 
 
+_OF_LIGHT = {"neumann": "VV (p)", "dirichlet": "HH (s)"}
 _PREFIXES = {"polarisation": "incident ", "received": "received "}
 
 
@@ -56,7 +57,18 @@ def with_unit(number: str, unit: str | None) -> str:
     return f"{number} {unit}" if unit and unit != "°" else number + (unit or "")
 
 
+def channel_names(sweep: xr.Dataset) -> dict[str, str]:
+    """For electromagnetic waves: the co-polarised channel of each boundary or polarisation."""
+    is_electromagnetic = {"radio", "light"} & set(sweep.attrs["contents"])
+    of_boundaries = {"neumann": "VV", "dirichlet": "HH", "dirichlet_first_kind": "HH"}
+    return {"v": "VV", "h": "HH", **of_boundaries} if is_electromagnetic else {}
+
+
 def _boundary_title(sweep: xr.Dataset, name: str) -> str:
+    if name == "conductor" and "material" in sweep.dims:
+        return "electromagnetic"
+    if name in POLARISATIONS and channel_names(sweep):
+        return _OF_LIGHT[name] if "light" in sweep.attrs["contents"] else POLARISATIONS[name]
     if "width" in sweep.attrs:  # a scalar wave in three dimensions has no polarisation
         return SOUND_TITLES.get(name, BOUNDARIES[name].title)
     entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
@@ -72,6 +84,8 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 
 
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
+    if name == "polarisation" and channel_names(sweep):
+        return f"{channel_names(sweep)[value]}, incident {value}"
     if isinstance(value, str):
         return _boundary_title(sweep, value) if name == "boundary" else _PREFIXES.get(name, "") + value
     return f"{long_name(sweep[name])} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"

@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lrsweep.labels import incidence_name
 from lrsweep.report.layout import result_dims
+from lrsweep.report.style import channel_names
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
+from lrsweep.sweep.field_words import OF_LIGHT, OF_SOUND
+from lrsweep.sweep.validity import MODEL_VARIABLES, PRECISION_VARIABLES
 
 _COUNTS = ("realizations_done", "realizations_failed", "realizations_pending", "flagged_fraction")
 _QUANTILE_NAMES = {0.05: "q05", 0.5: "median", 0.95: "q95"}
@@ -50,8 +54,15 @@ def _as_they_are(sweep: xr.Dataset, names: Iterable[str]) -> Columns:
 def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     columns = _as_they_are(sweep, _COUNTS)
     for analysis, of in {"spectrum": _of_spectrum, "diagnosis": _of_diagnosis, "histories": _of_histories}.items():
-        if analysis in sweep.attrs["analyses"]:
+        if analysis in sweep.attrs["contents"]:
             columns |= of(sweep)
     columns |= _as_they_are(sweep, ["realizations_undecided", *POWER_VARIABLES])
-    table = xr.Dataset(columns).reset_coords(drop=True).to_dataframe(result_dims(sweep)).reset_index()
+    further = _as_they_are(sweep, [*PRECISION_VARIABLES, *OF_LIGHT, *OF_SOUND, *MODEL_VARIABLES])
+    columns |= {name: values for name, values in further.items() if np.isfinite(values).any()}
+    if "incidence_angle" in sweep.coords:
+        columns = {"incidence_angle": sweep["incidence_angle"].drop_vars("incidence_angle"), **columns}
+    bare = {name: values.reset_coords(drop=True) for name, values in columns.items()}
+    table = xr.Dataset(bare).to_dataframe(result_dims(sweep)).reset_index()
+    if channels := channel_names(sweep):
+        table["channel"] = table["polarisation" if "polarisation" in table else "boundary"].map(channels)
     return table.rename(columns={"grazing_angle": incidence_name(sweep)})

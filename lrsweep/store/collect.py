@@ -59,6 +59,9 @@ def _coordinates(plan: Plan, used: Collection[str]) -> xr.Dataset:
             np.atleast_1d(config.frequency)[::-1],
             COORDINATES["frequency"].attrs,
         )
+    if config.incident.incidence_angle and plan.has_angles:
+        from_normal = np.array(config.incident.incidence_angle[::-1])
+        coordinates.coords["incidence_angle"] = "grazing_angle", from_normal, COORDINATES["incidence_angle"].attrs
     known = {"length_unit": config.known_unit, "frequency": None if "wavelength" in plan.axes else config.frequency}
     coordinates.attrs = {name: value for name, value in known.items() if value}
     coordinates = with_length_unit(coordinates, config.known_unit)
@@ -117,7 +120,7 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "numerics_version": plan.numerics_version,
         "config": plan.config.model_dump_json(exclude={"cluster": True, "plots": True, "surface": {"folder"}}),
-        "analyses": list(plan.options.analyses),
+        "contents": plan.contents,
         "physics": json.dumps(plan.physics),
         "fingerprint": plan.fingerprint,
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),

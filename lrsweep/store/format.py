@@ -58,6 +58,8 @@ def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
     sweep = open_store(path if (path / ".zmetadata").exists() else path / "sweep.zarr")
     if "grazing_angle" in sweep.dims:
         sweep = sweep.rename(grazing_angle=incidence_name(sweep))
+    if "incidence_angle" in sweep.coords:
+        sweep = sweep.set_xindex("incidence_angle")
     return with_algorithm(sweep) if "method" in sweep.dims else sweep
 
 

@@ -7,10 +7,11 @@ import xarray as xr
 
 from lrsweep.labels import Variable
 from lrsweep.study.analyses import OF_ONE_SURFACE
-from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, with_far_axes
+from lrsweep.study.variables import AMPLITUDE_VARIABLES, CASE_VARIABLES, OF_PARTIAL_SUMS, with_far_axes
 from lrsweep.sweep import cross_sections
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
 from lrsweep.sweep.statistics import CELL_VARIABLES, history_statistics
+from lrsweep.sweep.validity import BISTATIC_MODEL_VARIABLES, MODEL_VARIABLES, SERIES_VARIABLES
 
 _MOST_BYTES_AT_ONCE = 2e8  # of histories. Beyond it, new variables are Dask arrays, computed when they are read
 _UNKNOWN_IN_FORMAT_1 = ("spectral_radius_error", "forward_backward_spectral_radius_error", "rms_slope")
@@ -51,10 +52,15 @@ def _from_format_2(sweep: xr.Dataset) -> xr.Dataset:
 
 def _from_format_3(sweep: xr.Dataset) -> xr.Dataset:
     """Flags keep their values in a wider type. What no earlier format computed is missing."""
-    of_cases, of_cells = CASE_VARIABLES, POWER_VARIABLES | cross_sections.THEORY_VARIABLES
+    of_cases, of_cells = CASE_VARIABLES, POWER_VARIABLES
+    contents = [*OF_ONE_SURFACE]
     if "incoherent_bistatic" in sweep:
-        of_cases, of_cells = of_cases | AMPLITUDE_VARIABLES, of_cells | cross_sections.VARIABLES
-    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32)).assign_attrs(analyses=list(OF_ONE_SURFACE))
+        of_cases, of_cells = of_cases | AMPLITUDE_VARIABLES | OF_PARTIAL_SUMS, of_cells | cross_sections.VARIABLES
+        of_cells |= MODEL_VARIABLES | BISTATIC_MODEL_VARIABLES | SERIES_VARIABLES
+        contents += ["directions", "backscatter"]
+    if min(sweep.sizes.get("scattering_angle", 0), sweep.sizes.get("transverse_angle", 0)) > 1:
+        contents.append("hemisphere")
+    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32)).assign_attrs(contents=contents)
     return _with_blanks(_with_blanks(sweep, of_cases, "spectral_radius"), of_cells, "realizations_done")
 
 

@@ -55,17 +55,21 @@ def unpack_surface(payload: bytes, unit: str | None = None) -> Any:
     return replace(surface, is_synthetic=bool(record["synthetic"]), unit=unit, band=band)
 
 
+def store_surface(plan: Plan, journal: Journal, place: Mapping[str, float], realization: int) -> bool:
+    """Whether it was missing."""
+    key = plan.surface_key(place, realization)
+    if is_missing := journal.status(key) != "done":
+        journal.append(key, pack_surface(plan.recipe.make(place, realization)))
+    return is_missing
+
+
 def generate_surfaces(plan: Plan, folder: Folder) -> int:
-    """Store the surfaces that are missing, and return how many those were."""
-    made = 0
+    """Returns how many were missing. A sweep for a precision seldom nears its cap, and makes the rest as it goes."""
+    count = plan.looks[0] if plan.config.adaptive.precision_db else plan.realizations
     with Journal(folder.surfaces) as journal:
-        for place in plan.recipe.grid():
-            for realization in range(plan.realizations):
-                key = plan.surface_key(place, realization)
-                if journal.status(key) != "done":
-                    journal.append(key, pack_surface(plan.recipe.make(place, realization)))
-                    made += 1
-    return made
+        return sum(
+            store_surface(plan, journal, place, number) for place in plan.recipe.grid() for number in range(count)
+        )
 
 
 def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, partly: bool = False) -> dict[str, Any]:

@@ -11,7 +11,7 @@ NAMED = ("spectrum", "histories", "cross_sections")  # those that a config's `co
 
 class Analysis(NamedTuple):
     title: str
-    needs: tuple[str, ...]  # it is computed if the config names all of these
+    needs: tuple[str, ...]  # it is computed if the config asks for all of these: see Config.wishes
     variables: dict[str, Variable]
     options: tuple[str, ...]  # the fields of Options that its numbers depend on, apart from its axes
     is_by_angle: bool = True
@@ -25,6 +25,16 @@ _COUNTS = ("eigenvalue_count", "dilating_limit")
 ANALYSES = {
     "cross_sections": Analysis(
         "cross-sections", ("cross_sections",), variables.OF_CROSS_SECTIONS, ("energy_tolerance",)
+    ),
+    "cone": Analysis(
+        "directions about the backscatter", ("cross_sections", "precision"), variables.OF_CONE, ("cone_angle",)
+    ),
+    "partial_sums": Analysis(
+        "backscatter of the series",
+        ("histories", "backscatter"),
+        variables.OF_PARTIAL_SUMS,
+        ("terms",),
+        needs_many_products=True,
     ),
     "spectrum": Analysis("spectrum", ("spectrum",), variables.OF_SPECTRUM, _COUNTS, False, needs_many_products=True),
     "diagnosis": Analysis(

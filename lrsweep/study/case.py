@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lrsweep.flags import Flag
+from lrsweep.labels import complex_parts
 from lrsweep.methods.deflation import dilating_modes
 from lrsweep.methods.driver import BEST_SOLVER, Solution, solve_system
 from lrsweep.methods.eigen.diagnosis import SeriesTail
@@ -17,6 +18,7 @@ from lrsweep.methods.histories import Histories, histories
 from lrsweep.methods.iterate import Modes
 from lrsweep.methods.series import left_right_step, stationary
 from lrsweep.methods.table import family_and_order
+from lrsweep.physics.control import cone_directions, control
 from lrsweep.physics.protocol import Problem
 from lrsweep.study.analyses import ANALYSES
 from lrsweep.study.modes import mode_numbers, padded
@@ -28,6 +30,7 @@ from lrsweep.support.arrays import Block, Flags, Reals
 _REFERENCE_TOLERANCE = 1e-13
 _FLOOR_MARGIN = 10
 _STEADY_RADIUS = 0.5
+_TERMS_AT_ONCE = 10
 _SOLVED = 1e-6  # a residual that leaves any cross-section above its floor as it is
 _OF_THE_OPERATOR = ("finer", "spectrum", "two_way_spectrum", "modes")
 _OF_THE_FAR_FIELD = Flag.NO_BRAGG_RIPPLES | Flag.SURFACE_WAVES
@@ -189,6 +192,28 @@ class CaseStudy:
         results, flags = self._physical
         is_solved = self.reference.residual <= _FLOOR_MARGIN * max(_SOLVED, self._least_residual)
         return {**results, "flags": flags | Flag.REFERENCE_UNCONVERGED.where(~is_solved)}
+
+    def _of_cone(self) -> dict[str, Any]:
+        problem, solved, controls = self.problem, [], []
+        is_random = getattr(problem.surface, "is_synthetic", False)
+        for angle, field in zip(self.incidence, self.reference.field, strict=True):
+            directions = cone_directions(angle, self.options.cone_angle)
+            solved.append(problem.amplitudes(field[None], angle, directions)[0])
+            controls.append(
+                control(problem.surface, problem.settings, angle, directions) if is_random else directions * np.nan
+            )
+        return complex_parts("backscatter_cone", np.array(solved)) | complex_parts("control", np.array(controls))
+
+    def _of_partial_sums(self) -> dict[str, Any]:
+        problem, batches = self.problem, []
+        sums = islice(stationary(left_right_step, problem.operator, self.rhs), self.options.terms)
+        with np.errstate(over="ignore", invalid="ignore"):
+            while batch := [each.solution for each in islice(sums, _TERMS_AT_ONCE)]:
+                fields = zip(np.stack(batch, axis=1), self.incidence, strict=True)
+                batches.append(
+                    [problem.amplitudes(each, angle, np.array([180 - angle]))[:, 0] for each, angle in fields]
+                )
+        return complex_parts("series_backscatter", np.concatenate(batches, axis=1))
 
 
 def spectral_summary(spectrum: Spectrum) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lrsweep.labels import CONE
 from lrsweep.methods.table import DEFAULT_METHODS, DILATING_LIMIT, family_and_order, first_term, most_arnoldi_steps
 from lrsweep.study.analyses import OF_ONE_SURFACE
 
@@ -21,6 +22,7 @@ class Options:
     energy_tolerance: float = ENERGY_TOLERANCE
     scattering_angle: tuple[float, ...] = ()
     analyses: tuple[str, ...] = OF_ONE_SURFACE
+    cone_angle: float = 6.0  # degrees to each side of the backscatter, over which speckle may be averaged
     has_spectrum: bool = True  # whether the case has one, though it may already be stored
 
     @property
@@ -29,6 +31,7 @@ class Options:
             "grazing_angle": np.array(self.incidence),
             "method": np.array(self.methods),
             "term": np.arange(1, self.terms + 1),
+            "cone": CONE,
             "mode": np.arange(1, self.eigenvalue_count + 1),
             **({"scattering_angle": np.array(self.scattering_angle)} if self.scattering_angle else {}),
         }

@@ -10,6 +10,10 @@ from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 REGIMES = ("convergent", "semi_convergent", "divergent")
 
 
+def _complex(name: str, dims: tuple[str, ...], meaning: str) -> dict[str, Variable]:
+    return {f"{name}_{part}": Variable(dims, f"{part} part of {meaning}") for part in ("real", "imaginary")}
+
+
 OF_EVERY_ANALYSIS = {
     "unknowns": Variable((), "number of unknowns"),
     "rms_slope": Variable((), "rms slope, measured on the surface"),
@@ -56,6 +60,11 @@ OF_CROSS_SECTIONS = {
     "backscatter_imaginary": Variable(ANGLE, "its imaginary part"),
     "backscatter_noise": Variable(ANGLE, "σ⁰ that the numerical error sends towards the source"),
 }
+OF_CONE = {
+    **_complex("backscatter_cone", (*ANGLE, "cone"), "the amplitude in directions about the backscatter"),
+    **_complex("control", (*ANGLE, "cone"), "its control variate, which needs no solve"),
+}
+OF_PARTIAL_SUMS = _complex("series_backscatter", (*ANGLE, "term"), "the series' own amplitude towards the source")
 CASE_VARIABLES = OF_EVERY_ANALYSIS | OF_SPECTRUM | OF_HISTORIES | OF_DIAGNOSIS | OF_CROSS_SECTIONS
 
 # Stored only if scattering angles are asked for.
@@ -72,9 +81,10 @@ def with_far_axes(
     """What runs over the scattering angle gains all of `axes`. Backscatter has one direction, so only `received`."""
 
     def extended(name: str, variable: Variable) -> Variable:
+        if per_steradian:
+            variable = variable._replace(units=variable.units.replace("radian", "steradian"))
         if "scattering_angle" in variable.dims:
-            units = variable.units.replace("radian", "steradian") if per_steradian else variable.units
-            return variable._replace(dims=(*variable.dims, *axes), units=units)
+            return variable._replace(dims=(*variable.dims, *axes))
         is_polarised = "backscatter" in name and "received" in axes
         return variable._replace(dims=(*variable.dims, "received")) if is_polarised else variable
 

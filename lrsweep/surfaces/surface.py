@@ -160,7 +160,8 @@ class Surface:
         Parameters
         ----------
         spectrum : str
-            "gaussian", "exponential", "power_law", "pierson_moskowitz", "tabulated" or "grating".
+            "gaussian", "exponential", "power_law", "pierson_moskowitz", "elfouhaily", "sediment", "tabulated"
+            or "grating".
         length : float or str
             In the unit of the wavelength, or with a unit of its own, as in "6m".
         seed, realization : int

@@ -128,7 +128,8 @@ class Surface3D:
         Parameters
         ----------
         spectrum : str
-            "gaussian", "exponential", "power_law", "pierson_moskowitz", "tabulated" or "grating".
+            "gaussian", "exponential", "power_law", "pierson_moskowitz", "elfouhaily", "sediment", "tabulated"
+            or "grating".
         length, width : float or str
             In the unit of the wavelength, or with a unit of their own, as in "1m".
         seed, realization : int

@@ -84,3 +84,23 @@ def random_map(spectrum: Planar, sides: tuple[float, ...], seed: int, realizatio
     steps = math.pi / sides[0], math.pi / sides[1]
     variances = 2 * spectrum.density(steps[0] * along, steps[1] * across[:, None]) * math.prod(steps)
     return _summed(_summed(np.sqrt(variances) * noise, along, counts[0]), across, counts[1]).real.T
+
+
+def sample_counts(spectrum: Spectrum | Planar, sides: tuple[float, ...]) -> tuple[int, ...]:
+    if isinstance(spectrum, Planar):
+        return tuple(map(map_sample_count, sides, spectrum.highest_wavenumbers))
+    return (sample_count(sides[0], spectrum.highest_wavenumber),)
+
+
+def generated_covariance(spectrum: Spectrum | Planar, sides: tuple[float, ...], counts: tuple[int, ...]) -> Reals:
+    """The exact one of the surfaces made here, over a whole period of lags between so many even samples."""
+    axes = [
+        2 * math.pi * np.fft.fftfreq(2 * (count - 1), side / (count - 1))
+        for side, count in zip(sides, counts, strict=True)
+    ]
+    density = (
+        spectrum.density(axes[0][:, None], axes[1])
+        if isinstance(spectrum, Planar)
+        else spectrum.density(np.abs(axes[0]))
+    )
+    return math.prod(math.pi / side for side in sides) * np.fft.fftn(density).real

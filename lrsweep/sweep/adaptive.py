@@ -1,15 +1,23 @@
 """How many realizations a cell gets.
 
-An adaptive sweep doubles a cell's realizations until its interval is narrow enough, or the cap is met. Each
-look spends an equal share of the 5% risk (Bonferroni), so the interval holds wherever the cell stops.
+An adaptive sweep adds to a cell's realizations until its interval is narrow enough, or the cap is met. For the
+probability of divergence, each look spends an equal share of the 5% risk (Bonferroni),
+so the interval holds wherever the cell stops.
 """
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, Protocol
 
+import numpy as np
+
 from lrsweep.study.options import Options
+from lrsweep.study.variables import OF_CONE
 from lrsweep.support.intervals import CONFIDENCE, divergence_counts, widened_interval
+from lrsweep.support.regression import FEWEST_SAMPLES
 from lrsweep.sweep.plan import Case, Cell, Plan
+
+_OF_DIVERGENCE = ("spectral_radius", "spectral_radius_error")
 
 
 class Results(Protocol):
@@ -21,7 +29,8 @@ class Results(Protocol):
 
 
 def confidence_per_look(plan: Plan) -> float:
-    return 1 - (1 - CONFIDENCE) / len(plan.looks)
+    """Of the probability of divergence, which does not decide where a sweep for a precision stops."""
+    return CONFIDENCE if plan.config.adaptive.precision_db else 1 - (1 - CONFIDENCE) / len(plan.looks)
 
 
 def is_settled(plan: Plan, diverging: int, trials: int, undecided: int = 0) -> bool:
@@ -29,18 +38,33 @@ def is_settled(plan: Plan, diverging: int, trials: int, undecided: int = 0) -> b
     return bool(high - low <= plan.config.adaptive.interval_width)
 
 
+def _is_decided(plan: Plan, cell: Cell, cases: Mapping[str, Any]) -> bool:
+    surely, maybe = divergence_counts(cases["spectral_radius"], cases["spectral_radius_error"])
+    return is_settled(plan, surely.sum(), surely.size, maybe.sum())
+
+
+def is_precise(plan: Plan, cell: Cell, cases: Mapping[str, Any]) -> bool:
+    """A surface that scatters nothing has no error to reduce."""
+    from lrsweep.sweep.precision import binding_error, estimate  # which loads SciPy
+
+    amplitude, control = (
+        cases[f"{name}_real"] + 1j * cases[f"{name}_imaginary"] for name in ("backscatter_cone", "control")
+    )
+    error = binding_error(estimate(plan, cell, np.array(plan.options.incidence), amplitude, control), cell.settings)
+    return len(amplitude) >= FEWEST_SAMPLES and not (error > (plan.config.adaptive.precision_db or np.inf)).any()
+
+
 def realizations_wanted(plan: Plan, cell: Cell, results: Results) -> int:
     """Depends on the results alone, never on the order in which they came."""
-    diverging = undecided = trials = seen = 0
-    for count in plan.looks[:-1]:
-        for realization in range(seen, count):
-            if (status := results.status(case := Case(cell, realization))) == "pending":
-                return count
-            if status == "done":
-                record = results.read(case)
-                surely, maybe = divergence_counts(record["spectral_radius"], record.get("spectral_radius_error", 0))
-                diverging, undecided, trials = diverging + int(surely), undecided + int(maybe), trials + 1
-        if trials == 0 or is_settled(plan, diverging, trials, undecided):
+    is_enough, names = (is_precise, OF_CONE) if plan.config.adaptive.precision_db else (_is_decided, _OF_DIVERGENCE)
+    columns: dict[str, list[Any]] = {name: [] for name in names}
+    for seen, count in pairwise([0, *plan.looks[:-1]]):
+        statuses = {number: results.status(Case(cell, number)) for number in range(seen, count)}
+        if "pending" in statuses.values():
             return count
-        seen = count
+        for record in (results.read(Case(cell, number)) for number, status in statuses.items() if status == "done"):
+            for name, column in columns.items():
+                column.append(record[name])
+        if not any(columns.values()) or is_enough(plan, cell, {name: np.array(each) for name, each in columns.items()}):
+            return count
     return plan.looks[-1]

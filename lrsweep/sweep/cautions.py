@@ -11,6 +11,7 @@ from lrsweep.config.surface import DEFAULT_LENGTH
 from lrsweep.flags import list_angles
 from lrsweep.physics.beams import BEAMS_PER_LENGTH, lacks_bragg_ripples, narrowest_across, narrowest_beam
 from lrsweep.surfaces.spectra.power_law import PowerLaw
+from lrsweep.surfaces.spectra.sediment import Sediment
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT, Spectrum, rms_derivative, rms_height_within
 from lrsweep.surfaces.spectra.table import KINDS, planar_spectrum
 from lrsweep.sweep.plan import Plan
@@ -87,7 +88,11 @@ def _missing_ripples(plan: Plan, spectra: Spectra) -> Iterator[str]:
 
 
 def _missing_height(plan: Plan, spectra: Spectra) -> Iterator[str]:
-    heights = [(rms_height_within(each, length), rms_derivative(each, 0), length) for length, each in spectra]
+    heights = [
+        (rms_height_within(each, length), rms_derivative(each, 0), length)
+        for length, each in spectra
+        if not isinstance(each, Sediment)
+    ]
     within, whole, length = min(heights, key=lambda row: row[0] / row[1] if row[1] else 1, default=(0, 0, 0))
     if within < _LEAST_SHARE_OF_HEIGHT * whole:
         unit = " m" if plan.config.known_unit else ""

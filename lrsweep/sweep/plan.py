@@ -16,10 +16,13 @@ from lrsweep.physics.settings import Settings, study_accuracy
 from lrsweep.study.analyses import ANALYSES, NAMED
 from lrsweep.study.options import Options
 from lrsweep.study.variables import AMPLITUDE_VARIABLES, OF_EVERY_ANALYSIS, TRANSMITTED_VARIABLES, with_far_axes
+from lrsweep.surfaces.spectra.planar import Planar
+from lrsweep.surfaces.spectra.spectrum import Spectrum
 from lrsweep.sweep.recipes import recipe_for
 
 # Raise this with any change that moves a stored number by more than rounding.
 NUMERICS_VERSION = 4
+_GROWTH_FOR_A_PRECISION = 1.25
 # Of the operator. With a coarser one, a spectrum often needs a second operator to bound its error.
 _FOR_ONE_SOLVE, _FOR_A_SPECTRUM = 1e-7, 1e-8
 # A stored fingerprint must be found again from the stored config, so newer keys enter it only where they are set.
@@ -58,7 +61,8 @@ class Plan:
         self.realizations = config.adaptive.max_realizations or config.realizations  # the most that a cell may get
         self.looks = [config.realizations]  # the sizes at which an adaptive cell is judged
         while self.looks[-1] < self.realizations:
-            self.looks.append(min(2 * self.looks[-1], self.realizations))
+            growth = _GROWTH_FOR_A_PRECISION if config.adaptive.precision_db else 2
+            self.looks.append(min(math.ceil(growth * self.looks[-1]), self.realizations))
 
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
@@ -79,6 +83,27 @@ class Plan:
         if options.scattering_angle and any(each and each.is_transparent for each in self.config.materials.values()):
             found |= TRANSMITTED_VARIABLES
         return self.as_stored(found)
+
+    @cached_property
+    def contents(self) -> list[str]:
+        """Its analyses, and what else there will be to show."""
+        directions, has_backscatter = len(self.options.scattering_angle), "backscatter" in self.config.wishes
+        has_models = has_backscatter and self.spectrum(next(self.cells())) is not None
+        has = {
+            "directions": directions > 0,
+            "hemisphere": min(directions, len(self.far_axes.get("transverse_angle", ()))) > 1,
+            "backscatter": has_backscatter,
+            "models": has_models,
+            "validity": has_models or "partial_sums" in self.options.analyses,
+        }
+        return [*self.options.analyses, *filter(has.get, has), *filter(None, [self.config.waves])]
+
+    def spectrum(self, cell: Cell) -> Spectrum | Planar | None:
+        """None unless the whole surface is random with that spectrum."""
+        return None if self.config.surface.patch_length else self.recipe.spectrum(cell.surface)
+
+    def sides(self, cell: Cell) -> tuple[float, ...]:
+        return cell.surface["length"], *filter(None, [self.config.surface.width])
 
     @cached_property
     def has_angles(self) -> bool:
@@ -213,5 +238,7 @@ class Plan:
             config.material,
             config.numerics.checked_realizations,
             set(NAMED) != set(config.compute) and sorted(config.compute),
+            config.adaptive.precision_db and [config.adaptive.precision_db, config.adaptive.cone_angle],
+            config.incident.incidence_angle,
         ]
         return digest([*always, *filter(None, where_set)]).hex()

@@ -141,7 +141,7 @@ class Recipe3D(Recipe):
             return Outline(self._sides(place), (_grating_shape(place), Shape(0, 0, 0, 0)), span=2 * place["amplitude"])
         rms = spectrum.rms_derivative
         shapes = Shape.expected(rms(1, 0), rms(2, 0)), Shape.expected(rms(0, 1), rms(0, 2))
-        return Outline(self._sides(place), shapes, span=_RMS_HEIGHTS_IN_A_SPAN * rms(0, 0))
+        return Outline(self._sides(place), shapes, span=_RMS_HEIGHTS_IN_A_SPAN * rms(0, 0, 1 / max(self._sides(place))))
 
 
 class MeasuredMapRecipe(MeasuredRecipe):

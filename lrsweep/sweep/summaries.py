@@ -6,36 +6,59 @@ from typing import NamedTuple
 import xarray as xr
 
 from lrsweep.labels import Variable
-from lrsweep.sweep import cross_sections, statistics
+from lrsweep.sweep import cross_sections, field_words, statistics, validity
 from lrsweep.sweep.adaptive import confidence_per_look
 from lrsweep.sweep.plan import Plan
 
 
 class Summary(NamedTuple):
-    source: str  # a variable of the cases. The summary is made if they have it
+    needs: tuple[str, ...]  # of the plan's contents
     variables: Mapping[str, Variable]
-    values: Callable[[Plan, xr.Dataset], Mapping[str, xr.DataArray]]
+    values: Callable[[Plan, xr.Dataset], Mapping[str, xr.DataArray]]  # from the cases, with the summaries above it
+
+
+def _best_backscatter(cases: xr.Dataset) -> xr.DataArray:
+    return cases["sharp_backscatter_db" if "sharp_backscatter_db" in cases else "backscatter_db"]
+
+
+def _of_light(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    found = field_words.backscatter_brdf(_best_backscatter(cases), cases["grazing_angle"], plan.full_angle)
+    return {"backscatter_brdf": found}
+
+
+def _of_sound(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
+    return {"backscatter_strength_db": field_words.backscatter_strength(_best_backscatter(cases), plan.full_angle)}
 
 
 _SUMMARIES = (
-    Summary("flags", statistics.COUNT_VARIABLES, lambda _, cases: statistics.counts(cases)),
+    Summary((), statistics.COUNT_VARIABLES, lambda _, cases: statistics.counts(cases)),
     Summary(
-        "spectral_radius",
+        ("spectrum",),
         statistics.DIVERGENCE_VARIABLES,
         lambda plan, cases: statistics.divergence_statistics(cases, confidence_per_look(plan)),
     ),
-    Summary("regime", statistics.REGIME_VARIABLES, lambda _, cases: statistics.regime_statistics(cases)),
-    Summary("error", statistics.HISTORY_VARIABLES, lambda _, cases: statistics.history_statistics(cases)),
+    Summary(("diagnosis",), statistics.REGIME_VARIABLES, lambda _, cases: statistics.regime_statistics(cases)),
+    Summary(("histories",), statistics.HISTORY_VARIABLES, lambda _, cases: statistics.history_statistics(cases)),
     Summary(
-        "backscatter_real", cross_sections.POWER_VARIABLES, lambda _, cases: cross_sections.power_statistics(cases)
+        ("cross_sections",), cross_sections.POWER_VARIABLES, lambda _, cases: cross_sections.power_statistics(cases)
     ),
-    Summary("backscatter_real", cross_sections.THEORY_VARIABLES, cross_sections.backscatter_theories),
-    Summary("amplitude_real", cross_sections.VARIABLES, cross_sections.cross_section_statistics),
+    Summary(("directions",), cross_sections.VARIABLES, cross_sections.cross_section_statistics),
+    Summary(("directions",), validity.BISTATIC_MODEL_VARIABLES, validity.model_cross_sections),
+    Summary(("backscatter",), validity.MODEL_VARIABLES, validity.model_backscatter),
+    Summary(("cone",), validity.PRECISION_VARIABLES, validity.sharp_backscatter),
+    Summary(("partial_sums",), validity.SERIES_VARIABLES, validity.series_backscatter),
+    Summary(("backscatter", "light"), field_words.OF_LIGHT, _of_light),
+    Summary(("backscatter", "sound"), field_words.OF_SOUND, _of_sound),
+    Summary(
+        ("directions", "light"),
+        field_words.BISTATIC_BRDF,
+        lambda _, cases: {"brdf": field_words.brdf(cases["incoherent_bistatic"])},
+    ),
 )
 
 
 def _summaries(plan: Plan) -> list[Summary]:
-    return [each for each in _SUMMARIES if each.source in plan.variables]
+    return [each for each in _SUMMARIES if set(each.needs) <= set(plan.contents)]
 
 
 def cell_variables(plan: Plan) -> dict[str, Variable]:
@@ -44,5 +67,7 @@ def cell_variables(plan: Plan) -> dict[str, Variable]:
 
 def cell_statistics(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
     """From a dataset that holds every realization of its cells."""
-    cases = cases.compute()
-    return {name: values for each in _summaries(plan) for name, values in each.values(plan, cases).items()}
+    cases, found = cases.compute(), dict[str, xr.DataArray]()
+    for summary in _summaries(plan):
+        found |= summary.values(plan, cases.assign(found))
+    return found

@@ -25,7 +25,7 @@ def test_path_loss_over_a_plain_is_that_of_two_rays(tmp_path):
         main, ["propagate", str(tmp_path / "plain.txt"), *options, "--out", str(tmp_path / "out")]
     )
     assert "met the tolerance" in result.output, result.output
-    assert "a perfect conductor, TE (HH)" in result.output
+    assert "a perfect conductor, HH (TE)" in result.output
     assert "At range 1000 m" in result.output
     assert "compressing the operator" in result.output
     table, k = pd.read_csv(tmp_path / "out" / "path_loss.csv"), 2 * np.pi / 2.99792458
@@ -68,7 +68,7 @@ def test_the_verdict_states_the_set_up_and_the_risk_of_a_perfect_ground(tmp_path
     over_a_plain(tmp_path, 600, "--frequency", "20e6", "--earth-radius", "8.5e6")
     verdict = (tmp_path / "verdict.txt").read_text(encoding="utf-8")
     assert "source is 10 m and the receivers are 2 m above the ground, on an Earth of radius 8500 km" in verdict
-    assert "TM (VV)" in verdict
+    assert "VV (TM)" in verdict
     assert "far less loss than real ground" in verdict
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from lrsweep import AccuracyWarning, Curve, Material, Scene, Surface, Surface3D, propagate, read_profile, solve
 from lrsweep.config.files import parse_config
 from lrsweep.flags import Flag
+from lrsweep.physics.models.evaluate import bistatic
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.theory import perturbation
 from lrsweep.sweep.plan import Plan
 from tests.helpers import flat_surface
 from tests.physics.random_problems import outcome
@@ -164,7 +164,9 @@ def test_gold_on_the_automatic_length_meets_first_order_theory():
     directions = np.add.outer([5, 15, 165, 175], np.linspace(-2, 2, 9))
     results = [solve(plan.recipe.make(place, n), 70, scattering_angle=directions.ravel(), **physics) for n in range(60)]
     found = np.mean([each.bistatic.values.reshape(4, -1) for each in results], axis=(0, 2))
-    wanted = perturbation(plan.recipe.spectrum(place), Settings(**physics), np.array([70]), directions.ravel())
+    wanted = bistatic(
+        "perturbation", plan.recipe.spectrum(place), Settings(**physics), np.array([70]), directions.ravel()
+    )
     assert 10 * np.log10(found / wanted.reshape(4, -1).mean(axis=1)) == pytest.approx(0, abs=1.2)
     assert flags(results[0]) == 0
 

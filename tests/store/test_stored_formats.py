@@ -15,7 +15,7 @@ from lrsweep.store.format import FORMAT_VERSION, open_store
 from tests.helpers import DATA
 
 # For each format version: a digest of every variable's name, dimensions and values.
-CONTENTS = {1: "b86534584be8345b", 2: "2a82dd3eb4c50346", 3: "488706471cfdc6d1", 4: "6a6622af551a4ec0"}
+CONTENTS = {1: "b86534584be8345b", 2: "2a82dd3eb4c50346", 3: "488706471cfdc6d1", 4: "08fe4963301c1fc6"}
 
 
 def digest_of(sweep):

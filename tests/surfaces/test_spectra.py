@@ -5,8 +5,8 @@ from scipy.signal import welch
 import lrsweep
 from lrsweep import Surface
 from lrsweep.config.files import parse_config
+from lrsweep.physics.models.evaluate import bistatic
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.theory import kirchhoff, perturbation
 from lrsweep.surfaces.spectra.gaussian import Gaussian
 from lrsweep.sweep.recipes import recipe_for
 from tests.helpers import distance
@@ -55,12 +55,12 @@ def test_gratings_differ_only_in_phase():
 
 def test_kirchhoff_meets_perturbation_theory_at_specular_and_conserves_energy():
     at = np.array([60.0])
-    assert kirchhoff(Gaussian(0.002, 2), Settings(), at, at, 200) == pytest.approx(
-        perturbation(Gaussian(0.002, 2), Settings("dirichlet"), at, at), rel=0.01
+    assert bistatic("kirchhoff", Gaussian(0.002, 2), Settings(), at, at) == pytest.approx(
+        bistatic("perturbation", Gaussian(0.002, 2), Settings("dirichlet"), at, at), rel=0.01
     )
-    assert np.pi * kirchhoff(Gaussian(0.5, 8), Settings(), at, np.arange(0.25, 180, 0.5), 50).mean() == pytest.approx(
-        1, abs=0.01
-    )
+    assert np.pi * bistatic(
+        "kirchhoff", Gaussian(0.5, 8), Settings(), at, np.arange(0.25, 180, 0.5)
+    ).mean() == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize(

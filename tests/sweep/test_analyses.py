@@ -88,7 +88,11 @@ def test_growth_moves_no_old_number_and_gives_a_fresh_sweep(whole, tmp_path_fact
     ("kind", "words", "accuracy"),
     [
         ("method", "4 cases need their histories, as deflated, forward_backward has not been run", 1e-10),
-        ("angle", "4 cases need their cross-sections, regimes, histories, which are missing at 70°", 1e-10),
+        (
+            "angle",
+            "their cross-sections, backscatter of the series, regimes, histories, which are missing at 70°",
+            1e-10,
+        ),
         ("direction", "4 cases need their cross-sections, as 1 of the scattering angles are new", 1e-7),
     ],
 )
@@ -105,11 +109,11 @@ def test_a_dry_run_says_what_growth_needs_and_each_case_builds_one_operator(
     assert store_bytes(out) == store_bytes(whole)
 
 
-@pytest.mark.parametrize("kept", [1, 2, 3])
+@pytest.mark.parametrize("kept", [1, 2, 3, 4])
 def test_a_case_cut_between_its_analyses_is_finished_with_the_same_numbers(kept, whole, tmp_path):
     out = shutil.copytree(whole, tmp_path / "out")
     (path,) = Journal.files(out / "work/cases")
-    path.write_bytes(b"LRS1".join(path.read_bytes().split(b"LRS1")[: kept - 4]))
+    path.write_bytes(b"LRS1".join(path.read_bytes().split(b"LRS1")[: kept - 5]))
     sweep_here(SMALL, out)
     assert store_bytes(out) == store_bytes(whole)
 

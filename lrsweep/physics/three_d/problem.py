@@ -83,6 +83,9 @@ class Problem3D:
     def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         return self._radiation(field, incidence).case_results(scattering_angle)
 
+    def amplitudes(self, field: Block, grazing_angle: float, scattering_angle: Reals) -> Complexes:
+        return self._radiation(field, np.array([grazing_angle])).in_plane(scattering_angle)
+
     def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         values, variables, axes = self.formulation.on_surface(field)
         on_surface = labelled(values, variables, {**grid_lines(self.surface, self._counts), **axes})

@@ -87,6 +87,12 @@ class Radiation3D:
         axes = {"grazing_angle": self._grazing_angle, "scattering_angle": angles, "transverse_angle": self._fine - 90}
         return labelled(self._as_received(values) | self._powers(hemispheres[0]), variables, axes | received)
 
+    def in_plane(self, scattering_angle: Reals) -> Complexes:
+        """Amplitudes whose squared modulus is σ⁰."""
+        amplitude = self._amplitudes((scattering_angle, _IN_PLANE))[0][:, :, 0]
+        amplitude = amplitude * np.sqrt(sigma0_factor(self._grazing_angle, 4 * math.pi))[:, None, None]
+        return amplitude if self._settings.polarisation else amplitude[..., 0]
+
     def _as_received(self, values: dict[str, Any]) -> dict[str, Any]:
         return values if self._settings.polarisation else {name: each[..., 0] for name, each in values.items()}
 

@@ -11,7 +11,7 @@ import numpy as np
 from lrsweep.errors import InputError
 from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, NORMAL_DERIVATIVE, TOTAL_FIELD, Variable, labelled
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import energy_flag
+from lrsweep.physics.beams import energy_flag, sigma0_factor
 from lrsweep.physics.boundaries import formulation_class, object_formulation_class
 from lrsweep.physics.plausibility import beam_flags, material_flag, sparse_nodes_flag
 from lrsweep.physics.resolution import FEWEST_TRUSTED_POINTS, POINTS_PER_WAVELENGTH
@@ -41,7 +41,7 @@ _OF_NODES = {
 
 class Problem2D:
     def __init__(self, surface: Surface | Scene, settings: Settings) -> None:
-        self._given, self.settings = surface, settings
+        self.surface, self.settings = surface, settings
         self.scene = Scene(surface) if isinstance(surface, Surface) else surface
         # A profile under a beam has one x for each node in its datasets. Anything else has one for each unknown.
         self._is_bare = isinstance(surface, Surface) and not settings.sources
@@ -89,7 +89,7 @@ class Problem2D:
 
     def refined(self) -> Self:
         points = 2 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
-        return type(self)(self._given, replace(self.settings, points_per_wavelength=points))
+        return type(self)(self.surface, replace(self.settings, points_per_wavelength=points))
 
     def right_hand_sides(self, incidence: Reals) -> Block:
         return self.system.in_order([each.piece.data(self.incident(incidence)) for each in self.formulations])
@@ -102,6 +102,10 @@ class Problem2D:
 
     def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:
         return self._radiation(field, incidence).results(incidence, scattering_angle)
+
+    def amplitudes(self, field: Block, grazing_angle: float, scattering_angle: Reals) -> Complexes:
+        radiation = self._radiation(field, np.array([grazing_angle]))
+        return radiation.amplitude(scattering_angle) * math.sqrt(sigma0_factor(grazing_angle))
 
     def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         lit, unknown = self.lit(field), self.formulations[0].unknown

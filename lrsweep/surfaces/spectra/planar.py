@@ -14,7 +14,10 @@ SPREADING = Parameter("spreading", "spreading exponent", None, "1", may_be_zero=
 
 @dataclass(frozen=True)
 class Planar:
-    """Isotropic, unless it is stretched along y, or weighted by |cos|^(2 × spreading) of the angle from the wind."""
+    """Isotropic, unless it is stretched along y, or weighted by |cos|^(2 × spreading) of the angle from the wind.
+
+    A radial spectrum may instead have a spreading of its own, as `upwind_contrast`.
+    """
 
     radial: Spectrum
     stretch: float = 1.0
@@ -30,11 +33,25 @@ class Planar:
         off_wind = np.arctan2(across, along) - math.radians(self.wind_direction)
         mean_weight = math.exp(math.lgamma(self.spreading + 0.5) - math.lgamma(self.spreading + 1)) / math.sqrt(math.pi)
         weight = np.abs(np.cos(off_wind)) ** (2 * self.spreading) / mean_weight
-        return self.stretch * weight * self.radial.isotropic_density(np.hypot(along, across))
+        modulus = np.hypot(along, across)
+        if hasattr(self.radial, "upwind_contrast"):
+            weight = 1 + self.radial.upwind_contrast(modulus) * np.cos(2 * off_wind)
+        return self.stretch * weight * self.radial.isotropic_density(modulus)
 
-    def rms_derivative(self, along: int, across: int) -> float:
-        """Of the ensemble's height, differentiated so many times by x and by y."""
-        radius = self.radial.highest_wavenumber * np.geomspace(1e-6, 1 - 1e-12, 800)[:, None]
+    def harmonics(self, wavenumber: Reals, most: int) -> Reals:
+        """The factors of cos 2mφ in W before it is stretched, at [m, wavenumber], with φ from the wind."""
+        shares = [np.ones_like(wavenumber)]
+        if hasattr(self.radial, "upwind_contrast"):
+            shares.append(self.radial.upwind_contrast(wavenumber))
+        while self.spreading and len(shares) <= most:
+            m = len(shares)
+            shares.append(shares[-1] * (2 if m == 1 else 1) * (self.spreading - m + 1) / (self.spreading + m))
+        return np.array(shares) * self.radial.isotropic_density(wavenumber)
+
+    def rms_derivative(self, along: int, across: int, lowest: float = 0) -> float:
+        """Of the ensemble's height, differentiated so many times by x and by y, in wavenumbers over `lowest`."""
+        highest = self.radial.highest_wavenumber
+        radius = highest * np.geomspace(np.clip(lowest / highest, 1e-6, 0.01), 1 - 1e-12, 800)[:, None]
         angle = (np.arange(48) + 0.5) * math.pi / 48
         x, y = radius * np.cos(angle), radius * np.sin(angle) / self.stretch
         rings = (x ** (2 * along) * y ** (2 * across) * self.density(x, y) * radius).mean(axis=1)

@@ -1,6 +1,7 @@
 """What a spectrum gives, and the parameters that several of them share."""
 
 import math
+from collections.abc import Hashable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -20,6 +21,7 @@ class Parameter(NamedTuple):
     default: float | tuple[float, ...] | None
     units: str = LENGTH_UNIT
     may_be_zero: bool = False
+    is_needed: bool = False  # though it has no default
 
     def value_of(self, given: Any) -> float:
         """From a number, or from text with a unit."""
@@ -35,7 +37,7 @@ CORRELATION_LENGTH = Parameter("correlation_length", "correlation length", (1, 1
 CUTOFF_LENGTH = Parameter("cutoff_length", "cut-off length", None)  # its default follows the wavelength
 
 
-class Spectrum(Protocol):
+class Spectrum(Hashable, Protocol):
     @property
     def highest_wavenumber(self) -> float:
         """W is zero, or negligible, above this."""

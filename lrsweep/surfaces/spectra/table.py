@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lrsweep.errors import InputError, suggest
 from lrsweep.support.units import METRE
-from lrsweep.surfaces.spectra import gaussian, pierson_moskowitz, power_law, tabulated
+from lrsweep.surfaces.spectra import elfouhaily, gaussian, pierson_moskowitz, power_law, sediment, tabulated
 from lrsweep.surfaces.spectra.planar import SPREADING, WIND_DIRECTION, Planar
 from lrsweep.surfaces.spectra.spectrum import (
     CORRELATION_LENGTH,
@@ -39,6 +39,12 @@ KINDS = {
     "pierson_moskowitz": Kind(
         pierson_moskowitz.PiersonMoskowitz, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), (), METRE, _WIND
     ),
+    "elfouhaily": Kind(
+        elfouhaily.Elfouhaily, (pierson_moskowitz.WIND_SPEED, CUTOFF_LENGTH), (), METRE, (WIND_DIRECTION,)
+    ),
+    "sediment": Kind(
+        sediment.Sediment, (sediment.SPECTRAL_STRENGTH, sediment.SPECTRAL_EXPONENT, CUTOFF_LENGTH), (), METRE
+    ),
     "tabulated": Kind(tabulated.Tabulated, (_OWN_HEIGHT,), ("table", "record", "notes"), directional=_WIND),
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
     "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes", "folder")),
@@ -65,5 +71,5 @@ def planar_spectrum(name: str, parameters: Mapping[str, Any]) -> Planar | None:
         return None
     radial = dict(parameters)
     across, direction = radial.pop("correlation_length_across", None), radial.pop("wind_direction", None)
-    spreading = radial.pop("spreading", float(direction is not None))
+    spreading = radial.pop("spreading", float(direction is not None and SPREADING in KINDS[name].directional))
     return Planar(make(**radial), across / radial["correlation_length"] if across else 1.0, direction or 0, spreading)

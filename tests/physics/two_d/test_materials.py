@@ -12,6 +12,8 @@ from lrsweep.flags import Flag
 from lrsweep.methods.driver import solve_system
 from lrsweep.methods.table import FAMILIES
 from lrsweep.physics.boundaries import formulation_class
+from lrsweep.physics.models import perturbation
+from lrsweep.physics.models.waves import Waves
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.assembly import assemble, dense_matrix
 from lrsweep.physics.two_d.far_field import far_field
@@ -162,7 +164,7 @@ def test_perturbation_theory_gives_what_a_low_bump_scatters(physics):
     alpha, beta, settings = np.radians(50), np.radians(100), Settings(**physics)
     ripple = 2 * np.pi * (np.cos(beta) - np.cos(alpha))
     transform = 1e-3 * np.sqrt(np.pi / 2) * np.exp(-(ripple**2) / 8) * abs(1 - 0.7j * ripple / 4)
-    coupling = formulation_class(settings.boundary, "two_d", settings.material).bragg_coupling(settings, alpha, beta)
+    coupling = perturbation.coupling(Waves.between(settings, False, 50, 100, 0)).item()
     found = (bump_amplitude(1e-3, 50.0, 100.0, physics) - bump_amplitude(-1e-3, 50.0, 100.0, physics)) / 2
     assert abs(found) == pytest.approx(16 * np.pi**2 * abs(coupling) * transform, rel=0.01)
 

@@ -35,11 +35,6 @@ class Formulation3D(ABC):
     def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
         """What `solve` gives of the solution itself: values, their variables, and any further axis."""
 
-    @staticmethod
-    @abstractmethod
-    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
-        """The amplitude factor of first-order perturbation theory, at [grazing angle, direction, received]."""
-
     def radiated(self, densities: Complexes, directions: Reals) -> Complexes:
         """∫ density exp(-ik direction·r) dx dy, with the directions in place of the nodes."""
         accuracy = float(np.clip(self.settings.accuracy, 1e-9, 1e-6))

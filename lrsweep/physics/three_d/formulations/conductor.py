@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from lrsweep.labels import ANGLE, Variable
-from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Formulation3D
 from lrsweep.physics.three_d.kernel import Kernel3D, node_weight
@@ -59,16 +58,6 @@ class Conductor(Formulation3D):
     def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
         current = self._current(field).reshape(-1, 3, *self.grid.counts)
         return {"surface_current": current}, {"surface_current": _CURRENT}, {"component": ["x", "y", "z"]}
-
-    @staticmethod
-    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
-        azimuth, outward, up = _azimuth(directions), np.hypot(*directions[:2]), directions[2]
-        ahead, down = np.cos(incident)[:, None], np.sin(incident)[:, None]
-        if settings.polarisation == "h":
-            parts = down * up * np.cos(azimuth), down * np.sin(azimuth)
-        else:
-            parts = up * np.sin(azimuth), ahead * outward - np.cos(azimuth)
-        return np.stack(np.broadcast_arrays(*parts), axis=-1)
 
     def _current(self, field: Block) -> Complexes:
         return (self._tangents * field.reshape(len(field), 1, -1, 2)).sum(axis=-1)

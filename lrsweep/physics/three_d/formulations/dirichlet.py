@@ -1,9 +1,6 @@
 """A pressure-release surface, with u = (∂z - ∇h·∇)ψ:  (½ + D′)u = u_inc."""
 
-import numpy as np
-
 from lrsweep.labels import NORMAL_DERIVATIVE
-from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Scalar, as_received
 from lrsweep.physics.three_d.kernel import Kernel3D, double_layer
@@ -21,7 +18,3 @@ class Dirichlet(Scalar):
 
     def far_field(self, field: Block, directions: Reals) -> Complexes:
         return as_received(self.settings, -self.radiated(field, directions))
-
-    @staticmethod
-    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
-        return as_received(settings, np.outer(np.sin(incident), directions[2]))

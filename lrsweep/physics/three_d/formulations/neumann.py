@@ -1,8 +1,5 @@
 """A rigid surface:  (½ - D)ψ = ψ_inc."""
 
-import numpy as np
-
-from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
 from lrsweep.physics.three_d.formulations.base import Scalar, as_received
 from lrsweep.physics.three_d.kernel import Kernel3D, double_layer
@@ -19,7 +16,3 @@ class Neumann(Scalar):
     def far_field(self, field: Block, directions: Reals) -> Complexes:
         dipoles = self.radiated(field[:, None] * self.grid.normals, directions)
         return as_received(self.settings, -1j * self.settings.wavenumber * (dipoles * directions).sum(axis=1))
-
-    @staticmethod
-    def bragg_coupling(settings: Settings, incident: Reals, directions: Reals) -> Reals:
-        return as_received(settings, 1 - np.outer(np.cos(incident), directions[0]))

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from lrsweep.labels import TOTAL_FIELD
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.nodes import Nodes
 from lrsweep.physics.two_d.potentials.system import Piece, Side
 from lrsweep.physics.two_d.radiation import Lit
-from lrsweep.support.arrays import Block, Complexes, Reals
+from lrsweep.support.arrays import Block, Reals
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,6 @@ class Formulation(ABC):
     @abstractmethod
     def sides(settings: Settings, speed: Reals) -> list[Side]:
         """The equations. `speed` is √(1 + h′²), by which u exceeds the normal derivative."""
-
-    @staticmethod
-    @abstractmethod
-    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals | Complexes:
-        """The amplitude factor of first-order perturbation theory, for grazing angles in radians."""
-
-    @staticmethod
-    def reflection(settings: Settings, grazing: Reals) -> Any:
-        """The modulus of a plane's reflection coefficient."""
-        return 1
 
     @cached_property
     def piece(self) -> Piece:

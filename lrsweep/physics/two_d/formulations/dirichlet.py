@@ -1,7 +1,5 @@
 """A surface on which ψ = 0, by the equation of the second kind:  (½ + D′)u = u_inc."""
 
-import numpy as np
-
 from lrsweep.labels import NORMAL_DERIVATIVE
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.formulations.base import Formulation
@@ -15,7 +13,3 @@ class Dirichlet(Formulation):
     @staticmethod
     def sides(settings: Settings, speed: Reals) -> list[Side]:
         return [Side(rows=[(0, 1)], traces=[(0, 1)])]
-
-    @staticmethod
-    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:
-        return np.sin(incident) * np.sin(scattered)

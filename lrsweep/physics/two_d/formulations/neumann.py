@@ -1,7 +1,5 @@
 """A surface on which u = 0:  (½ - D)ψ = ψ_inc."""
 
-import numpy as np
-
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.formulations.base import Formulation
 from lrsweep.physics.two_d.potentials.system import Side
@@ -12,7 +10,3 @@ class Neumann(Formulation):
     @staticmethod
     def sides(settings: Settings, speed: Reals) -> list[Side]:
         return [Side(rows=[(1, 0)], traces=[(1, 0)])]
-
-    @staticmethod
-    def bragg_coupling(settings: Settings, incident: Reals, scattered: Reals) -> Reals:
-        return 1 - np.cos(incident) * np.cos(scattered)

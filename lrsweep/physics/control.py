@@ -1,0 +1,71 @@
+"""A control variate for the speckle: K = ∫ b exp(-iQ·r) dx dy on the surface itself, with the beam's footprint b.
+
+It follows the solved amplitude from surface to surface, costs no solve, and has a variance that is known exactly.
+It is scaled so that on an endless surface this variance is the models' `apparent_density`.
+"""
+
+import math
+from functools import reduce
+
+import numpy as np
+from scipy import fft
+
+from lrsweep.labels import CONE
+from lrsweep.physics.settings import Settings
+from lrsweep.support.arrays import Complexes, Reals
+from lrsweep.surfaces.spectra.planar import Planar
+from lrsweep.surfaces.spectra.spectrum import Spectrum
+from lrsweep.surfaces.surface import Surface
+from lrsweep.surfaces.surface3d import Surface3D
+from lrsweep.surfaces.synthesis import generated_covariance, sample_counts
+
+_SAMPLES_A_WAVELENGTH = 8
+
+
+def cone_directions(grazing_angle: float, half_width: float) -> Reals:
+    """In the plane of incidence. Near the horizon, where σ⁰ changes quickly, the cone is narrower."""
+    return 180 - grazing_angle + CONE * min(half_width, min(grazing_angle, 180 - grazing_angle) / 4)
+
+
+def _axes(sides: tuple[float, ...], counts: tuple[int, ...], wavelength: float) -> list[Reals]:
+    """As fine as the surface's own samples, and as the waves."""
+    least = [math.ceil(round(_SAMPLES_A_WAVELENGTH * side / wavelength, 6)) + 1 for side in sides]
+    return [np.linspace(-side / 2, side / 2, max(pair)) for side, *pair in zip(sides, counts, least, strict=True)]
+
+
+def _footprints(axes: list[Reals], settings: Settings) -> list[Reals]:
+    """Along each axis, with its share of the scale."""
+    shapes = [np.exp(-((axis / settings.beam_width_on(axis[-1] - axis[0])) ** 2)) for axis in axes]
+    return [b * math.sqrt((axis[1] - axis[0]) / (math.tau * (b @ b))) for axis, b in zip(axes, shapes, strict=True)]
+
+
+def _transfers(settings: Settings, grazing_angle: float, directions: Reals) -> Reals:
+    """Qx and Qz, at [direction, part]."""
+    alpha, beta = math.radians(grazing_angle), np.radians(directions)
+    return settings.wavenumber * np.column_stack([np.cos(beta) - math.cos(alpha), np.sin(beta) + math.sin(alpha)])
+
+
+def control(surface: Surface | Surface3D, settings: Settings, grazing_angle: float, directions: Reals) -> Complexes:
+    sides = (surface.length, surface.width) if isinstance(surface, Surface3D) else (surface.length,)
+    axes = _axes(sides, surface.height.shape, settings.wavelength)
+    height = surface.evaluate(*axes).reshape(axes[0].size, -1)  # type: ignore[arg-type]
+    along, across = [*_footprints(axes, settings), np.ones(1)][:2]
+    transfers = _transfers(settings, grazing_angle, directions)
+    return np.array(
+        [(along * np.exp(-1j * qx * axes[0])) @ np.exp(-1j * qz * height) @ across / qz for qx, qz in transfers]
+    )
+
+
+def control_variance(
+    spectrum: Spectrum | Planar, sides: tuple[float, ...], settings: Settings, grazing_angle: float, directions: Reals
+) -> Reals:
+    """Over the surfaces that this spectrum generates: a sum over lags, of the footprint's correlation with itself."""
+    axes = _axes(sides, sample_counts(spectrum, sides), settings.wavelength)
+    covariance = generated_covariance(spectrum, sides, tuple(axis.size for axis in axes))
+    variance, footprints, found = covariance.flat[0], _footprints(axes, settings), []
+    for qx, qz in _transfers(settings, grazing_angle, directions):
+        lit = [footprints[0] * np.exp(-1j * qx * axes[0]), *footprints[1:]]
+        overlaps = [fft.ifft(np.abs(fft.fft(each, 2 * (each.size - 1))) ** 2).real for each in lit]
+        moment = np.exp(-(qz**2) * (variance - covariance.clip(min=0))) * -np.expm1(-(qz**2) * np.abs(covariance))
+        found.append((reduce(np.multiply.outer, overlaps) * moment * np.sign(covariance)).sum() / qz**2)
+    return np.array(found)

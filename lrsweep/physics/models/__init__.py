@@ -1,0 +1,1 @@
+"""Approximate models of the incoherent cross-section, one a file."""

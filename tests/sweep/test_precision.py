@@ -1,0 +1,172 @@
+"""The mean backscatter to a stated precision: in any sweep, in one call, and in one command."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lrsweep
+from lrsweep import AccuracyWarning, InputError, Material, scattering
+from lrsweep.commands.main import main
+from lrsweep.config.files import parse_config
+from lrsweep.report.outputs import write_outputs
+from lrsweep.report.validity import misses
+from lrsweep.store.journal import Journal
+from lrsweep.support.regression import controlled_mean_db, paired_ratio_db
+from tests.helpers import sweep_here
+
+SLIGHT = {"rms_height": 0.004, "correlation_length": 0.35}
+PROFILES = {
+    "conductor": {},
+    "soil": {"material": Material.dielectric(9 + 2.5j)},
+    "sea water": {"material": Material.impedance(0.117 - 0.035j)},
+    "sand": {"material": Material.fluid(1.9, 1.15, 0.8)},
+}
+MAPS = {"conductor": {}, "rigid": {"boundary": "rigid"}, "pressure release": {"boundary": "pressure_release"}}
+
+
+@pytest.fixture
+def here(monkeypatch, tmp_path):
+    """`scattering` runs its sweep in this process."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("lrsweep.execution.api.run_sweep", lambda config, out, cores: sweep_here(config, out))
+
+
+@pytest.mark.parametrize(
+    ("dimensions", "waves"),
+    [
+        *(pytest.param(2, waves, id=f"profile, {name}") for name, waves in PROFILES.items()),
+        *(pytest.param(3, waves, id=f"map, {name}", marks=pytest.mark.slow) for name, waves in MAPS.items()),
+    ],
+)
+@pytest.mark.filterwarnings("error::lrsweep.AccuracyWarning")
+def test_a_slightly_rough_surface_meets_perturbation_theory_within_its_interval(dimensions, waves, here):
+    full, theory = (
+        scattering("gaussian", 55, dimensions=dimensions, model=name, **SLIGHT, **waves)
+        for name in ("full_wave", "perturbation")
+    )
+    if "channel" in full.dims:
+        assert full.channel.values.tolist() == ["hh", "vv", "hv", "vh"][: 2 * dimensions - 2]
+        full, theory = (each.sel(channel=["hh", "vv"]) for each in (full, theory))
+    assert (abs(full.backscatter_db - theory.backscatter_db) <= full.backscatter_error_db).all()
+    assert (full.backscatter_error_db <= 0.5).all()
+    assert not full.flagged.any()
+    assert ("not the level of a real surface" in full.note) == (dimensions == 2)
+
+
+@given(st.floats(0, 1), st.integers(0, 99))
+def test_the_intervals_cover_however_well_the_control_follows(share, seed):
+    noise = np.random.default_rng(seed).standard_normal((2, 60, 400, 2)).view(complex)[..., 0] / np.sqrt(2)
+    control, power = (
+        np.abs(noise[0]) ** 2,
+        np.abs(share**0.5 * noise[0] + (1.001 - share) ** 0.5 * noise[1]) ** 2 / 1.001,
+    )
+    for level, error in (controlled_mean_db(power, control), paired_ratio_db(power, control)):
+        assert 0.89 < np.mean(np.abs(level) <= error) < 0.995
+
+
+def test_each_cell_stops_at_its_own_precision_and_the_plain_mean_stands_beside_it(tmp_path):
+    config = {
+        "compute": ["histories", "cross_sections"],
+        "wavelength": "500nm",
+        "boundary": "s",
+        "material": {"refractive_index": 1.5},
+        "surface": {"length": "12um", "rms_height": ["2nm", "120nm"], "correlation_length": "250nm"},
+        "incident": {"incidence_angle": [20, 35]},
+        "series": {"terms": 12},
+        "methods": "series",
+        "adaptive": {"precision_db": 1},
+    }
+    whole = sweep_here(config, tmp_path)
+    sweep = whole.squeeze(drop=True)
+    smooth, rough = sweep.realizations_done.values
+    assert smooth == 8 < rough == len(Journal(tmp_path / "surfaces")) - smooth
+    assert sweep.precision_reached.all()
+    assert (sweep.sharp_backscatter_error_db <= 1).all()
+    plain = (sweep.backscatter_real + 1j * sweep.backscatter_imaginary).var("realization", ddof=1)
+    assert sweep.backscatter_db.values == pytest.approx(10 * np.log10(plain.values))
+    assert sweep.series_backscatter_db[0, :, -1].values == pytest.approx(sweep.backscatter_db[0].values, abs=0.02)
+    errors = {title: miss.values.reshape(2, 2) for title, miss, *_ in misses(whole)}
+    assert abs(errors["first-order perturbation"][0]).max() < 0.4 < 1 < abs(errors["first-order perturbation"][1]).max()
+    write_outputs(whole, tmp_path, ["png"], 30)
+    table = pd.read_csv(tmp_path / "summary.csv")
+    assert set(table.channel) == {"HH"}
+    cosine = np.cos(np.radians(table.incidence_angle))
+    assert table.backscatter_brdf.values == pytest.approx(
+        10 ** (table.sharp_backscatter_db / 10) / (2 * np.pi * cosine**2)
+    )
+    assert (tmp_path / "figures/validity.png").exists()
+    assert lrsweep.open_sweep(tmp_path).sel(incidence_angle=20).grazing_angle == 70
+
+
+def test_a_missed_precision_is_said_with_its_cost_and_a_second_call_only_adds_surfaces(here):
+    asked = {"incidence_angle": [40, 10], "dimensions": 2, "boundary": "hh", "length": 24}
+    asked |= {"rms_height": 0.4, "correlation_length": 0.9}
+    with pytest.warns(AccuracyWarning, match=r"±0.5 dB was not reached.*max_realizations of about \d+"):
+        first = scattering("gaussian", max_realizations=10, **asked)
+    assert first.incidence_angle.values.tolist() == [40, 10]
+    assert (first.flags & 4096).all()
+    with pytest.warns(AccuracyWarning):
+        second = scattering("gaussian", max_realizations=13, **asked)
+    assert second.folder == first.folder
+    assert len(Journal(lrsweep.store.folder.Folder(first.folder).cases)) == 2 * 13
+
+
+def test_a_sea_says_that_its_long_waves_are_left_out(here):
+    with pytest.warns(AccuracyWarning, match="finite surface and its band limit move σ⁰"):
+        found = scattering(
+            "elfouhaily", 80, wind_speed=10, frequency="10GHz", dimensions=2, length="0.4m", precision_db=1
+        )
+    assert (found.truncation_db < -1).all()
+
+
+@pytest.mark.slow
+def test_the_backscatter_peak_of_a_very_rough_surface_survives_without_the_cone(here):
+    """The peak is measured against the plain mean of directions some way off it, on the same surfaces."""
+    beside = [88, 90, 92, 128, 130, 132]
+    asked = {"rms_height": 1.9, "correlation_length": 2, "length": 48, "boundary": "hh", "dimensions": 2}
+    with pytest.warns(AccuracyWarning):
+        found = scattering(
+            "gaussian", 70, cone_angle=0, scattering_angle=[110, *beside], precision_db=0.6, **asked
+        ).squeeze()
+    assert found.cone_angle == 0
+    assert found.backscatter_db.item() == pytest.approx(found.sigma0_db.sel(scattering_angle=110).item(), abs=0.3)
+    assert found.backscatter_db > found.sigma0_db.sel(scattering_angle=beside).mean() + 2
+
+
+@pytest.mark.slow
+def test_the_command_runs_a_sweep_and_speaks_as_sonar_does(tmp_path):
+    words = "scattering --frequency 30kHz --wave-speed 1500 --density 1.9 --sound-speed 1.15 --spectrum sediment"
+    words += " --spectral-strength 2e-5 --grazing-angle 45 --dimensions 2 --precision-db 1 --cores 1 --out"
+    result = CliRunner().invoke(main, [*words.split(), str(tmp_path)], catch_exceptions=False)
+    assert "strength (dB)" in result.output
+    assert "not the level of a real surface" in result.output
+    assert "fully converged" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"incidence_angle": 40}, "either"),
+        ({"model": "ssa"}, "unknown model"),
+        ({"rms_height": None}, "needs its rms_height"),
+        ({"rms_hight": 1}, "rms_height"),
+        ({"model": "iem", "boundary": "rigid"}, "electromagnetic"),
+        ({"model": "iem", "scattering_angle": 30}, "only the backscatter"),
+        ({"dimensions": 1}, "2 for a profile"),
+        ({"precision_db": 0}, "precision_db"),
+        ({"max_realizations": 2}, "raise max_realizations"),
+        ({"material": Material.fluid(2, 1.1), "frequency": "3kHz"}, "wave_speed"),
+    ],
+)
+def test_a_bad_request_is_refused_with_its_cause(changes, words):
+    with pytest.raises(InputError, match=words):
+        scattering("gaussian", 50, **SLIGHT | changes)
+
+
+def test_the_two_angles_are_one_axis():
+    assert parse_config({"incident": {"incidence_angle": [40, -10]}}).incident.grazing_angle == (50, 100)
+    with pytest.raises(InputError, match="both given"):
+        parse_config({"incident": {"incidence_angle": 40, "grazing_angle": 40}})
