@@ -11,7 +11,7 @@ import numpy as np
 import lrsweep
 from benchmarks.measure import best_times, finish, peak_gigabytes, target
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.kernel import summed_rows
+from lrsweep.physics.three_d.entries import summed_rows
 from lrsweep.physics.three_d.problem import Problem3D
 
 ANGLE, WAVENUMBER, CHECKED_ROWS = 45.0, 2 * np.pi, 50

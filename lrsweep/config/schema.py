@@ -191,6 +191,9 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _far_field_suits_the_rest(self) -> Self:
+        has_dielectric = any(each and each.has_polarisation for each in self.materials.values())
+        if has_dielectric and (self.surface.width or self.polarisation) and "boundary" not in self.model_fields_set:
+            object.__setattr__(self, "boundary", ("conductor",))
         refuse_stray_polarisation(self.polarisation, self.boundary)
         if not self.polarisation and any(BOUNDARIES[name].is_polarised for name in self.boundary):
             object.__setattr__(self, "polarisation", POLARISATION_NAMES)

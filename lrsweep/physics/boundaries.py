@@ -33,6 +33,7 @@ MATERIALS = {
     "dielectric": dict.fromkeys(("neumann", "dirichlet"), "penetrable:Penetrable"),
     "fluid": {"neumann": "penetrable:Penetrable"},
 }
+_MATERIALS_ON_A_MAP = {**dict.fromkeys(("impedance", "dielectric"), "dielectric:Dielectric"), "fluid": "fluid:Fluid"}
 POLARISATIONS = {"neumann": "VV (TM)", "dirichlet": "HH (TE)"}
 SOUND_TITLES = {"neumann": "Neumann (rigid)", "dirichlet": "Dirichlet (pressure-release)"}
 _ACOUSTIC = ("rigid", "pressure_release")
@@ -75,8 +76,8 @@ def polarisation_name(name: object) -> str:
 def refuse_stray_polarisation(polarisation: object, boundaries: Iterable[object]) -> None:
     if polarisation and not any(BOUNDARIES[boundary_name(name)].is_polarised for name in boundaries):
         raise InputError(
-            "polarisation is for the boundary conductor, in three dimensions. In two, the boundary is the "
-            "polarisation: write hh or vv"
+            "polarisation is for the boundary conductor or a dielectric, in three dimensions. In two, the boundary is "
+            "the polarisation: write hh or vv"
         )
 
 
@@ -96,7 +97,10 @@ def boundary_with(material: Material | None, name: object) -> str:
 
 
 def formulation_class(boundary: str, folder: str, material: Material | None = None) -> Any:
-    code = MATERIALS[material.kind][boundary] if material else getattr(BOUNDARIES[boundary], folder)
+    if not material:
+        code = getattr(BOUNDARIES[boundary], folder)
+    else:
+        code = MATERIALS[material.kind][boundary] if folder == "two_d" else _MATERIALS_ON_A_MAP[material.kind]
     return load(f"physics.{folder}.formulations.{code}")
 
 

@@ -32,8 +32,20 @@ def _problem_class(surface: AnySurface, settings: Settings) -> Any:
     return load("physics.two_d.problem:Problem2D")
 
 
+def on_a_map(settings: Settings) -> Settings:
+    """A dielectric there needs no boundary, and has the conductor's waves."""
+    is_electromagnetic = settings.material and settings.material.has_polarisation
+    return (
+        replace(settings, boundary="conductor")
+        if is_electromagnetic and settings.boundary_as_named == "neumann"
+        else settings
+    )
+
+
 def make_problem(surface: AnySurface, settings: Settings, vectors: int = 100) -> Problem:
     """`vectors` is how many the caller will hold, which counts towards the memory needed."""
+    if isinstance(surface, Surface3D):
+        settings = on_a_map(settings)
     kind = _problem_class(surface, settings)
     if isinstance(ground := getattr(surface, "ground", surface), Surface | Surface3D):
         check_scale(ground, settings.wavelength)

@@ -201,10 +201,9 @@ class Material:
         size = abs(self.values[0])
         return not self.is_penetrable and (size > _GREATEST_IMPEDANCE or size * curvature / wavenumber > _DEEPEST_SKIN)
 
-    @property
-    def advice(self) -> str:
+    def advice_for(self, is_3d: bool) -> str:
         value, index = self.values[0], self.index
-        if self.kind == "dielectric" and abs(value) >= _DENSE_ENOUGH and index.imag >= _OPAQUE_ENOUGH:
+        if self.kind == "dielectric" and not is_3d and abs(value) >= _DENSE_ENOUGH and index.imag >= _OPAQUE_ENOUGH:
             return (
                 f"an impedance of {written(1 / index)} would do nearly as well as the permittivity {written(value)}, "
                 f"with about {1.2 * abs(index):.0f} times fewer unknowns"

@@ -80,7 +80,8 @@ class Settings:
 
     @property
     def unknowns_per_node(self) -> int:
-        return 2 if BOUNDARIES[self.boundary].is_polarised or (self.material and self.material.is_penetrable) else 1
+        is_polarised, material = BOUNDARIES[self.boundary].is_polarised, self.material
+        return (2 if is_polarised else 1) * (2 if material and (material.is_penetrable or is_polarised) else 1)
 
     @property
     def far_axes(self) -> dict[str, tuple[Any, ...]]:
@@ -100,7 +101,8 @@ class Settings:
 
     @property
     def surface_wave_length(self) -> float:
-        return self.wavelength * self.material.surface_wave_length(self.boundary == "neumann") if self.material else 0
+        """On a map, roughness launches them whatever is sent."""
+        return self.wavelength * self.material.surface_wave_length(self.boundary != "dirichlet") if self.material else 0
 
     @property
     def attributes(self) -> dict[str, Any]:
@@ -109,7 +111,7 @@ class Settings:
             "length_unit": self.length_unit,
             "polarisation": self.polarisation,
             "material": material and repr(material),
-            "advice": material and material.advice,
+            "advice": material and material.advice_for(is_3d=self.boundary == "conductor"),
         }
         boundary = self.boundary if not material or material.has_polarisation else "none"
         return {

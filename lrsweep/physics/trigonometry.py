@@ -1,4 +1,4 @@
-"""Sine and cosine as branch-free polynomials, which a compiler can vectorise where libm calls stop it."""
+"""Sine, cosine and decay as branch-free polynomials, which a compiler can vectorise where libm calls stop it."""
 
 import math
 from collections.abc import Callable
@@ -19,6 +19,8 @@ def interpolant(function: Callable[[Reals], Reals], degree: int, end: float) -> 
 # cos t and sin(t)/t as polynomials in t², good to 1e-13 on |t| ≤ π/2.
 _COSINE = interpolant(lambda square: np.cos(np.sqrt(square)), 7, math.pi**2 / 4)
 _SINE = interpolant(lambda square: np.sinc(np.sqrt(square) / math.pi), 6, math.pi**2 / 4)
+DEEPEST = 40.0  # in skin depths. The field has fallen to 4e-18
+_DECAY = interpolant(lambda depth: np.exp(-depth / 64), 9, DEEPEST)
 
 # π in three parts. The first two are short, so their products with a whole number are exact.
 _PI_HEAD = math.floor(math.pi * 2**20) / 2**20
@@ -42,3 +44,12 @@ def polar(modulus: float, angle: float, shift: float) -> tuple[float, float]:
     signed = -modulus if np.int64(half_turns) & 1 else modulus
     square = rest * rest
     return signed * polynomial(_COSINE, square), signed * rest * polynomial(_SINE, square)
+
+
+@compiled(inline=True)
+def decay(depth: float) -> float:
+    """exp(-depth), down to that of DEEPEST."""
+    value = polynomial(_DECAY, min(depth, DEEPEST))
+    for _ in range(6):
+        value *= value
+    return value

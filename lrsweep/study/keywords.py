@@ -48,11 +48,14 @@ _HELP = {
     "wavelength": ("float or str", 'In the unit of the surface. With a unit, as in "3cm", the surface is in metres.'),
     "frequency": ("float or str, optional", 'In Hz or as in "10GHz", in place of the wavelength.'),
     "wave_speed": ("float or str, optional", "In m/s, with a frequency. By default it is that of light."),
-    "points_per_wavelength": ("float, optional", "Scales the number of nodes. By default it is 10, or 5 on a map."),
+    "points_per_wavelength": ("float, optional", "Scales the number of nodes. By default 10, or 5 or more on a map."),
     "operator": ("str", 'How the matrix is held: "auto", "dense", "compressed", or "on_the_fly" for a height map.'),
     "material": ("Material, optional", "What lies below the surface. By default it is a perfect reflector."),
     "high_order": ("bool", "Whether a perfect reflector gets the high-order rule, which materials always have."),
-    "polarisation": ("str, optional", 'For the conductor: "h", which is the default, or "v".'),
+    "polarisation": (
+        "str, optional",
+        'For a conductor or a dielectric on a height map: "h", which is the default, or "v".',
+    ),
     "beam_width": ("float or str, optional", "By default it is a fifth of the length. Infinity is a plane wave."),
 }
 
@@ -63,6 +66,8 @@ def settings_from(physics: Mapping[str, Any], **others: Any) -> Settings:
     frequency, speed = given.pop("frequency", None), given.pop("wave_speed", None)
     refuse_ambiguous_name(given.get("boundary"), is_light=frequency is not None and speed is None)
     refuse_sound_at_light_speed(given.get("material"), frequency, speed)
+    if given.get("polarisation") and getattr(given.get("material"), "has_polarisation", False):
+        given.setdefault("boundary", "conductor")
     refuse_stray_polarisation(given.get("polarisation"), [given.get("boundary", Settings.boundary)])
     lengths = [name for name in ("wavelength", "beam_width") if given.get(name) is not None]
     if frequency is not None and "wavelength" in lengths:

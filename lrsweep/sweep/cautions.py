@@ -134,7 +134,8 @@ def cautions(plan: Plan) -> list[str]:
         )
     if config.surface.table and config.surface.width:
         notes.append("Note: in three dimensions the table is summed over all directions, and is not a cut's")
-    notes += [f"Note: {label}: {each.advice}" for label, each in config.materials.items() if each and each.advice]
+    advice = {label: each.advice_for(bool(config.surface.width)) for label, each in config.materials.items() if each}
+    notes += [f"Note: {label}: {words}" for label, words in advice.items() if words]
     notes += [*_default_lengths(plan), *_rescaling(plan, spectra := _spectra(plan)), *_missing_height(plan, spectra)]
     if config.incident.source_height:
         return notes

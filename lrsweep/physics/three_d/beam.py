@@ -68,12 +68,18 @@ class Beam3D(NamedTuple):
         return 1j * (grid.normals * self._sum(self.amplitudes * self.wavevectors, grid)).sum(axis=0)
 
     def magnetic_field(self, grid: Grid, polarisation: str) -> Complexes:
-        """Each wave has a direction of its own, across its path, so the beam obeys Maxwell's equations."""
+        return self._sum(self.amplitudes * self._axes(polarisation)[1], grid)
+
+    def electric_field(self, grid: Grid, polarisation: str) -> Complexes:
+        ahead, magnetic = self._axes(polarisation)
+        return self._sum(self.amplitudes * np.cross(magnetic, ahead, axis=0), grid)
+
+    def _axes(self, polarisation: str) -> tuple[Reals, Reals]:
+        """Each wave's direction and that of its H, which is across its path, so the beam obeys Maxwell's equations."""
         ahead = self.wavevectors / np.linalg.norm(self.wavevectors, axis=0)
         sideways = np.cross(ahead, [0, 1, 0], axis=0)
         sideways /= np.linalg.norm(sideways, axis=0)
-        direction = sideways if polarisation == "h" else np.cross(sideways, ahead, axis=0)
-        return self._sum(self.amplitudes * direction, grid)
+        return ahead, sideways if polarisation == "h" else np.cross(sideways, ahead, axis=0)
 
     def _sum(self, strengths: Reals, grid: Grid) -> Complexes:
         if self.amplitudes.size == 1:

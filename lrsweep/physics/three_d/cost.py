@@ -8,10 +8,13 @@ from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import node_count
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.fast.expansion import expected_terms
-from lrsweep.support.machine import usable_memory
+from lrsweep.support.machine import in_bytes, usable_memory
 
 POINTS_PER_WAVELENGTH = 5.0  # half of the default in two dimensions, since the nodes grow as its square
 FINEST_ACCURACY = 1e-12
+_POINTS_FOR_A_MATERIAL, _MOST_POINTS = 6.0, 25.0
+OPAQUE = 1.9  # Im √ε from which the lower waves die within a step or two
+_OF_A_MATERIAL = 4  # its kernel has about this many times a perfect reflector's parts
 _STORE_UP_TO = 8000  # unknowns: 1 GB
 _MOST_TERMS = 300
 _PRODUCTS_TO_SOLVE, _PRODUCTS_TO_SET_UP = 10, 150  # the second finds the eigenvalues
@@ -21,10 +24,32 @@ def is_single_precision(accuracy: float) -> bool:
     return accuracy >= 2e-6
 
 
+def _lower_index(settings: Settings) -> float:
+    """Its real part, if its waves outlive a step. Otherwise the nodes need not follow them."""
+    material = settings.material
+    index = material.permittivity**0.5 if material and material.has_polarisation else material and material.index
+    return index.real if index and index.imag < OPAQUE else 0
+
+
+def usual_points(settings: Settings) -> float:
+    """A cross-section needs Re √ε + 4 a wavelength. Under 2 Re √ε the lower waves alias, and make false modes."""
+    if not settings.material:
+        return POINTS_PER_WAVELENGTH
+    return max(_POINTS_FOR_A_MATERIAL, _lower_index(settings) + 4, 2.05 * _lower_index(settings))
+
+
+def fewest_points(settings: Settings, for_radius: bool) -> float:
+    """Fewer are flagged."""
+    index = _lower_index(settings)
+    return max(4, index + 3.8, 2 * index if for_radius else 0, 5 if settings.material else 0)
+
+
 def node_counts(outline: Outline, settings: Settings) -> tuple[int, int]:
-    points = settings.points_per_wavelength or POINTS_PER_WAVELENGTH
+    """A material shortens the waves that the nodes must follow, and leaves the needs of the shape as they are."""
+    usual = usual_points(settings)
+    points = POINTS_PER_WAVELENGTH * (settings.points_per_wavelength or usual) / usual
     along, across = (
-        node_count(side, shape, settings.wavelength, points)
+        node_count(side, shape, settings.wavelength * POINTS_PER_WAVELENGTH / usual, points)
         for side, shape in zip(outline.sides, outline.shapes, strict=True)
     )
     return along, across
@@ -50,6 +75,7 @@ def _compressed_cost(lines: int, side: int, terms: int, settings: Settings) -> C
     number_bytes = 8 if is_single_precision(settings.accuracy / 2) else 16
     nodes, groups = unknowns // per_node, math.ceil(terms * number_bytes / 64)
     ranks = (3 + 2 * digits) * per_node * math.log2(max(1, side / 50))
+    groups *= _OF_A_MATERIAL if settings.material else 1
     memory = (2000 + 2400.0 * groups) * nodes + number_bytes * (130 + 80 * per_node + 2 * ranks) * unknowns
     product = 2e-4 * lines + 1e-6 * unknowns + 2e-6 * groups * nodes
     building = 0.1 + 1e-5 * groups * nodes + 3e-5 * unknowns + 3e-8 * unknowns * side
@@ -61,11 +87,25 @@ def _refuse_other_physics(settings: Settings) -> None:
     if not BOUNDARIES[settings.boundary].three_d:
         usable = " or ".join(name for name, boundary in BOUNDARIES.items() if boundary.three_d)
         raise InputError(f"the boundary {settings.boundary} is for two dimensions only: use {usable}")
-    if settings.is_corrected:
-        raise InputError("materials and high_order are for two dimensions only")
+    if settings.high_order:
+        raise InputError("high_order is for two dimensions only")
+    if (material := settings.material) and material.has_polarisation:
+        if settings.boundary != "conductor":
+            raise InputError("on a map a dielectric or an impedance takes no boundary, but the polarisation h or v")
+        if not material.values[0] or material.permittivity.imag < 0:
+            raise InputError(f"on a map an impedance stands for its permittivity, and {material} has none without gain")
 
 
-def chosen_form(outline: Outline, settings: Settings) -> tuple[str, Cost]:
+def _refuse_dense_medium(settings: Settings, cost: Cost) -> None:
+    if not settings.points_per_wavelength and (points := usual_points(settings)) > _MOST_POINTS:
+        raise InputError(
+            f"{settings.material} has little loss, so it needs {points:.0f} nodes a wavelength: that is "
+            f"{cost.unknowns:,} unknowns, {in_bytes(cost.operator_bytes)} and {cost.setup_seconds:,.0f} s a surface. "
+            "Give its true loss, or use a model or a profile, or set points_per_wavelength to go ahead"
+        )
+
+
+def _best_form(outline: Outline, settings: Settings) -> tuple[str, Cost]:
     """`auto` takes the quickest form that fits in memory, or else the smallest."""
     _refuse_other_physics(settings)
     lines, across = node_counts(outline, settings)
@@ -94,6 +134,12 @@ def chosen_form(outline: Outline, settings: Settings) -> tuple[str, Cost]:
         else min(costs, key=lambda name: costs[name].operator_bytes)
     )
     return form, costs[form]
+
+
+def chosen_form(outline: Outline, settings: Settings) -> tuple[str, Cost]:
+    form, cost = _best_form(outline, settings)
+    _refuse_dense_medium(settings, cost)
+    return form, cost
 
 
 def expected_cost(outline: Outline, settings: Settings) -> Cost:

@@ -16,11 +16,11 @@ from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.plausibility import beam_flags, sparse_nodes_flag
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
-from lrsweep.physics.three_d.cost import POINTS_PER_WAVELENGTH, chosen_form, node_counts
+from lrsweep.physics.three_d.cost import chosen_form, fewest_points, node_counts, usual_points
+from lrsweep.physics.three_d.entries import direct_coupling, square_block
 from lrsweep.physics.three_d.fast.expansion import Relief
 from lrsweep.physics.three_d.fast.operator import compress
 from lrsweep.physics.three_d.formulations.base import Formulation3D
-from lrsweep.physics.three_d.kernel import direct_coupling, square_block
 from lrsweep.physics.three_d.nodes import Grid, grid_lines, place_grid
 from lrsweep.physics.three_d.radiation import Radiation3D
 from lrsweep.physics.three_d.smoothing import resolve
@@ -30,8 +30,6 @@ from lrsweep.surfaces.surface3d import Surface3D
 if TYPE_CHECKING:
     import xarray as xr
 
-_FEWEST_TRUSTED_POINTS = 4
-
 
 class Problem3D:
     def __init__(self, surface: Surface3D, settings: Settings) -> None:
@@ -39,6 +37,7 @@ class Problem3D:
         self._solved, outline, note = resolve(surface, settings)
         self._form, self.cost = chosen_form(outline, settings)
         self._counts = node_counts(outline, settings)
+        self._kind = formulation_class(settings.boundary, "three_d", settings.material)
         beam_width = settings.beam_width_on(surface.length)
         self.attributes = {**settings.attributes, "beam_width": beam_width, "smoothing": note}
 
@@ -48,7 +47,7 @@ class Problem3D:
 
     @cached_property
     def formulation(self) -> Formulation3D:
-        return formulation_class(self.settings.boundary, "three_d")(self.grid, self.settings)
+        return self._kind(self.grid, self.settings)
 
     @cached_property
     def operator(self) -> SplitOperator:
@@ -61,7 +60,7 @@ class Problem3D:
 
     @property
     def coordinates(self) -> dict[str, Any]:
-        components = {"component": np.array(["x", "y"])} if self.settings.unknowns_per_node == 2 else {}
+        components = {name: np.array(values) for name, values in self._kind.node_axes.items()}
         return {**grid_lines(self.surface, self._counts), **components}
 
     @property
@@ -74,7 +73,7 @@ class Problem3D:
 
     def refined(self) -> "Problem3D":
         """By half again each way."""
-        points = 1.5 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
+        points = 1.5 * (self.settings.points_per_wavelength or usual_points(self.settings))
         return Problem3D(self.surface, replace(self.settings, points_per_wavelength=points))
 
     def right_hand_sides(self, incidence: Reals) -> Block:
@@ -94,12 +93,13 @@ class Problem3D:
     def flags(
         self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
-        flags = energy_flag(results["energy_ratio"], energy_tolerance) | self.surface_flags
+        flags = energy_flag(results["energy_ratio"], energy_tolerance)
+        flags |= sparse_nodes_flag(self.settings, fewest_points(self.settings, for_radius=False))
         return flags | beam_flags(self.surface, self.settings, incidence, scattering_angle)
 
     @property
     def surface_flags(self) -> Flags:
-        return sparse_nodes_flag(self.settings, _FEWEST_TRUSTED_POINTS)
+        return sparse_nodes_flag(self.settings, fewest_points(self.settings, for_radius=True))
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None
@@ -107,8 +107,7 @@ class Problem3D:
     @property
     def _relief(self) -> Relief:
         k, (along, across), steepest = self.settings.wavenumber, self.grid.steps, np.hypot(*self.grid.slopes).max()
-        span, per_node = k * float(np.ptp(self.heights)), self.settings.unknowns_per_node
-        return Relief((k * along, k * across), self._counts, span, steepest, self.rms_slope, per_node)
+        return Relief((k * along, k * across), self._counts, k * float(np.ptp(self.heights)), steepest)
 
     def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation3D:
         return Radiation3D(self.formulation, field, grazing_angle, [self._beam(angle) for angle in grazing_angle])

@@ -128,4 +128,5 @@ class Radiation3D:
 
     def _powers(self, whole: Complexes) -> dict[str, Reals]:
         energy = math.pi * (self._transverse_weights @ np.abs(whole) ** 2).sum(axis=-1).mean(axis=1)
-        return {"energy_ratio": energy, "reflectivity": energy, "transmissivity": 0 * energy}
+        entering = self._formulation.downward_flux(self._field) / self._power
+        return {"energy_ratio": energy + entering, "reflectivity": energy, "transmissivity": entering}

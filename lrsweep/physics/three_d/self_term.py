@@ -44,3 +44,8 @@ def curvature_term(grid: Grid) -> Reals:
     """The missing weight of f/4π, at [node, :, :]."""
     hessians = grid.curvatures[[[0, 1], [1, 2]]].transpose(2, 0, 1)
     return _missing_weights(grid.slopes, *grid.steps) @ hessians / (4 * math.pi)
+
+
+def double_layer_term(grid: Grid) -> Reals:
+    """That of D, and of its transpose D′."""
+    return np.trace(curvature_term(grid), axis1=1, axis2=2)[:, None, None] / 2

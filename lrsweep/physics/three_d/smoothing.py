@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lrsweep.physics.low_pass import LEAST_SAVING, without_noise
 from lrsweep.physics.protocol import Outline
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.cost import POINTS_PER_WAVELENGTH, node_counts
+from lrsweep.physics.three_d.cost import POINTS_PER_WAVELENGTH, node_counts, usual_points
 from lrsweep.physics.three_d.nodes import outline_of
 from lrsweep.surfaces.surface3d import Surface3D
 
@@ -22,7 +22,7 @@ class Resolved(NamedTuple):
 def resolve(surface: Surface3D, settings: Settings) -> Resolved:
     """The surface as given, unless smoothing saves many nodes and removes next to nothing."""
     as_given, wavelength = outline_of(surface), settings.wavelength
-    fineness = min(1, POINTS_PER_WAVELENGTH / (settings.points_per_wavelength or POINTS_PER_WAVELENGTH))
+    fineness = min(1, POINTS_PER_WAVELENGTH / (settings.points_per_wavelength or usual_points(settings)))
     if found := without_noise(surface, _FIRST_CUTOFF * wavelength * fineness, wavelength):
         smooth, cutoff, note = found
         outline = outline_of(smooth)

@@ -11,7 +11,7 @@ from lrsweep.commands.main import main
 from lrsweep.methods.driver import solve_system
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
-from lrsweep.physics.three_d.kernel import square_block
+from lrsweep.physics.three_d.entries import square_block
 from lrsweep.physics.three_d.problem import Problem3D
 from lrsweep.physics.three_d.radiation import directions_of
 from tests.helpers import (

@@ -1,6 +1,6 @@
 """The compiled steps of the far field. Each lane is one frequency of the expansion in height.
 
-Lines are held at [x, channel, ky]. A kernel is at [pair of opposite ky, part of ∇G, X or kx], in half cells, since
+Lines are held at [x, channel, ky]. A kernel is at [pair of opposite ky, part, X or kx], in half cells, since
 a frequency and its negative share their coefficients. A row (t, c, s) of `links` says that channel t gains part c
 convolved with channel s, times signs[mirrored in x, mirrored in y, link].
 """
@@ -19,8 +19,6 @@ from lrsweep.physics.three_d.fast.lanes import (
 )
 from lrsweep.support.arrays import Indices, Reals
 from lrsweep.support.compiled import compiled, use_widest_vectors
-
-PARTS = 3
 
 
 @compiled(allocates=False)
@@ -59,11 +57,11 @@ def add_last_lines(
     pair_of[ky] is twice the number of its pair, plus one if it is the mirrored one.
     """
     use_widest_vectors()
-    channels, width, pairs = lines.shape[1], lines.shape[2], kernel.shape[2]
+    channels, width, parts, pairs = lines.shape[1], lines.shape[2], kernel.shape[1], kernel.shape[2]
     for link in range(len(links)):
         target = (line * channels + links[link, 0]) * width
         for apart in range(1, count + 1):
-            source, row = ((line - apart) * channels + links[link, 2]) * width, (apart * PARTS + links[link, 1]) * pairs
+            source, row = ((line - apart) * channels + links[link, 2]) * width, (apart * parts + links[link, 1]) * pairs
             for ky in range(pair_of.size):
                 sign = load(signs, (pair_of[ky] & 1) * len(links) + link)
                 factor = times_real_part(load_half(kernel, row + (pair_of[ky] >> 1)), sign)
@@ -89,7 +87,7 @@ def convolve(
     """Along x, from one range of lines to another, for each ky of `pairs`. `mirrors` holds 0 for X > 0, 1 for X < 0."""
     use_widest_vectors()
     channels, width, length = lines.shape[1], lines.shape[2], opposite.size
-    emitted, received, total = 0, 0, PARTS * length
+    emitted, received, total = 0, 0, channels * length
     for link in range(len(links)):
         emitted, received = max(emitted, links[link, 2] + 1), max(received, links[link, 0] + 1)
     for pair in range(len(pairs)):
@@ -103,7 +101,7 @@ def convolve(
             for t in range(received):
                 clear(scratch, total, total + length)
                 for link in range(len(links)):
-                    row, source = (pair * PARTS + links[link, 1]) * length, links[link, 2] * length
+                    row, source = (pair * kernel.shape[1] + links[link, 1]) * length, links[link, 2] * length
                     for way in range(mirrors.size if links[link, 0] == t else 0):
                         mirror = mirrors[way]
                         sign = load(signs, (2 * mirror + flip) * len(links) + link)

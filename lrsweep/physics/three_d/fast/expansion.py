@@ -1,18 +1,20 @@
 """The kernel as a short Fourier series in the difference of height, whose terms are convolutions over x and y.
 
-Lengths are multiplied by k. With f = (ir - 1) exp(ir)/r³, the three parts of ∇G are Xf, Yf and Zf. For each
-horizontal offset, f is fitted by Σ aₙ cos(ωₙZ) and Zf by Σ bₙ sin(ωₙZ), over the values that Z can take there.
+Lengths are multiplied by k. Each part of a kernel is XᵃYᵇZᶜ times a radial function f. For each horizontal offset, Zᶜf
+is fitted by Σ aₙ cos(ωₙZ) if c is even, or else by Σ aₙ sin(ωₙZ), over the values that Z can take there.
 """
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from lrsweep.physics.three_d.green import Parts
 from lrsweep.support.arrays import Complexes, Indices, Reals
 
 _NEAR_RADII = (3.2, 4.5, 6, 8, 11)  # in steps
-_PADDINGS = (9, 13, 19, 28)  # room in a half period, beyond the greatest Z
+_LEAST_PADDING, _MOST_PADDING, _PADDINGS = 9, 28, 4  # room in a half period, beyond the greatest Z
 _PAIRS_WORTH_A_TERM = 60  # near entries that cost as much time and memory as one frequency
 _RINGS = 8
 _RANGE_RATIO = 1.15  # offsets whose ranges of Z are this close share one fit
@@ -27,8 +29,6 @@ class Relief(NamedTuple):
     counts: tuple[int, int]
     span: float  # from the lowest point to the highest
     steepest_slope: float
-    rms_slope: float
-    unknowns_per_node: int
 
     def greatest_rise(self, distance: Reals) -> Reals:
         return np.maximum(np.minimum(self.span, 1.05 * self.steepest_slope * distance), _LEAST_SPAN)
@@ -38,13 +38,30 @@ class Relief(NamedTuple):
         return math.sqrt(math.prod(self.steps))
 
 
-def _radial_factor(distance: Reals, rise: Reals) -> Complexes:
-    r = np.hypot(distance, rise)
-    return (1j * r - 1) * np.exp(1j * r) / r**3
+class Shapes:
+    """The distinct Zᶜf among a kernel's parts."""
+
+    def __init__(self, parts: Parts, strengths: Reals, per_node: int) -> None:
+        """`strengths` holds the mean square of the weights with which each part enters an equation."""
+        self.parts, self.strengths = parts, strengths
+        pairs = np.column_stack([parts.factors[:, 0], parts.powers[:, 2]])
+        (self._functions, self._powers), self.of_part = (
+            each.T for each in np.unique(pairs, axis=0, return_inverse=True)
+        )
+        self.is_odd = self._powers % 2
+        self.entries_a_link = per_node**2 * min(1, 6 / np.count_nonzero(parts.tensor))
+        self.fastest = float(np.clip(np.abs(parts.indices).max(), 1, 4))  # of the waves along Z, over k
+
+    def values(self, distance: Reals, rise: Reals) -> Complexes:
+        radial = self.parts.radial_values(np.hypot(distance, rise))
+        return np.array(
+            [radial[function] * rise**power for function, power in zip(self._functions, self._powers, strict=True)]
+        )
 
 
 class Expansion(NamedTuple):
     relief: Relief
+    shapes: Shapes
     radius: float  # nearer pairs are summed directly
     half_period: float
     terms: int
@@ -58,14 +75,16 @@ class Expansion(NamedTuple):
     def near_reach(self) -> Indices:
         """For lines 1, 2, … steps apart, how many steps across the near pairs reach."""
         (along, across), (lines, side) = self.relief.steps, self.relief.counts
-        run = along * np.arange(1, min(lines, math.ceil(self.radius / along)))
-        return np.minimum(np.sqrt(np.maximum(self.radius**2 - run**2, 0)) // across, side - 1).astype(np.intp)
+        run = along * np.arange(1, min(lines, max(2, math.ceil(self.radius / along))))
+        reach = np.sqrt(np.maximum(self.radius**2 - run**2, 0)) // across
+        reach[:1] = np.maximum(reach[:1], 1)  # a kernel's local terms reach this far
+        return np.minimum(reach, side - 1).astype(np.intp)
 
     @property
     def work(self) -> float:
         """For each node, in terms."""
         pairs = 2 * float((2 * self.near_reach + 1).sum())
-        return self.terms + pairs * self.relief.unknowns_per_node**2 / _PAIRS_WORTH_A_TERM
+        return self.terms + pairs * self.shapes.entries_a_link / _PAIRS_WORTH_A_TERM
 
     def _systems(self, greatest_rise: Reals) -> tuple[Reals, Reals]:
         """Chebyshev points of Z > 0, and the damped least-squares matrices there of the cosines and of the sines."""
@@ -85,12 +104,12 @@ class Expansion(NamedTuple):
         distance = np.geomspace(self.radius, max(diagonal, 2 * self.radius), _RINGS)
         offsets = math.tau * (distance / relief.step) ** 2 * math.log(distance[1] / distance[0])
         rise, systems = self._systems(relief.greatest_rise(distance))
-        factor = _radial_factor(distance[:, None], rise)
-        wanted = np.array([factor * distance[:, None] * relief.rms_slope, factor * rise])
-        wanted = np.pad(wanted, [(0, 0), (0, 0), (0, self.terms)])[..., None]
-        basis = np.linalg.qr(systems)[0]
-        misfit = (np.abs(wanted - basis @ (basis.mT @ wanted)) ** 2).sum(axis=(0, 2, 3)) / rise.shape[1]
-        return relief.step**2 / math.tau * math.sqrt(offsets @ misfit)
+        shapes = self.shapes
+        wanted = np.pad(shapes.values(distance[:, None], rise), [(0, 0), (0, 0), (0, self.terms)])[..., None]
+        basis = np.linalg.qr(systems)[0][shapes.is_odd]
+        misfit = (np.abs(wanted - basis @ (basis.mT @ wanted)) ** 2).sum(axis=(2, 3)) / rise.shape[1]
+        of_parts = misfit[shapes.of_part] * distance ** (2 * shapes.parts.powers[:, :2].sum(axis=1, keepdims=True))
+        return 2 * math.sqrt(shapes.strengths @ of_parts @ offsets)
 
     def coefficients(self, dtype: np.dtype) -> Complexes:
         """At [X, part, Y, term], for offsets of whole steps from 0 up. Zero for near pairs, and within a line."""
@@ -100,17 +119,19 @@ class Expansion(NamedTuple):
         distance, is_far = np.hypot(run, across), np.arange(side) > reach[:, None]
         span = max(relief.span, _LEAST_SPAN)
         band = np.floor(np.log(span / relief.greatest_rise(distance)) / math.log(_RANGE_RATIO))
-        out = np.zeros((lines, 3, side, self.terms), dtype=dtype)
+        shapes, powers = self.shapes, self.shapes.parts.powers
+        out = np.zeros((lines, len(powers), side, self.terms), dtype=dtype)
         for number in np.unique(band[is_far]):
             rise, systems = self._systems(np.array(span / _RANGE_RATIO**number))
             basis, triangle = np.linalg.qr(systems)
             chosen = np.argwhere(is_far & (band == number))
             for some in np.array_split(chosen, -(-len(chosen) // _OFFSETS_AT_ONCE)):
                 x, y = some.T
-                factor = _radial_factor(distance[x, y], rise[:, None])
-                wanted = np.array([factor, factor * rise[:, None]]).view(np.float64)
-                even, odd = np.linalg.solve(triangle, basis[:, : rise.size].mT @ wanted).view(np.complex128)
-                out[x, 0, y], out[x, 1, y], out[x, 2, y] = (even * run[x, y]).T, (even * across[x, y]).T, odd.T
+                wanted = shapes.values(distance[x, y], rise[:, None]).view(np.float64)
+                projected = basis[shapes.is_odd, : rise.size].mT @ wanted
+                fits = np.linalg.solve(triangle[shapes.is_odd], projected).view(np.complex128)
+                for part, (shape, (of_x, of_y, _)) in enumerate(zip(shapes.of_part, powers, strict=True)):
+                    out[x, part, y] = (fits[shape] * run[x, y] ** of_x * across[x, y] ** of_y).T
         return out
 
 
@@ -120,17 +141,20 @@ def expected_terms(span: float, accuracy: float) -> int:
     return math.ceil(0.6 * digits + span * (0.33 + 0.02 * digits))
 
 
-def cheapest_expansion(relief: Relief, accuracy: float, rounding: float, group: int) -> Expansion:
+def cheapest_expansion(relief: Relief, shapes: Shapes, accuracy: float, rounding: float, group: int) -> Expansion:
     """Its terms are a multiple of `group`. Failing `accuracy`, it is the most accurate that was tried."""
     expected = expected_terms(relief.span, accuracy) / group
-    counts = np.unique(np.ceil(expected * np.geomspace(0.5, 2, 15))).astype(int) * group
+    counts = np.unique(np.ceil(expected * np.geomspace(0.5, 2 * shapes.fastest, 15))).astype(int) * group
     trials = (
-        Expansion(relief, relief.step * radius, 0, int(terms), rounding) for terms in counts for radius in _NEAR_RADII
+        Expansion(relief, shapes, relief.step * radius, 0, int(terms), rounding)
+        for terms in counts
+        for radius in _NEAR_RADII
     )
+    paddings = np.geomspace(_LEAST_PADDING / shapes.fastest, _MOST_PADDING, _PADDINGS).tolist()
     tried: list[tuple[float, Expansion]] = []
     for trial in sorted(trials, key=lambda each: each.work):
-        periods = (trial._replace(half_period=relief.span + padding) for padding in _PADDINGS)
-        tried.append(min((each.estimated_error(), each) for each in periods))
+        periods = (trial._replace(half_period=relief.span + padding) for padding in paddings)
+        tried.append(min(((each.estimated_error(), each) for each in periods), key=itemgetter(0)))
         if tried[-1][0] <= accuracy:
             break
-    return min(tried)[1]
+    return min(tried, key=itemgetter(0))[1]

@@ -12,12 +12,11 @@ from lrsweep.physics.three_d.fast import convolutions
 from lrsweep.physics.three_d.fast.expansion import Expansion
 from lrsweep.physics.three_d.fast.fft import fast_length, transform_of
 from lrsweep.physics.three_d.fast.lanes import as_cells, empty_cells, lane_count
+from lrsweep.physics.three_d.green import Parts
 from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.support.threads import Team
 
 _LEAF = 8  # lines that are convolved directly
-_CHANNELS = 3
-_PARITIES = 1 - 2 * np.eye(3)  # of the parts of ∇G, as X, Y or Z changes sign
 _CELLS_A_THREAD = 5000  # fewer do not repay the handing over
 
 
@@ -26,10 +25,10 @@ class Links(NamedTuple):
     signs: Reals  # as the convolutions take them
 
     @classmethod
-    def of(cls, tensor: Reals, dtype: Any) -> "Links":
+    def of(cls, parts: Parts, dtype: Any) -> "Links":
         """The second half of the lanes has the negative frequencies."""
-        places, same = np.ascontiguousarray(np.argwhere(tensor)), np.ones(3)
-        in_x, in_y, in_z = (np.array([same, parity])[:, places[:, 1]] for parity in _PARITIES)
+        tensor, places = parts.tensor, np.ascontiguousarray(np.argwhere(parts.tensor))
+        in_x, in_y, in_z = (np.array([[1], [-1]]) ** powers[places[:, 1]] for powers in parts.powers.T)
         signs = np.einsum("l,xl,yl,zl->xylz", tensor[tensor != 0], in_x, in_y, in_z)
         return cls(places, as_cells(signs.repeat(lane_count(dtype) // 2, axis=-1), dtype))
 
@@ -46,6 +45,8 @@ class FarField:
     def __init__(self, expansion: Expansion, heights: Reals, dtype: Any, team: Team) -> None:
         """`dtype` is that of a real part."""
         (self.lines, self._side), self.dtype, self.team = heights.shape, dtype, team
+        parts = expansion.shapes.parts
+        self._parities, self._channels = (-1.0) ** parts.powers, max(parts.tensor.shape[::2])
         self.across = transform_of(fast_length(2 * self._side - 1), dtype)
         ky, opposite = np.arange(self.across.opposite.size), self.across.opposite
         self._pairs = np.column_stack([ky, opposite])[ky <= opposite]
@@ -63,11 +64,11 @@ class FarField:
     def _group(self, coefficients: Complexes, frequencies: Reals, heights: Reals) -> Group:
         width, dtype = self.pair_of.size, self.dtype
         # cos = (e⁺ + e⁻)/2 and sin = (e⁺ - e⁻)/2i
-        factors = np.array([0.5, 0.5, -0.5j]) / width
+        factors = np.where(self._parities[:, 2] > 0, 0.5, -0.5j) / width
         halves = as_cells(coefficients * factors.astype(coefficients.dtype)[:, None, None], dtype)
-        mirrored = np.zeros((self.lines, 3, width, *halves.shape[3:]), dtype=dtype)
+        mirrored = np.zeros((self.lines, factors.size, width, *halves.shape[3:]), dtype=dtype)
         mirrored[:, :, : self._side] = halves
-        mirrored[:, :, : -self._side : -1] = halves[:, :, 1:] * _PARITIES[1, :, None, None, None].astype(dtype)
+        mirrored[:, :, : -self._side : -1] = halves[:, :, 1:] * self._parities[:, 1, None, None, None].astype(dtype)
         by_line = self._transformed(mirrored, width, self._pairs[:, 0].copy())
         by_pair, spectra = np.ascontiguousarray(by_line.swapaxes(0, 2)), {}
         for size in self._sizes:
@@ -94,7 +95,7 @@ class FarField:
 
     def memory(self, count: int) -> list[Reals]:
         """Room for that many sets of lines. It is kept, since fresh pages cost as much as the arithmetic."""
-        shape = self.lines, _CHANNELS, self.pair_of.size + 1  # an odd stride spreads a column over the cache
+        shape = self.lines, self._channels, self.pair_of.size + 1  # an odd stride spreads a column over the cache
         self._memory += [empty_cells(shape, self.dtype) for _ in range(len(self._memory), count)]
         return self._memory[:count]
 
@@ -104,7 +105,7 @@ class FarField:
         along = transform_of(kernel.shape[2], self.dtype)
 
         def share(some: slice) -> None:
-            scratch = empty_cells((_CHANNELS + 1, kernel.shape[2]), self.dtype)
+            scratch = empty_cells((self._channels + 1, kernel.shape[2]), self.dtype)
             convolutions.convolve(lines, *ranges, kernel[some], self._pairs[some], *links, mirrors, *along, scratch)
 
         self.team.over(share, len(kernel), _CELLS_A_THREAD // kernel.shape[2])

@@ -4,30 +4,37 @@ from typing import Any
 
 import numpy as np
 
-from lrsweep.physics.three_d.kernel import Kernel3D, fill_row
-from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.physics.three_d.entries import add_local, node_entries, place_sources, work_space
+from lrsweep.physics.three_d.kernel import Kernel3D
+from lrsweep.support.arrays import Complexes, Indices
 from lrsweep.support.compiled import compiled, use_widest_vectors
 from lrsweep.support.threads import Team
 
 
-@compiled(allocates=False)
-def _fill(kernel: Kernel3D, reach: Indices, first: int, entries: Complexes, row: Reals) -> None:
-    per_node, size = kernel.diagonal.shape[1], entries.shape[3]
-    lines = kernel.positions.shape[1] // size
-    for line in range(first, first + len(entries)):
+@compiled()
+def _fill(kernel: Kernel3D, reach: Indices, first: int, entries: Complexes) -> None:
+    per_node, side = kernel.local.shape[4], kernel.local.shape[1]
+    lines, most = kernel.nodes.shape[1] // side, 2 * (2 * reach + 1).sum()
+    (work, found), places = work_space(kernel, most), np.empty((most, 3), dtype=np.intp)
+    for line, y in np.ndindex(len(entries), side):
+        i, count = (first + line) * side + y, 0
         for ahead in range(2):
             base = 0
             for apart in range(1, reach.size + 1):
-                source, half = line + (apart if ahead else -apart), (reach[apart - 1] + 1) * per_node - 1
-                for i in range(size if 0 <= source < lines else 0):
-                    start = max(0, (i // per_node - reach[apart - 1]) * per_node)
-                    stop = min(size, (i // per_node + reach[apart - 1] + 1) * per_node)
-                    fill_row(kernel, line * size + i, source * size + start, source * size + stop, row)
+                source, half = first + line + (apart if ahead else -apart), (reach[apart - 1] + 1) * per_node - 1
+                start, stop = max(0, y - reach[apart - 1]), min(side, y + reach[apart - 1] + 1)
+                if 0 <= source < lines:
+                    place_sources(kernel, i, source * side + start, source * side + stop, count, work)
                     for j in range(start, stop):
-                        entries[line - first, ahead, base + half + j - i, i] = complex(
-                            row[0, j - start], row[1, j - start]
-                        )
+                        places[count, 0], places[count, 1] = ahead, base + half + (j - y) * per_node
+                        places[count, 2], count = source * side + j, count + 1
                 base += 2 * half + 1
+        node_entries(kernel, i, count, work, found)
+        for n in range(count if kernel.local.shape[2] > 1 else 0):
+            add_local(kernel, i, places[n, 2], places[n, 2] + 1, n, found)
+        for n, a, b in np.ndindex(count, per_node, per_node):
+            value = complex(found[a, b, 0, n], found[a, b, 1, n])
+            entries[line, places[n, 0], places[n, 1] + b - a, y * per_node + a] = value
 
 
 @compiled(allocates=False)
@@ -61,9 +68,9 @@ def _apply(
 class NearField:
     def __init__(self, kernel: Kernel3D, reach: Indices, lines: int, dtype: Any, team: Team) -> None:
         """Lines 1, 2, … steps apart are near for as many steps across as `reach` says."""
-        self._halves, size = (reach + 1) * kernel.diagonal.shape[1] - 1, kernel.positions.shape[1] // lines
+        self._halves, size = (reach + 1) * kernel.per_node - 1, kernel.size // lines
         self._entries = np.zeros((lines, 2, (2 * self._halves + 1).sum(), size), dtype=dtype)
-        team.over(lambda some: _fill(kernel, reach, some.start, self._entries[some], np.empty((3, size))), lines)
+        team.over(lambda some: _fill(kernel, reach, some.start, self._entries[some]), lines)
 
     def product(self, vectors: Complexes, lines: slice, ways: tuple[int, ...], transposed: bool) -> Complexes:
         """At [vector, line, unknown] on those lines, from the lines behind each (way 1) or ahead of it (-1)."""

@@ -12,11 +12,12 @@ import numpy as np
 from lrsweep.operators.hierarchical import HierarchicalMatrix
 from lrsweep.operators.protocol import Part, Triangle
 from lrsweep.physics.three_d.cost import FINEST_ACCURACY, is_single_precision
-from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, cheapest_expansion
+from lrsweep.physics.three_d.entries import fill_block, summed_rows
+from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, Shapes, cheapest_expansion
 from lrsweep.physics.three_d.fast.far import FarField, Links, March
 from lrsweep.physics.three_d.fast.lanes import lane_count
 from lrsweep.physics.three_d.fast.near import NearField
-from lrsweep.physics.three_d.kernel import Kernel3D, fill_block, summed_rows
+from lrsweep.physics.three_d.kernel import Kernel3D, at_nodes
 from lrsweep.support.arrays import Block, Complexes, Reals, row_norms
 from lrsweep.support.compiled import compiled
 from lrsweep.support.progress import report
@@ -42,7 +43,7 @@ class FastOperator:
 
     @property
     def size(self) -> int:
-        return self.kernel.positions.shape[1]
+        return self.kernel.size
 
     def transposed(self) -> Self:
         return replace(self, kernel=self.kernel.transposed(), is_transposed=not self.is_transposed)
@@ -76,13 +77,13 @@ class FastOperator:
 
     @cached_property
     def _links(self) -> Links:
-        return Links.of(self.kernel.tensor, self.far.dtype)
+        return Links.of(self.kernel.parts, self.far.dtype)
 
     @cached_property
     def _weights(self) -> tuple[Reals, ...]:
         """Emitters and receivers, at [x, channel, y, unknown of the node]."""
         both = (
-            each.reshape(len(each), *self.expansion.relief.counts, -1)
+            at_nodes(each, self.kernel.nodes[3:]).reshape(each.shape[1], *self.expansion.relief.counts, -1)
             for each in (self.kernel.emitters, self.kernel.receivers)
         )
         return tuple(np.ascontiguousarray(each.swapaxes(0, 1), dtype=self.far.dtype) for each in both)
@@ -150,12 +151,21 @@ def _received(receivers: Reals, fields: Reals) -> Complexes:
     return out
 
 
+def _shapes(kernel: Kernel3D) -> Shapes:
+    squares = np.append(1, np.mean(kernel.nodes[3:] ** 2, axis=1))
+    strengths = np.einsum("labpk,l,k->p", kernel.couplings**2, squares, squares) / kernel.per_node
+    horizontal = np.where(kernel.parts.powers[:, :2].any(axis=1), 0.5, 1)  # X² and Y² share the squared distance
+    return Shapes(kernel.parts, strengths * horizontal, kernel.per_node)
+
+
 def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> FastOperator:
-    (lines, side), per_node = relief.counts, relief.unknowns_per_node
+    (lines, side), per_node = relief.counts, kernel.per_node
     real, dtype = (np.float32, np.complex64) if is_single_precision(accuracy) else (np.float64, np.complex128)
-    expansion = cheapest_expansion(relief, accuracy, 3 * float(np.finfo(real).eps), lane_count(real) // 2)
+    expansion = cheapest_expansion(
+        relief, _shapes(kernel), accuracy, 3 * float(np.finfo(real).eps), lane_count(real) // 2
+    )
     report("transforming the kernel")
-    far = FarField(expansion, kernel.positions[2, ::per_node].reshape(lines, side), real, team)
+    far = FarField(expansion, kernel.nodes[2].reshape(lines, side), real, team)
     near, size = NearField(kernel, expansion.near_reach, lines, dtype, team), side * per_node
 
     def fill(first: int, row: int, column: int, out: Complexes) -> None:
@@ -178,7 +188,7 @@ def compress(kernel: Kernel3D, relief: Relief, accuracy: float) -> FastOperator:
 
     The accuracy recorded is the measured rms of (A - compressed) x over that of ½x, for the worst probe.
     """
-    rng, (x, _, z) = np.random.Generator(np.random.PCG64(0)), kernel.positions
+    rng, (x, _, z) = np.random.Generator(np.random.PCG64(0)), kernel.nodes[:3].repeat(kernel.per_node, axis=1)
     probes = np.exp(1j * np.array([x, math.tau * rng.random(x.size)]))  # at grazing, errors add up in phase
     extremity = (z - np.median(z)) ** 2 + 1e-300
     anywhere, extreme = (rng.choice(x.size, _CHECKED_ROWS // 2, p=p) for p in (None, extremity / extremity.sum()))

@@ -20,6 +20,7 @@ from lrsweep.support.arrays import Block, Complexes, Reals
 class Formulation3D(ABC):
     grid: Grid
     settings: Settings
+    node_axes: ClassVar[dict[str, tuple[str, ...]]] = {}  # which tell the unknowns of one node apart
 
     @abstractmethod
     def kernel(self) -> Kernel3D: ...
@@ -34,6 +35,10 @@ class Formulation3D(ABC):
     @abstractmethod
     def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
         """What `solve` gives of the solution itself: values, their variables, and any further axis."""
+
+    def downward_flux(self, field: Block) -> Reals:
+        """Through the surface, in the units of a beam's power."""
+        return np.zeros(len(field))
 
     def radiated(self, densities: Complexes, directions: Reals) -> Complexes:
         """∫ density exp(-ik direction·r) dx dy, with the directions in place of the nodes."""

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.physics.two_d.potentials.radial import DEEPEST, radial_pair
+from lrsweep.physics.trigonometry import DEEPEST
+from lrsweep.physics.two_d.potentials.radial import radial_pair
 from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.support.compiled import compiled, use_widest_vectors
 

@@ -13,15 +13,13 @@ from numba.np.unsafe import ndarray as unsafe
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import hankel1e
 
-from lrsweep.physics.trigonometry import interpolant, polar, polynomial
+from lrsweep.physics.trigonometry import decay, polar, polynomial
 from lrsweep.physics.two_d.potentials.hankel import NEAR_SERIES, NEAR_TERMS, SMALL, roots
 from lrsweep.support.arrays import Complexes, Reals
 from lrsweep.support.compiled import compiled, use_widest_vectors
 
 to_fixed_tuple: Any = unsafe.to_fixed_tuple  # so that a polynomial's loop is unrolled
 _FAR_TERMS = 14
-DEEPEST = 40.0  # in skin depths. The field has fallen to 4e-18
-_DECAY = interpolant(lambda depth: np.exp(-depth / 64), 9, DEEPEST)
 
 
 def _far_fit(order: int, k: complex) -> Complexes:
@@ -86,10 +84,7 @@ def radial_pair(k: complex, fits: Reals, x: Reals, z: Reals, from_x: float, from
         small_count += square < reach * reach
         distance[i], inverse[i], modulus[i] = roots(square)
     for i in range(x.size if k.imag else 0):
-        decay = polynomial(_DECAY, min(k.imag * distance[i], DEEPEST))
-        for _ in range(6):
-            decay *= decay
-        modulus[i] *= decay
+        modulus[i] *= decay(k.imag * distance[i])
     for i in range(x.size):
         modulus[i], distance[i] = polar(modulus[i], k.real * distance[i], 0.0)
     _times_envelope(fits[0, 0], reach, x.size, out, out[0], out[1])

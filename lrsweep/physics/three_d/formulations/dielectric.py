@@ -1,0 +1,86 @@
+"""A dielectric, by Müller's equations for J = N × H and M = E × N, with H scaled by the upper medium's impedance.
+
+    J - N × ∫ [(g₀ - g₁) R × J + ik A M] = N × H_inc
+    (1 + ε) M/2 + N × ∫ [ik A J - (g₀ - εg₁) R × M] = -N × E_inc
+
+Here A = (G₀ - εG₁) I + ∇∇(G₀ - G₁)/k². The unknowns are the x and y parts of J and of |√ε| M, which are of one size.
+"""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lrsweep.labels import Variable
+from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.formulations.conductor import CROSS_PRODUCT, CURRENT, TURNED, Conductor, polarisation_axes
+from lrsweep.physics.three_d.green import Parts, Term, green
+from lrsweep.physics.three_d.kernel import TANGENTS, Kernel3D, side_by_side
+from lrsweep.physics.three_d.windowed_term import with_windowed_term
+from lrsweep.support.arrays import Block, Complexes, Reals
+
+_MAGNETIC_CURRENT = CURRENT._replace(long_name="magnetic surface current E × (-h_x, -h_y, 1)")
+_DYAD = np.einsum("ta,sb->tabs", np.eye(3), np.eye(3))
+
+
+def _between(pattern: list[list[int]], tensor: Reals) -> Reals:
+    """The tensor of three channels, as it joins the two equations to the two currents."""
+    return np.einsum("eu,t...s->et...us", pattern, tensor).reshape(6, *tensor.shape[1:-1], 6)
+
+
+class Dielectric(Conductor):
+    node_axes: ClassVar = {"component": ("x", "y", "magnetic x", "magnetic y")}
+
+    @property
+    def _permittivity(self) -> complex:
+        assert self.settings.material
+        return self.settings.material.permittivity
+
+    @property
+    def _scale(self) -> float:
+        return abs(self._permittivity) ** -0.5
+
+    def kernel(self) -> Kernel3D:
+        permittivity, scale, k = self._permittivity, self._scale, self.settings.wavenumber
+        (value, slope, bend), (lower_value, lower_slope, lower_bend) = green(1), green(index := permittivity**0.5)
+        across = [[0, -1], [1, 0]]
+        terms = [
+            Term(
+                1j * np.array([value + slope, -permittivity * lower_value - lower_slope]), _between(across, np.eye(3))
+            ),
+            Term(1j * np.array([bend, -lower_bend]), _between(across, _DYAD)),
+            Term(np.array([slope, -lower_slope]), _between([[-1, 0], [0, 0]], CROSS_PRODUCT)),
+            Term(np.array([slope, -permittivity * lower_slope]), _between([[0, 0], [0, -1]], CROSS_PRODUCT)),
+        ]
+        weights = side_by_side(TURNED, scale * TURNED), side_by_side(TANGENTS, scale * TANGENTS)
+        kernel = Kernel3D.of(self.grid, k, Parts.of([1, index], terms), *weights)
+        free = np.diag(np.repeat([1, (1 + permittivity) / 2 * scale**2], 2))
+        return with_windowed_term(kernel, self.grid, k).plus(free)
+
+    def data(self, beam: Beam3D) -> Complexes:
+        sent = str(self.settings.polarisation)
+        magnetic, electric = beam.magnetic_field(self.grid, sent), beam.electric_field(self.grid, sent)
+        return np.hstack([self.turned(magnetic), -self._scale * self.turned(electric)]).ravel()
+
+    def far_field(self, field: Block, directions: Reals) -> Complexes:
+        """E follows the part of J - ŝ × M across ŝ."""
+        magnetic, (horizontal, vertical) = (
+            self.radiated(self._magnetic(field), directions),
+            polarisation_axes(directions),
+        )
+        of_magnetic = np.einsum("rad,pad->rdp", magnetic, [-vertical, horizontal])
+        return super().far_field(field, directions) + 1j * self.settings.wavenumber * of_magnetic
+
+    def downward_flux(self, field: Block) -> Reals:
+        """-Re N·(E × H*), with the tangential part of H as J × N/|N|²."""
+        normals = self.grid.normals
+        tangential = np.cross(self.current(field), normals, axisa=1, axisb=0, axisc=1) / (normals**2).sum(axis=0)
+        return math.prod(self.grid.steps) * (self._magnetic(field) * tangential.conj()).real.sum(axis=(1, 2))
+
+    def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
+        values, variables, axes = super().on_surface(field)
+        values["magnetic_current"] = self._magnetic(field).reshape(-1, 3, *self.grid.counts)
+        return values, variables | {"magnetic_current": _MAGNETIC_CURRENT}, axes
+
+    def _magnetic(self, field: Block) -> Complexes:
+        return self._scale * self.current(field, first=2)

@@ -1,0 +1,66 @@
+"""A fluid, by Müller's equations as on a profile. Its density is η times the upper one's.
+
+    ((1 + 1/η)/2 - D₀ + D₁/η)ψ + (S₀ - S₁)u = ψ_inc
+    (T₁ - T₀)ψ + ((1 + η)/2 + D′₀ - ηD′₁)u = u_inc
+
+The unknowns are ψ and u/k, and each equation is divided by its constant.
+"""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lrsweep.labels import ANGLE, NORMAL_DERIVATIVE, Variable
+from lrsweep.physics.three_d.beam import Beam3D
+from lrsweep.physics.three_d.formulations.base import Scalar, as_received
+from lrsweep.physics.three_d.green import Parts, Term, green
+from lrsweep.physics.three_d.kernel import NORMAL, PLAIN, Kernel3D, side_by_side
+from lrsweep.physics.three_d.windowed_term import with_windowed_term
+from lrsweep.support.arrays import Block, Complexes, Reals
+
+# The densities are Nψ and then u. The fields are a value and then a gradient.
+_OF_DIPOLE, _OF_MONOPOLE, _VALUE, _GRADIENT = np.eye(4)[:3], np.eye(4)[3], np.eye(4)[0], np.eye(4)[1:]
+_DERIVATIVE = Variable((*ANGLE, "x", "y"), *NORMAL_DERIVATIVE)
+
+
+class Fluid(Scalar):
+    node_axes: ClassVar = {"trace": ("field", "derivative")}
+
+    @property
+    def _scales(self) -> Reals:
+        density = self.settings.lower_medium[1].real
+        return 2 / (1 + np.array([1 / density, density]))
+
+    def kernel(self) -> Kernel3D:
+        (index, density), k = self.settings.lower_medium, self.settings.wavenumber
+        (value, slope, bend), (lower_value, lower_slope, lower_bend) = green(1), green(index)
+        terms = [
+            Term(np.array([value, -lower_value]), np.outer(_VALUE, _OF_MONOPOLE)),
+            Term(np.array([slope, -lower_slope / density]), np.einsum("t,cs->tcs", _VALUE, _OF_DIPOLE)),
+            Term(np.array([slope, -density * lower_slope]), np.einsum("ct,s->tcs", _GRADIENT, _OF_MONOPOLE)),
+            Term(np.array([slope, -lower_slope]), _GRADIENT.T @ _OF_DIPOLE),
+            Term(np.array([bend, -lower_bend]), np.einsum("at,bs->tabs", _GRADIENT, _OF_DIPOLE)),
+        ]
+        weights = side_by_side(PLAIN, NORMAL) * self._scales, side_by_side(NORMAL, PLAIN)
+        kernel = Kernel3D.of(self.grid, k, Parts.of([1, index], terms), *weights)
+        return with_windowed_term(kernel, self.grid, k).plus(np.eye(2))
+
+    def data(self, beam: Beam3D) -> Complexes:
+        traces: Any = beam.field(self.grid), beam.normal_derivative(self.grid) / self.settings.wavenumber
+        return (np.column_stack(traces) * self._scales).ravel()
+
+    def far_field(self, field: Block, directions: Reals) -> Complexes:
+        densities = np.concatenate([field[:, None, ::2] * self.grid.normals, field[:, None, 1::2]], axis=1)
+        sums = self.radiated(densities, directions)
+        return as_received(
+            self.settings, -self.settings.wavenumber * (1j * (sums[:, :3] * directions).sum(axis=1) + sums[:, 3])
+        )
+
+    def downward_flux(self, field: Block) -> Reals:
+        return -math.prod(self.grid.steps) * np.vecdot(field[:, ::2], field[:, 1::2]).imag
+
+    def on_surface(self, field: Block) -> tuple[dict[str, Any], dict[str, Variable], dict[str, Any]]:
+        values, variables, axes = super().on_surface(field[:, ::2])
+        values["surface_derivative"] = self.settings.wavenumber * field[:, 1::2].reshape(-1, *self.grid.counts)
+        return values, variables | {"surface_derivative": _DERIVATIVE}, axes

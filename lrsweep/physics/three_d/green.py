@@ -1,0 +1,63 @@
+"""What the kernels are made of: radial functions from Green's function, times up to two coordinates of R.
+
+Lengths are multiplied by k. A radial function is Σ exp(inr) p(1/r) over the media, held as the coefficients of 1/r to
+1/r⁵ at [medium, power]. With G = exp(inr)/r, ∇G = g R and ∇∇G = g I + b R Rᵀ.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrsweep.support.arrays import Complexes, Indices, Reals
+
+POWERS = 5
+
+
+def green(index: complex) -> Complexes:
+    """G, g and b, at [function, power]."""
+    return np.array([[1, 0, 0, 0, 0], [0, 1j * index, -1, 0, 0], [0, 0, -(index**2), -3j * index, 3]])
+
+
+class Term(NamedTuple):
+    """field[t] += tensor[t, …, s] R… × the radial function, acting on density[s]. Each middle axis takes one R."""
+
+    radial: Complexes
+    tensor: Reals
+
+
+class Parts(NamedTuple):
+    """The terms of a kernel, as separate products of a radial function and a monomial."""
+
+    indices: Complexes  # the media's wavenumbers, over the upper one
+    radial: Complexes  # at [function, medium, power]
+    factors: Indices  # for each part: its function, and two of (1, X, Y, Z). They are in order of function
+    tensor: Reals  # at [t, part, s]
+
+    @classmethod
+    def of(cls, indices: list[complex], terms: list[Term]) -> "Parts":
+        tensors: dict[tuple[int, ...], Reals] = {}
+        for function, (_, tensor) in enumerate(terms):
+            for axes in np.ndindex(tensor.shape[1:-1]):
+                key = (function, *sorted([0, 0, *(axis + 1 for axis in axes)])[-2:])
+                tensors[key] = tensors.get(key, 0.0) + tensor[:, *axes]
+        radial = np.array([term.radial for term in terms], dtype=np.complex128).reshape(
+            len(terms), len(indices), POWERS
+        )
+        return cls(
+            np.array(indices, dtype=np.complex128), radial, np.array(list(tensors)), np.stack(list(tensors.values()), 1)
+        )
+
+    @property
+    def powers(self) -> Indices:
+        """Of X, Y and Z, at [part, axis]."""
+        return (self.factors[:, 1:, None] == np.arange(1, 4)).sum(axis=1)
+
+    def radial_values(self, distance: Reals) -> Complexes:
+        """At [function, …]."""
+        waves = np.exp(1j * np.multiply.outer(self.indices, distance))
+        inverses = np.moveaxis(distance[..., None] ** -np.arange(1.0, POWERS + 1), -1, 0)
+        return (np.tensordot(self.radial, inverses, 1) * waves).sum(axis=1)
+
+    def transposed(self) -> "Parts":
+        signs = (-1.0) ** self.powers.sum(axis=1)
+        return self._replace(tensor=np.ascontiguousarray(self.tensor.T * signs[:, None]))
