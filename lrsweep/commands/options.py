@@ -57,7 +57,7 @@ wave_options = together(
         help="neumann (tm, vv, p, rigid), dirichlet (te, hh, s, pressure_release), dirichlet_first_kind, "
         "or for a height map conductor. [default: neumann]",
     ),
-    click.option("--polarisation", help="Only for --boundary conductor, on a height map: h or v. [default: h]"),
+    click.option("--polarisation", help="For a conductor or a dielectric on a height map: h or v. [default: h]"),
     click.option("--permittivity", help="Of a lower dielectric, such as 4+1j. [default: a perfect reflector]"),
     click.option("--refractive-index", help="In place of the permittivity, such as 0.18+3.4j."),
     click.option("--impedance", help="Of the surface, relative, such as 0.1-0.04j."),

@@ -96,7 +96,7 @@ class SurfaceConfig(_Parameters):
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
         name = spectrum_name(given)
         kind = KINDS[name]
-        own = ["length", *(parameter.name for parameter in kind.parameters_in(True)), *kind.other_keys]
+        own = ["length", *(parameter.name for parameter in kind.axes), *kind.other_keys]
         for key, value in given.items():
             if value is not None and key not in (*own, "spectrum", "patch_length", "width", "rescale"):
                 takes = ", ".join(each for each in own if each not in ("sources", "notes", "folder"))
@@ -105,6 +105,10 @@ class SurfaceConfig(_Parameters):
             if not given.get(key):
                 raise InputError(f"the {name} spectrum needs the key {key}")
         defaults = {parameter.name: parameter.default for parameter in kind.parameters}
+        if given.get("correlation_ratio") is not None:
+            if given.get("correlation_length") is not None:
+                raise InputError("correlation_length and correlation_ratio are both given: remove one of them")
+            defaults["correlation_length"] = None
         defaults["length"] = None if "files" in own else DEFAULT_LENGTH
         return defaults | {key: value for key, value in given.items() if value is not None} | {"spectrum": name}
 
@@ -115,6 +119,8 @@ class SurfaceConfig(_Parameters):
                 raise InputError(f"{key} needs a width, which makes the surface three-dimensional")
         for exponent in self.spectral_exponent or ():
             Sediment(1, exponent, 1)
+        if self.correlation_ratio and not self.rms_height[0]:
+            raise InputError("with a correlation_ratio, rms_height must be above zero")
         if self.table:
             Tabulated(self.table)
         if self.without_rescaling and self.exponent:
@@ -128,7 +134,7 @@ class SurfaceConfig(_Parameters):
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
-        names = ["length", *(parameter.name for parameter in KINDS[self.spectrum].parameters_in(True))]
+        names = ["length", *(parameter.name for parameter in KINDS[self.spectrum].axes)]
         return {name: getattr(self, name) for name in names if getattr(self, name)}
 
 

@@ -2,10 +2,13 @@
 
 import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
+from lrsweep.physics.build import make_problem
+from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import Settings
 from lrsweep.store.journal import Journal
 from lrsweep.store.results import pack_record
@@ -34,17 +37,29 @@ def task_for(plan: Plan, surfaces: Journal, job: Job) -> Task:
     return Task(surfaces.payload(plan.surface_key(place, realization)), settings, job.work)
 
 
-def _records(task: Task) -> Iterator[tuple[str, bytes]]:
-    # Imported here, so that the driver never loads the compiled numerics.
-    from lrsweep.physics.build import make_problem
-    from lrsweep.study.case import CaseStudy
+def _records(problem: Problem, task: Task) -> Iterator[tuple[str, bytes]]:
+    from lrsweep.study.case import CaseStudy  # here, so that the driver never loads the compiled numerics
 
-    problem = make_problem(unpack_surface(task.surface), task.settings, max(each.vectors for each in task.work))
     study = CaseStudy(problem, task.work[0])
     for options in task.work:
         study = study.at(options)
         for analysis in options.analyses:
             yield analysis, pack_record(study.record(analysis), options, task.settings)
+
+
+def _outcomes(twins: Iterable[Task]) -> Iterator[Outcome]:
+    """Of cases that differ only in their polarisation, and so share one operator."""
+    problem = None
+    for task in twins:
+        start, vectors = time.perf_counter(), max(each.vectors for each in task.work)
+        try:
+            if problem:
+                problem = problem.polarised(task.settings.polarisation)
+            else:
+                problem = make_problem(unpack_surface(task.surface), task.settings, vectors)
+            yield Outcome(list(_records(problem, task)), time.perf_counter() - start)
+        except Exception as error:
+            yield Outcome(failure=f"{type(error).__name__}: {error}", details=traceback.format_exc())
 
 
 def run_cases(tasks: Sequence[Task], numerics_version: int) -> list[Outcome]:
@@ -54,11 +69,5 @@ def run_cases(tasks: Sequence[Task], numerics_version: int) -> list[Outcome]:
     if numerics_version != NUMERICS_VERSION:
         raise RuntimeError(f"a worker has numerics version {NUMERICS_VERSION}, and the driver {numerics_version}")
     threadpool_limits(1)  # also on workers that someone else started: threads change the rounding
-    outcomes = []
-    for task in tasks:
-        start = time.perf_counter()
-        try:
-            outcomes.append(Outcome(list(_records(task)), time.perf_counter() - start))
-        except Exception as error:
-            outcomes.append(Outcome(failure=f"{type(error).__name__}: {error}", details=traceback.format_exc()))
-    return outcomes
+    runs = groupby(tasks, lambda task: (task.surface, task.settings.unpolarised))
+    return [outcome for _, twins in runs for outcome in _outcomes(twins)]

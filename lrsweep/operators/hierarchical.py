@@ -49,10 +49,10 @@ def _ranges(blocks: Complexes, threshold: float, count: int) -> Complexes:
 
 
 class HierarchicalMatrix:
-    def __init__(self, fill: Fill, size: int, threshold: float, dtype: type) -> None:
+    def __init__(self, fill: Fill, size: int, threshold: float, dtype: type, leaf: int = LARGEST_LEAF) -> None:
         """`threshold` is the norm of what may be dropped from a block. The factors are kept as `dtype`."""
         self._size, self._dtype = size, dtype
-        count = 2 ** ((size - 1) // LARGEST_LEAF).bit_length()
+        count = 2 ** ((size - 1) // leaf).bit_length()
         side = -(-size // count)
         leaves = self._squares(fill, side, np.arange(count), np.arange(count))
         spare = np.arange(size, side * count)  # unknowns that only make the leaves equal

@@ -68,6 +68,9 @@ class Problem(Protocol):
     def refined(self) -> "Problem":
         """The same on finer nodes."""
 
+    def polarised(self, polarisation: str | None) -> "Problem":
+        """The same for another incident polarisation, sharing its operator."""
+
     def right_hand_sides(self, incidence: Reals) -> Block: ...
 
     def case_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> dict[str, Any]:

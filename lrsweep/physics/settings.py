@@ -1,6 +1,6 @@
 """Everything about a scattering problem apart from its surface and angles."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,11 @@ class Settings:
     @property
     def wavenumber(self) -> float:
         return 2 * np.pi / self.wavelength
+
+    @property
+    def unpolarised(self) -> "Settings":
+        """Equal for those that have the same operator."""
+        return replace(self, polarisation=self.polarisation and "h")
 
     @property
     def is_corrected(self) -> bool:

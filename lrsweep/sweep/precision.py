@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.labels import CONE
+from lrsweep.labels import CONE, POLARISATION_NAMES
 from lrsweep.physics.control import cone_directions, control_variance
 from lrsweep.physics.models.perturbation import coupling
 from lrsweep.physics.models.roughness import AnySpectrum, roughness_of
@@ -84,7 +84,9 @@ def estimate(plan: Plan, cell: Cell, angles: Reals, amplitude: Complexes, contro
     known = np.einsum("nad,ad->na", fluctuation(np.nan_to_num(control)), control_weights)
     known = np.where(control_weights.any(axis=1), known, 1)
     further = (..., *[None] * (len(shape) - 1))
-    level, error = controlled_mean_db(power, known[further])
+    if sent := cell.settings.polarisation:  # cross-polarised power has no first order, and so no control
+        known = np.where(np.array(POLARISATION_NAMES) == sent, known[further], 1)
+    level, error = controlled_mean_db(power, known)
     return Estimate(
         level, np.hypot(_FOR_STOPPING * error, _CONE_BIAS_DB * (half_widths[further] / 6) ** 2), half_widths
     )
@@ -92,4 +94,4 @@ def estimate(plan: Plan, cell: Cell, angles: Reals, amplitude: Complexes, contro
 
 def binding_error(found: Estimate, settings: Settings) -> Reals:
     """At each angle: that of the polarisation which was sent."""
-    return found.error[:, "hv".index(settings.polarisation)] if settings.polarisation else found.error
+    return found.error[:, POLARISATION_NAMES.index(settings.polarisation)] if settings.polarisation else found.error

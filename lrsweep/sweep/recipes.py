@@ -49,12 +49,10 @@ class Recipe:
         return {"seed": self.seed, "realization": realization}
 
     def parameters(self, place: Place) -> dict[str, Any]:
-        table = {"table": self.section.table} if self.section.table else {}
-        return {
-            **{name: value for name, value in place.items() if name != "length"},
-            **table,
-            **self.section.without_rescaling,
-        }
+        found: dict[str, Any] = {name: value for name, value in place.items() if name != "length"}
+        if ratio := found.pop("correlation_ratio", None):
+            found["correlation_length"] = ratio * found["rms_height"]
+        return found | ({"table": self.section.table} if self.section.table else {}) | self.section.without_rescaling
 
     def spectrum(self, place: Place) -> Spectrum | Planar | None:
         make = KINDS[self.section.spectrum].spectrum

@@ -40,6 +40,7 @@ _UNPOLARISED = ("neumann", "dirichlet", "rigid", "pressure_release")
 _SIDES = {2: (64, 1500), 3: (10, 24)}  # in wavelengths: the least, and the most that is chosen for a long wave's sake
 _GROWTH, _SMALL_SHIFT_DB = 1.4, 0.2
 _FINEST_RIPPLE = 1e-7  # wavelengths: beyond all that the models integrate over
+_CUTOFF_FOR_A_MATERIAL = 1 / 3  # wavelengths, on a map. `studies.band_limit` measures what finer ripples add
 _ANY_SIDE = 1e12
 _ACCURACY = {2: 1e-7, 3: 1e-5}  # a map's operator is then held in single precision
 
@@ -79,8 +80,11 @@ def given_content(spectrum: str, dimensions: int, keywords: Mapping[str, Any]) -
         raise InputError(f"a {name} surface has no spectrum: run a sweep with compute: [cross_sections] instead")
     for key in given.keys() - {*_SECTIONS, *_AT_THE_TOP}:
         raise InputError(f"unknown keyword {key!r}: {suggest(key, sorted({*_SECTIONS, *_AT_THE_TOP}))}")
+    replaced = {"correlation_length"} if "correlation_ratio" in given else set()
     for parameter in kind.parameters:
-        if parameter.name not in given and (isinstance(parameter.default, tuple) or parameter.units == "m/s"):
+        if parameter.name not in given.keys() | replaced and (
+            isinstance(parameter.default, tuple) or parameter.units == "m/s"
+        ):
             raise InputError(f"the {name} spectrum needs its {parameter.name}")
     if kind.unit and not given.keys() & {"wavelength", "frequency"}:
         raise InputError(f"the {name} spectrum is in metres, so it needs a wavelength or a frequency")
@@ -89,8 +93,8 @@ def given_content(spectrum: str, dimensions: int, keywords: Mapping[str, Any]) -
     content: dict[str, Any] = {"compute": "cross_sections", "surface": {"spectrum": name, "rescale": False}}
     for key, value in given.items():
         content = merged(content, {_SECTIONS[key]: {key: value}} if key in _SECTIONS else {key: value})
-    if "material" in given:
-        content["material"] = material_of(given["material"])
+    if material := material_of(content.pop("material", None) and given["material"]):
+        content["material"] = material
     return plain_values(content) | _waves(given, dimensions)
 
 
@@ -132,6 +136,14 @@ def full_wave_config(content: Mapping[str, Any], dimensions: int) -> Config:
     numerics = {"accuracy": _ACCURACY[dimensions], "high_order": dimensions == 2}
     content, endless = merged({"numerics": numerics}, content), Plan(endless_config(content, dimensions))
     wavelength, (least, most) = endless.config.wavelengths[-1], _SIDES[dimensions]
+    if (
+        dimensions == 3
+        and endless.config.materials
+        and CUTOFF_LENGTH in KINDS[endless.config.surface.spectrum].parameters
+    ):
+        content = merged(
+            {"surface": {"cutoff_length": _CUTOFF_FOR_A_MATERIAL * endless.config.wavelengths[0]}}, content
+        )
     if "length" in content["surface"]:
         return _with_surface(content, dimensions, 0)
     across = BEAMS_PER_LENGTH * narrowest_across(np.array(endless.options.incidence), 1).max() if dimensions == 3 else 0

@@ -18,7 +18,7 @@ from lrsweep.store.results import Results
 from lrsweep.support.intervals import proportion_interval
 from lrsweep.sweep.adaptive import confidence_per_look, is_settled
 from lrsweep.sweep.costs import CaseCost
-from lrsweep.sweep.plan import Plan
+from lrsweep.sweep.plan import Case, Plan
 from lrsweep.sweep.survey import Job, Shard, survey
 from tests.faults import records
 from tests.helpers import TINY, read_store, run_command, store_bytes, write_config
@@ -103,7 +103,8 @@ def test_shards_partition_the_cases(tmp_path_factory, count, cap):
 
 
 def test_long_cases_go_first_and_only_as_many_as_fit():
-    jobs = [Job(None, CaseCost(0, memory, memory), "pending") for memory in (2, 9, 5, 3)]
+    case = Case(next(Plan(parse_config({})).cells()), 0)
+    jobs = [Job(case, CaseCost(0, memory, memory), "pending") for memory in (2, 9, 5, 3)]
     tasks = list(batches(jobs, 2))
     assert [task[0].cost.seconds for task in tasks] == [9, 5, 3, 2]
     pool = Pool(None, 2, None, shared_memory=8)

@@ -1,7 +1,7 @@
 """Feeding cases to Dask: longest first, in batches, and only as many as fit."""
 
-from collections import deque
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from queue import Empty, Queue
 
 from distributed import Future, KilledWorker
@@ -18,13 +18,22 @@ _BATCH_SECONDS = 1.0
 _TASKS_PER_WORKER = 2
 
 
+def _by_operator(jobs: list[Job]) -> Iterable[list[Job]]:
+    """The two polarisations of a surface go to one worker, which builds their operator once."""
+    groups = defaultdict(list)
+    for number, job in enumerate(jobs):
+        (surface, settings), realization = job.case
+        groups[(*surface.values(), settings.unpolarised, realization) if settings.polarisation else number].append(job)
+    return groups.values()
+
+
 def batches(jobs: list[Job], workers: int) -> Iterator[list[Job]]:
     """Longest first, in tasks of about a second, or shorter if that would leave workers idle."""
     target = min(_BATCH_SECONDS, sum(job.cost.seconds for job in jobs) / (8 * workers))
     batch, seconds = [], 0.0
-    for job in sorted(jobs, key=lambda job: -job.cost.seconds):
-        batch.append(job)
-        seconds += job.cost.seconds
+    for twins in sorted(_by_operator(jobs), key=lambda twins: -twins[0].cost.seconds):
+        batch += twins
+        seconds += sum(job.cost.seconds for job in twins)
         if seconds >= target:
             yield batch
             batch, seconds = [], 0.0

@@ -76,6 +76,11 @@ class Problem3D:
         points = 1.5 * (self.settings.points_per_wavelength or usual_points(self.settings))
         return Problem3D(self.surface, replace(self.settings, points_per_wavelength=points))
 
+    def polarised(self, polarisation: str | None) -> "Problem3D":
+        other = Problem3D(self.surface, replace(self.settings, polarisation=polarisation))
+        other.grid, other.operator = self.grid, self.operator
+        return other
+
     def right_hand_sides(self, incidence: Reals) -> Block:
         return np.array([self.formulation.data(self._beam(angle)) for angle in incidence])
 

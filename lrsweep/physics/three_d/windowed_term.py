@@ -23,7 +23,7 @@ from lrsweep.support.arrays import Complexes, Reals
 from lrsweep.support.compiled import compiled
 
 _WINDOW, _REACH = 3.4, 6  # in steps
-_ANGLES, _FEWEST_RADII = 16, 14
+_ANGLES, _FEWEST_RADII = 12, 10
 _SKIN_DEPTHS = 10  # that the inner panel of radii spans, in a medium with much loss
 _PATCH = np.arange(-_REACH - 3, _REACH + 4)  # the coefficients of the quintic spline that the window can see
 _NODES_AT_ONCE = 256
@@ -42,7 +42,7 @@ def _radii(index: complex, step: float) -> tuple[Reals, Reals]:
 def _polar_rule(index: complex, step: float) -> tuple[Complexes, Reals]:
     """Offsets x + iy in steps, and their weights."""
     radii, weights = _radii(index, step)
-    points = np.outer(radii, np.exp(1j * math.tau * (np.arange(_ANGLES) + 0.5) / _ANGLES)).ravel()
+    points: Complexes = (radii[:, None] * np.exp(1j * math.tau * (np.arange(_ANGLES) + 0.5) / _ANGLES)).ravel()
     return points, np.repeat(weights * radii * math.tau / _ANGLES, _ANGLES)
 
 

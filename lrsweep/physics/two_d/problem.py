@@ -91,6 +91,9 @@ class Problem2D:
         points = 2 * (self.settings.points_per_wavelength or POINTS_PER_WAVELENGTH)
         return type(self)(self.surface, replace(self.settings, points_per_wavelength=points))
 
+    def polarised(self, polarisation: str | None) -> Self:
+        return self
+
     def right_hand_sides(self, incidence: Reals) -> Block:
         return self.system.in_order([each.piece.data(self.incident(incidence)) for each in self.formulations])
 

@@ -34,6 +34,7 @@ class Parameter(NamedTuple):
 
 RMS_HEIGHT = Parameter("rms_height", "rms height", (0.125, 0.25, 0.5, 0.625, 0.75, 1), may_be_zero=True)
 CORRELATION_LENGTH = Parameter("correlation_length", "correlation length", (1, 1.25, 1.5, 2))
+CORRELATION_RATIO = Parameter("correlation_ratio", "correlation length over rms height", None, "1")  # in its place
 CUTOFF_LENGTH = Parameter("cutoff_length", "cut-off length", None)  # its default follows the wavelength
 
 

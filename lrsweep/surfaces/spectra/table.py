@@ -10,6 +10,7 @@ from lrsweep.surfaces.spectra import elfouhaily, gaussian, pierson_moskowitz, po
 from lrsweep.surfaces.spectra.planar import SPREADING, WIND_DIRECTION, Planar
 from lrsweep.surfaces.spectra.spectrum import (
     CORRELATION_LENGTH,
+    CORRELATION_RATIO,
     CUTOFF_LENGTH,
     RMS_HEIGHT,
     WHOLE_BAND,
@@ -27,6 +28,11 @@ class Kind(NamedTuple):
 
     def parameters_in(self, is_3d: bool) -> tuple[Parameter, ...]:
         return self.parameters + self.directional if is_3d else self.parameters
+
+    @property
+    def axes(self) -> tuple[Parameter, ...]:
+        """All that a config may name."""
+        return self.parameters_in(True) + ((CORRELATION_RATIO,) if CORRELATION_LENGTH in self.parameters else ())
 
 
 _ROUGHNESS, _OWN_HEIGHT = (RMS_HEIGHT, CORRELATION_LENGTH), RMS_HEIGHT._replace(default=None)
@@ -49,7 +55,7 @@ KINDS = {
     "grating": Kind(None, (_AMPLITUDE, Parameter("period", "grating period", 2.3))),
     "measured": Kind(None, (_OWN_HEIGHT,), ("files", "reader", "sources", "notes", "folder")),
 }
-PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.parameters_in(True)}
+PARAMETERS = {parameter.name: parameter for kind in KINDS.values() for parameter in kind.axes}
 
 
 def kind_name(given: object) -> str:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from lrsweep.operators.hierarchical import HierarchicalMatrix
+from lrsweep.operators.hierarchical import LARGEST_LEAF, HierarchicalMatrix
 from lrsweep.operators.protocol import Part, Triangle
 from lrsweep.physics.three_d.cost import FINEST_ACCURACY, is_single_precision
 from lrsweep.physics.three_d.entries import fill_block, summed_rows
@@ -168,6 +168,8 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> Fas
     far = FarField(expansion, kernel.nodes[2].reshape(lines, side), real, team)
     near, size = NearField(kernel, expansion.near_reach, lines, dtype, team), side * per_node
 
+    leaf = LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
+
     def fill(first: int, row: int, column: int, out: Complexes) -> None:
         fill_block(kernel, first + row, first + column, out)
 
@@ -175,7 +177,7 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> Fas
         blocks = []
         for line in range(some.start, some.stop):
             report("factoring the lines", line / some.stop)  # only the caller's thread is heard
-            blocks.append(HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype))
+            blocks.append(HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype, leaf))
         return blocks
 
     with team.without_blas_threads():
