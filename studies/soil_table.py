@@ -35,9 +35,10 @@ def compared(row: np.ndarray, out: Path) -> tuple[np.ndarray, np.ndarray]:
         lrsweep.scattering("exponential", 50, model=name, **soil).squeeze() for name in ("iem", "small_slope")
     )
     ours, by_iem, by_slope = (each.backscatter_db.sel(channel=CHANNELS).values for each in (full, iem, first))
+    errors = full.backscatter_error_db.sel(channel=CHANNELS).values
     print(
         f"s {height}, l/s {ratio:g}, ε {real:g}: less the table {(ours - table).round(1)} "
-        f"± {full.backscatter_error_db.sel(channel=CHANNELS).values.round(1)}, less small slope {(ours - by_slope)[:2].round(1)}, "
+        f"± {errors.round(1)}, less small slope {(ours - by_slope)[:2].round(1)}, "
         f"surfaces {full.realizations.values[:2]}, flags {full.flags.values}, {time.perf_counter() - start:.0f} s",
         flush=True,
     )

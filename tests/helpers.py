@@ -72,6 +72,15 @@ def random_block(count, size, seed=0):
     return np.random.default_rng(seed).standard_normal((count, 2 * size)).view(complex)
 
 
+def assert_same_parts(operator, exact, accuracy):
+    block = random_block(2, exact.size)
+    for one, other in ((operator, exact), (operator.transposed(), exact.transposed())):
+        for part in ("lower", "diagonal", "upper", "whole"):
+            assert distance(block / 2 + one.multiply(part, block), block / 2 + other.multiply(part, block)) < accuracy
+        for triangle in ("lower", "upper"):
+            assert distance(one.solve(triangle, block), other.solve(triangle, block)) < 2 * accuracy
+
+
 def random_system(size=60, strength=0.3, seed=0):
     """A matrix, its operator and three right-hand sides."""
     matrix = np.eye(size) + strength * random_block(size, size, seed) / np.sqrt(size)

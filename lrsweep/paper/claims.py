@@ -259,6 +259,18 @@ def _conductor(sweep: xr.Dataset) -> Iterator[Measure]:
     )
 
 
+def _material_map(sweep: xr.Dataset, material: str, name: str) -> Iterator[Measure]:
+    maps = Ensemble(sweep.sel(material=material, drop=True), sweep["boundary"].item())
+    yield Measure(f"Ours: the series converges on a map of {name}", "ρ", "median", maps.radius, below=1)
+    for subject, method in (("the series", "series"), ("GMRES on Forward-Backward", "forward_backward_gmres")):
+        reached = maps.of("terms_to_tolerance", method).notnull().where(maps.sound)
+        description = f"cases that {method} brings to 1e-3 within {sweep.sizes['term']} terms"
+        yield Measure(f"Ours: {subject} solves a map of {name}", description, "share", reached, above=0.5)
+    gain = maps.of("error") / maps.of("error", "vector_shanks_1")
+    description = "its gain over the series at terms 3 to 6"
+    yield Measure(f"j. Vector Shanks helps on {name}", description, "median", gain.sel(term=slice(3, 6)), above=1)
+
+
 def _composite(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
     scenes = Ensemble(sweep)
     diverges = scenes.diverges.where(scenes.radius.notnull())
@@ -285,6 +297,9 @@ def measures(sweeps: Mapping[str, xr.Dataset]) -> Iterator[Measure]:
     if "large_3d" in sweeps:
         yield from _three_dimensions(sweeps["large_3d"], sweeps["large_2d"], keep_flagged=False)
         yield from _conductor(sweeps["conductor"])
+        for moisture in ("dry", "moist"):
+            yield from _material_map(sweeps["soil_map"], moisture, f"{moisture} soil")
+        yield from _material_map(sweeps["sand_map"], "sand", "sand")
     else:  # small surfaces leak energy, which has no bearing on how their series converge
         yield from _three_dimensions(sweeps["small_3d"], sweeps["small_2d"], keep_flagged=True)
     yield from _composite(sweeps["target"], "with an object")

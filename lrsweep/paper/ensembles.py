@@ -107,7 +107,8 @@ def ensembles(large: bool) -> dict[str, dict[str, Any]]:
     if not large:
         return _COMMON | _three_and_two("small", {"length": 10, "rms_height": [0.4, 0.6, 0.8]}, 5, 20)
     maps = _three_and_two("large", {"length": 24, "rms_height": [0.45, 0.65]}, 16, 48)
-    return _COMMON | maps | {"conductor": read_yaml(bundled("config/conductor.yaml"))}
+    examples = {name: read_yaml(bundled(f"config/{name}.yaml")) for name in ("conductor", "soil_map", "sand_map")}
+    return _COMMON | maps | examples
 
 
 def run_ensemble(config: dict[str, Any], root: Path, cores: int) -> xr.Dataset:
@@ -130,6 +131,7 @@ def describe_ensemble(name: str, sweep: xr.Dataset) -> str:
 
     width = f", width {sweep.attrs['width']:g}" if "width" in sweep.attrs else ""
     scene = "".join(f", {dim.replace('_', ' ')} {listed(dim)}" for dim in SCENE_AXES if dim in sweep.dims)
+    scene += f", material {', '.join(sweep['material'].values)}" if "material" in sweep.dims else ""
     incidence = incidence_name(sweep).replace("_", " ")
     return (
         f"- `{name}`: length {listed('length')}{width}{scene}, rms height {listed('rms_height')}, correlation length "

@@ -27,7 +27,7 @@ BOUNDARIES = {
     "dirichlet_first_kind": Boundary("Dirichlet, first kind", (), "first_kind:FirstKind"),
     "conductor": Boundary("Perfect conductor", (), None, "conductor:Conductor", is_polarised=True),
 }
-# For each kind of material, by polarisation. They are for two dimensions.
+# For each kind of material, by polarisation, on a profile.
 MATERIALS = {
     "impedance": {"neumann": "impedance:ImpedanceTM", "dirichlet": "impedance:ImpedanceTE"},
     "dielectric": dict.fromkeys(("neumann", "dirichlet"), "penetrable:Penetrable"),

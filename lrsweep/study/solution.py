@@ -122,8 +122,8 @@ def solve(
     if check_resolution:
         finer = checked_finer(problem)
         of_levels, levels_move = level_changes(problem, finer, solution.field, angles, tolerance / 2)
-        of_radius, radius_moves = radius_change(problem, finer)
-        changes, flags = of_levels | of_radius, result["flags"].values | levels_move | radius_moves
+        of_radius, _ = radius_change(problem, finer)  # a solved field does not depend on ρ
+        changes, flags = of_levels | of_radius, result["flags"].values | levels_move
         result = result.assign(labelled({**changes, "flags": flags, "flagged": flags > 0}, SOLUTION_VARIABLES, {}))
     converged = result["converged"].values
     if not converged.all():

@@ -37,6 +37,8 @@ def shrunk(config):
         margin = {"margin": 4} if "gap" in config["scene"] else {}
         surface = {"length": 12, "rms_height": 0.05, "correlation_length": 2}
         return config | {"realizations": 2, "surface": surface, "incident": config["incident"] | margin}
+    if "material" in config:
+        return config | {"realizations": 2, "surface": surface | {"length": 2, "width": 2, "rms_height": 0.1}}
     if config["surface"]["length"] < 48:
         surface |= {"length": 4, "rms_height": [0.25, 0.4]} | ({"width": 4} if "width" in config["surface"] else {})
     return config | {"realizations": 2, "surface": config["surface"] | surface}
@@ -76,4 +78,5 @@ def test_paper_writes_every_figure_and_claim(tmp_path, monkeypatch):
     assert "conductor" not in table
     monkeypatch.setattr(reproduce, "write_figures", lambda folder: None)
     assert CliRunner().invoke(main, ["paper", "--out", str(tmp_path), "--cores", "1", "--large"]).exit_code == 0
-    assert "| j. Vector Shanks helps on a conductor" in (tmp_path / "claims.md").read_text()
+    for name in ("a conductor", "moist soil", "sand"):
+        assert f"| j. Vector Shanks helps on {name}" in (tmp_path / "claims.md").read_text()

@@ -11,6 +11,7 @@ import lrsweep
 from lrsweep import AccuracyWarning, InputError, Material, scattering
 from lrsweep.commands.main import main
 from lrsweep.config.files import parse_config
+from lrsweep.flags import Flag
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.validity import misses
 from lrsweep.store.journal import Journal
@@ -25,6 +26,7 @@ PROFILES = {
     "sand": {"material": Material.fluid(1.9, 1.15, 0.8)},
 }
 MAPS = {"conductor": {}, "rigid": {"boundary": "rigid"}, "pressure release": {"boundary": "pressure_release"}}
+MAPS |= {name: PROFILES[name] for name in ("soil", "sand")}
 
 
 @pytest.fixture
@@ -52,8 +54,28 @@ def test_a_slightly_rough_surface_meets_perturbation_theory_within_its_interval(
         full, theory = (each.sel(channel=["hh", "vv"]) for each in (full, theory))
     assert (abs(full.backscatter_db - theory.backscatter_db) <= full.backscatter_error_db).all()
     assert (full.backscatter_error_db <= 0.5).all()
+    assert abs(full.backscatter_db - theory.backscatter_db).max() < 0.3
     assert not full.flagged.any()
     assert ("not the level of a real surface" in full.note) == (dimensions == 2)
+
+
+@pytest.mark.slow
+def test_a_metal_meets_perturbation_theory_or_is_flagged_for_its_plasmons(here):
+    gold = {"material": Material.dielectric(-11.7 + 1.26j), **SLIGHT}
+    with pytest.warns(AccuracyWarning, match="surface wave"):
+        full = scattering("gaussian", 55, length=10, polarisation="v", **gold).sel(channel="vv")
+    assert full.flags & Flag.SURFACE_WAVES
+    assert abs(full.backscatter_db - scattering("gaussian", 55, model="perturbation", **gold).backscatter_db[1]) < 1
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")
+def test_hv_equals_vh_in_the_mean(here):
+    soil = {"rms_height": 0.12, "correlation_length": 0.5, "material": Material.dielectric(4 + 1j)}
+    found = scattering("gaussian", 70, length=8, cutoff_length=0.6, max_realizations=6, cone_angle=0, **soil)
+    hh, _, hv, vh = found.backscatter_db.values.ravel()
+    assert hh - 40 < hv < hh - 10
+    assert hv == pytest.approx(vh, abs=0.5)
 
 
 @given(st.floats(0, 1), st.integers(0, 99))

@@ -18,6 +18,7 @@ from lrsweep.support.progress import report
 LinearMap: TypeAlias = Callable[[Block], Block]
 
 _NEGLIGIBLE = 1e-14
+_STEP_WORK = 20  # for each unknown, in units in which a look at m steps costs m³
 _ROUNDING = 1e-13  # of a dense eigensolver, relative to the largest eigenvalue
 
 
@@ -96,6 +97,8 @@ def arnoldi(
         excess = pairs.errors.max() / (tolerance * abs(pairs.values[0]) + _NEGLIGIBLE)
         if excess <= 1 or steps == most_steps:
             return pairs._replace(vectors=pairs.vectors @ basis[:steps])
-        # A look costs steps³, so the next is put where the errors should be small: they lose a digit in some steps.
-        more_steps = min(math.log10(excess) * (1.5 + steps / 30), steps / 2)
+        # The next look is put where the errors should be small, as they lose a digit in some steps. A crowd of equal
+        # moduli settles far more slowly, so no look comes before the steps have cost as much as it will.
+        expected, cost_of_look = math.log10(excess) * (1.5 + steps / 30), steps**3 / (_STEP_WORK * size)
+        more_steps = min(max(expected, cost_of_look), steps / 2)
         next_look = max(steps + 3 + int(more_steps), _steps_for(pairs.values.size))

@@ -13,6 +13,7 @@ from lrsweep.support.machine import in_bytes, usable_memory
 POINTS_PER_WAVELENGTH = 5.0  # half of the default in two dimensions, since the nodes grow as its square
 FINEST_ACCURACY = 1e-12
 _POINTS_FOR_A_MATERIAL, _MOST_POINTS = 6.0, 25.0
+_POINTS_FOR_A_RADIUS = 3.2  # in each of the lower medium's wavelengths
 OPAQUE = 1.9  # Im √ε from which the lower waves die within a step or two
 _OF_A_MATERIAL = 4  # its kernel has about this many times a perfect reflector's parts
 _STORE_UP_TO = 8000  # unknowns: 1 GB
@@ -32,16 +33,20 @@ def _lower_index(settings: Settings) -> float:
 
 
 def usual_points(settings: Settings) -> float:
-    """A cross-section needs Re √ε + 4 a wavelength. Under 2 Re √ε the lower waves alias, and make false modes."""
+    """A cross-section needs Re √ε + 4 a wavelength. Under 2 Re √ε the lower waves alias, and GMRES slows."""
     if not settings.material:
         return POINTS_PER_WAVELENGTH
     return max(_POINTS_FOR_A_MATERIAL, _lower_index(settings) + 4, 2.05 * _lower_index(settings))
 
 
-def fewest_points(settings: Settings, for_radius: bool) -> float:
+def fewest_points(settings: Settings) -> float:
     """Fewer are flagged."""
-    index = _lower_index(settings)
-    return max(4, index + 3.8, 2 * index if for_radius else 0, 5 if settings.material else 0)
+    return max(4, _lower_index(settings) + 3.8, 5 if settings.material else 0)
+
+
+def has_false_modes(step: float, settings: Settings) -> bool:
+    """Whether the lower waves alias so much that ρ is that of the nodes. On moist soil it is then 0.87 for 0.48."""
+    return _POINTS_FOR_A_RADIUS * _lower_index(settings) * step > settings.wavelength
 
 
 def node_counts(outline: Outline, settings: Settings) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lrsweep.flags import Flag
 from lrsweep.labels import labelled
 from lrsweep.operators.block import BlockOperator, stored_coupling
 from lrsweep.operators.protocol import SplitOperator
@@ -16,7 +17,7 @@ from lrsweep.physics.boundaries import formulation_class
 from lrsweep.physics.plausibility import beam_flags, sparse_nodes_flag
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.beam import Beam3D
-from lrsweep.physics.three_d.cost import chosen_form, fewest_points, node_counts, usual_points
+from lrsweep.physics.three_d.cost import chosen_form, fewest_points, has_false_modes, node_counts, usual_points
 from lrsweep.physics.three_d.entries import direct_coupling, square_block
 from lrsweep.physics.three_d.fast.expansion import Relief
 from lrsweep.physics.three_d.fast.operator import compress
@@ -99,12 +100,13 @@ class Problem3D:
         self, results: Mapping[Any, Any], incidence: Reals, scattering_angle: Reals | None, energy_tolerance: float
     ) -> Flags:
         flags = energy_flag(results["energy_ratio"], energy_tolerance)
-        flags |= sparse_nodes_flag(self.settings, fewest_points(self.settings, for_radius=False))
+        flags |= sparse_nodes_flag(self.settings, fewest_points(self.settings))
         return flags | beam_flags(self.surface, self.settings, incidence, scattering_angle)
 
     @property
     def surface_flags(self) -> Flags:
-        return sparse_nodes_flag(self.settings, fewest_points(self.settings, for_radius=True))
+        is_aliased = has_false_modes(max(self.grid.steps), self.settings) and not self.settings.check_resolution
+        return sparse_nodes_flag(self.settings, fewest_points(self.settings)) | Flag.TOO_FEW_NODES.where(is_aliased)
 
     def picture(self, field: Complexes, incidence: float) -> None:
         return None

@@ -8,6 +8,7 @@ The waves of an opaque medium are short and die quickly. Summed over the nodes t
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -42,7 +43,7 @@ def _radii(index: complex, step: float) -> tuple[Reals, Reals]:
 def _polar_rule(index: complex, step: float) -> tuple[Complexes, Reals]:
     """Offsets x + iy in steps, and their weights."""
     radii, weights = _radii(index, step)
-    points: Complexes = (radii[:, None] * np.exp(1j * math.tau * (np.arange(_ANGLES) + 0.5) / _ANGLES)).ravel()
+    points: Any = (radii[:, None] * np.exp(1j * math.tau * (np.arange(_ANGLES) + 0.5) / _ANGLES)).ravel()
     return points, np.repeat(weights * radii * math.tau / _ANGLES, _ANGLES)
 
 

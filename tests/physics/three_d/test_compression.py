@@ -13,7 +13,7 @@ from lrsweep.physics.three_d.nodes import place_grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
 from lrsweep.physics.three_d.problem import Problem3D
 from lrsweep.support import progress, threads
-from tests.helpers import distance, random_block, surface_of
+from tests.helpers import assert_same_parts, distance, random_block, surface_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")
 BOUNDARIES = ["neumann", "dirichlet", "conductor"]
@@ -22,15 +22,6 @@ BOUNDARIES = ["neumann", "dirichlet", "conductor"]
 def both_forms(surface, boundary, accuracy):
     forms = ("compressed", "on_the_fly")
     return (Problem3D(surface, Settings(boundary, operator=form, accuracy=accuracy)).operator for form in forms)
-
-
-def assert_same_parts(operator, exact, accuracy):
-    block = random_block(2, exact.size)
-    for one, other in ((operator, exact), (operator.transposed(), exact.transposed())):
-        for part in ("lower", "diagonal", "upper", "whole"):
-            assert distance(block / 2 + one.multiply(part, block), block / 2 + other.multiply(part, block)) < accuracy
-        for triangle in ("lower", "upper"):
-            assert distance(one.solve(triangle, block), other.solve(triangle, block)) < 2 * accuracy
 
 
 @settings(max_examples=8, deadline=None)

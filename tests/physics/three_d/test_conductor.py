@@ -145,7 +145,7 @@ def test_every_method_works():
         (Surface.random(), {"polarisation": "h"}, "polarisation is for the boundary conductor"),
         (Surface3D.random(), {"boundary": "conductor", "polarisation": "circular"}, "choose h or v"),
         (Surface3D.random(), {"boundary": "vv"}, "conductor with polarisation v"),
-        (Surface3D.random(), {"boundary": "conductor", "material": lrsweep.Material.dielectric(4)}, "material"),
+        (Surface3D.random(), {"boundary": "neumann", "material": lrsweep.Material.dielectric(4)}, "takes no boundary"),
     ],
 )
 def test_mixed_up_physics_is_refused(surface, physics, words):

@@ -299,7 +299,6 @@ def test_an_impedance_that_stands_for_no_medium_is_flagged():
         (lambda: lrsweep.solve(flat_surface(), 60, material=4 + 1j), "must be an lrsweep.Material"),
         (lambda: lrsweep.solve(flat_surface(), 60, material=SOIL, boundary="rigid"), "write tm or te"),
         (lambda: lrsweep.solve(flat_surface(), 60, material=SAND, frequency="1GHz"), "set wave_speed"),
-        (lambda: lrsweep.solve(lrsweep.Surface3D.random(), 60, material=SOIL), "two dimensions only"),
     ],
 )
 def test_bad_materials_are_refused(call, message):
