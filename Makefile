@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/ready
 READY_TO_SWEEP := .venv/ready-to-sweep
 
-.PHONY: sweep test test-slow test-slurm docs lint benchmark setup pins
+.PHONY: sweep test test-slow test-newest test-slurm docs lint benchmark setup pins
 
 # Bytecode is written for the modules that a sweep loads, which is far quicker than compiling every package.
 sweep: $(READY_TO_SWEEP)
@@ -17,12 +17,19 @@ test: $(READY)
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
+# The quick tests again, on the newest Python that is installed.
+test-newest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python "$$(.ci/newest-python)" .venv/newest
+	$(BIN)/uv pip install --quiet --python .venv/newest/bin/python --compile-bytecode -r requirements.txt -e .
+	.venv/newest/bin/python --version
+	.venv/newest/bin/pytest -n 2 --dist worksteal -m "not slow"
+
 # Needs root on Debian or Ubuntu. It has an environment of its own, as the Slurm plugin slows every Snakemake call.
 test-slurm: $(READY)
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/cluster
 	$(BIN)/uv pip install --quiet --python .venv/cluster/bin/python --compile-bytecode \
 		-r requirements.txt -r requirements-cluster.txt -e .
-	tests/slurm/with_slurm.sh .venv/cluster/bin/python -m pytest tests/slurm/check_slurm.py
+	tests/slurm/with_slurm.sh .venv/cluster/bin/python -m pytest tests/slurm/check_slurm.py tests/execution/test_other_cluster.py
 
 # A broken link is a warning, and any warning fails the build.
 docs: $(READY)

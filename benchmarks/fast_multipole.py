@@ -1,48 +1,74 @@
-"""One solve of 10,000 unknowns to 1e-6, against pyfmmlib's fast multipole method inside SciPy's GMRES."""
+"""One solve of 10,000 unknowns to 1e-6, by pyfmmlib's fast multipole method and by the compressed operator.
+
+Both run inside the same plain GMRES, so the ratio is that of the operators, with their set-up. Forward-Backward needs
+solves with a triangle, which a multipole product cannot give, and what it adds is stated apart.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import pyfmmlib
 from scipy.sparse.linalg import LinearOperator, gmres
 
-import lrsweep
 from benchmarks.measure import best_times, finish, target
+from lrsweep import Surface
+from lrsweep.methods.driver import BEST_SOLVER, solve_system
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.problem import Problem2D
 
-SURFACE, ANGLE, WAVENUMBER = lrsweep.Surface.random(985, 0.2, 1.6), 10.0, 2 * np.pi
+SURFACE, ANGLE, WAVENUMBER, TOLERANCE = Surface.random(985, 0.2, 1.6), np.array([10.0]), 2 * np.pi, 1e-6
+Product = Callable[[np.ndarray], np.ndarray]
 
 
-def multipole() -> np.ndarray:
-    problem = Problem2D(SURFACE, Settings())
+def new_problem() -> Problem2D:
+    return Problem2D(SURFACE, Settings(accuracy=TOLERANCE / 10, single_solve=True))
+
+
+def by_multipoles(problem: Problem2D) -> Product:
     nodes, diagonal = problem.walls[0].nodes, problem.system.kernel().diagonal
-    points, normals = (
-        np.stack([nodes.x, nodes.height], 1),
-        np.stack([-nodes.velocity.imag, np.ones(problem.cost.unknowns)], 1),
-    )
-    kernel, products = pyfmmlib.HelmholtzKernel(WAVENUMBER), []
+    points = np.column_stack([nodes.x, nodes.height])
+    normals = np.column_stack([-nodes.velocity.imag, np.ones(len(points))])
+    kernel = pyfmmlib.HelmholtzKernel(WAVENUMBER)
 
     def apply(field: np.ndarray) -> np.ndarray:
-        products.append(1)
         # Precision level 2 is 0.5e-6: the loosest that can meet the tolerance.
-        layer = pyfmmlib.fmm_part("p", 2, kernel, points, dip_charge=nodes.step * field, dipvec=normals)
-        return diagonal * field - layer
+        return diagonal * field - pyfmmlib.fmm_part(
+            "p", 2, kernel, points, dip_charge=nodes.step * field, dipvec=normals
+        )
 
-    matrix = LinearOperator((problem.cost.unknowns,) * 2, apply, dtype=complex)
-    field, failed = gmres(matrix, problem.right_hand_sides(np.array([ANGLE]))[0], rtol=1e-6, restart=500)
+    return apply
+
+
+def by_compression(problem: Problem2D) -> Product:
+    return lambda field: problem.operator.multiply("whole", field[None])[0]
+
+
+def in_plain_gmres(product_of: Callable[[Problem2D], Product]) -> np.ndarray:
+    problem = new_problem()
+    matrix = LinearOperator((problem.cost.unknowns,) * 2, product_of(problem), dtype=complex)
+    field, failed = gmres(matrix, problem.right_hand_sides(ANGLE)[0], rtol=TOLERANCE, restart=500)
     assert not failed
-    print(f"{problem.cost.unknowns} unknowns, {len(products)} multipole products")
     return field
+
+
+def with_forward_backward() -> np.ndarray:
+    problem = new_problem()
+    return solve_system(problem.operator, problem.right_hand_sides(ANGLE), BEST_SOLVER, TOLERANCE).field[0]
 
 
 def main() -> None:
     fields = {}
-    lrsweep.solve(SURFACE, ANGLE)
-    sides = {"pyfmmlib": multipole, "lrsweep": lambda: lrsweep.solve(SURFACE, ANGLE).surface_field.values[0]}
-    times = best_times({name: lambda name=name: fields.update({name: sides[name]()}) for name in sides}, 3)
+    sides = {
+        "pyfmmlib": lambda: in_plain_gmres(by_multipoles),
+        "compressed": lambda: in_plain_gmres(by_compression),
+        "with Forward-Backward": with_forward_backward,
+    }
+    times = best_times({name: lambda name=name: fields.update({name: sides[name]()}) for name in sides}, 2)
     print(", ".join(f"{name} {seconds:.3f} s" for name, seconds in times.items()))
-    gap = np.linalg.norm(fields["pyfmmlib"] - fields["lrsweep"]) / np.linalg.norm(fields["lrsweep"])
-    target("difference of the two fields", gap, most=1e-4)
-    target("times faster than pyfmmlib", times["pyfmmlib"] / times["lrsweep"], least=50)
+    gaps = np.linalg.norm(np.array(list(fields.values())) - fields["pyfmmlib"], axis=1)
+    target("difference of the fields", gaps.max() / np.linalg.norm(fields["pyfmmlib"]), most=1e-4)
+    target("times faster than pyfmmlib, in the same solver", times["pyfmmlib"] / times["compressed"], least=40)
+    print(f"Forward-Backward gains a further {times['compressed'] / times['with Forward-Backward']:.2g} times")
     finish()
 
 

@@ -1,7 +1,8 @@
-"""Filling the whole matrix, against scipy.special.hankel1 alone on ready-made distances."""
+"""Filling the whole matrix, against SciPy's j1 and y1 on one triangle of ready-made distances."""
 
 import numpy as np
-from scipy.special import hankel1
+from scipy.spatial.distance import pdist
+from scipy.special import j1, y1
 
 from benchmarks.measure import best_times, finish, target
 from lrsweep import Surface
@@ -14,21 +15,16 @@ SIZE = KERNEL.x.size
 
 
 def main() -> None:
-    kernel = KERNEL
-    distances = np.hypot(kernel.x[:, None] - kernel.x, kernel.z[:, None] - kernel.z) + np.eye(SIZE)
-    theirs, ours = np.empty((SIZE, SIZE), dtype=complex), empty_matrix(SIZE)
+    distances = pdist(np.column_stack([KERNEL.x, KERNEL.z]))
+    theirs, ours = np.empty((2, distances.size)), empty_matrix(SIZE)
     sides = {
-        "hankel1": lambda: hankel1(1, distances, out=theirs),
-        "lrsweep": lambda: fill_matrix(kernel, ours),
-        "hankel1, new memory": lambda: hankel1(1, distances),
-        "lrsweep, new memory": lambda: fill_matrix(kernel),
+        "j1 and y1": lambda: (j1(distances, out=theirs[0]), y1(distances, out=theirs[1])),
+        "lrsweep": lambda: fill_matrix(KERNEL, ours),
     }
     times = best_times(sides, 12)
     for name, seconds in times.items():
-        print(f"{name}: {seconds / SIZE**2 * 1e9:.1f} ns an entry")
-    target("fill, times faster than hankel1", times["hankel1"] / times["lrsweep"], least=60)
-    fresh = times["hankel1, new memory"] / times["lrsweep, new memory"]
-    print(f"the same, when the system must first clear new pages: {fresh:.3g}")
+        print(f"{name}: {seconds / SIZE**2 * 1e9:.1f} ns for each entry of the whole matrix")
+    target("fill, times faster than j1 and y1", times["j1 and y1"] / times["lrsweep"], least=5)
     finish()
 
 

@@ -1,5 +1,6 @@
 """Timing and reporting."""
 
+import math
 import resource
 import sys
 import time
@@ -21,10 +22,19 @@ def best_times(sides: dict[str, Callable[[], Any]], rounds: int) -> dict[str, fl
     return best
 
 
-def target(name: str, value: float, *, least: float = -float("inf"), most: float = float("inf")) -> None:
+def target(
+    name: str, value: float, *, least: float = -math.inf, most: float = math.inf, goal: float | None = None
+) -> None:
+    """The bound guards what has been reached, with room for a noisy machine. A goal beyond it is only reported."""
     met = least <= value <= most
-    bound = f"at most {most:g}" if most < float("inf") else f"at least {least:g}"
-    print(f"{name}: {value:.3g} ({bound}: {'met' if met else 'MISSED'})", flush=True)
+    bound = f"at most {most:g}" if most < math.inf else f"at least {least:g}"
+    verdict = f"{bound}: {'met' if met else 'MISSED'}"
+    if goal is not None:
+        shortfall = value / goal if most < math.inf else goal / value
+        verdict += f"; the goal of {goal:g} is " + (
+            "reached" if shortfall <= 1 else f"a factor of {shortfall:.2f} away"
+        )
+    print(f"{name}: {value:.3g} ({verdict})", flush=True)
     if not met:
         _missed.append(name)
 

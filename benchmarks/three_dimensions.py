@@ -2,11 +2,14 @@
 
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
 
+import fmm3dpy
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
 import lrsweep
 from benchmarks.measure import best_times, finish, peak_gigabytes, target
@@ -61,26 +64,33 @@ def against_direct_summation() -> None:
 
 
 def against_fast_multipoles() -> None:
-    import fmm3dpy
-
-    problem = Problem3D(surface_with(128), Settings(accuracy=1e-6, operator="compressed"))
-    grid, block, products = problem.grid, problem.right_hand_sides(np.array([ANGLE])), {}
+    """Both in the same plain GMRES, to 1e-4. Multipoles need no set-up, and ours is counted."""
+    problem = Problem3D(surface_with(128), Settings(accuracy=1e-5, operator="compressed"))
+    grid, rhs, fields = problem.grid, problem.right_hand_sides(np.array([ANGLE]))[0], {}
     diagonal = problem.formulation.kernel().diagonal.ravel()
 
-    def multipoles() -> None:
-        dipoles = np.prod(grid.steps) * block * grid.normals
-        layer = fmm3dpy.hfmm3d(eps=1e-6, zk=WAVENUMBER + 0j, sources=grid.positions, dipvec=dipoles, pg=1).pot
-        products["fmm3dpy"] = diagonal * block[0] - layer
+    def by_multipoles(field: np.ndarray) -> np.ndarray:
+        dipoles = np.prod(grid.steps) * field * grid.normals
+        return (
+            diagonal * field
+            - fmm3dpy.hfmm3d(eps=1e-4, zk=WAVENUMBER + 0j, sources=grid.positions, dipvec=dipoles, pg=1).pot
+        )
 
-    sides = {
-        "fmm3dpy": multipoles,
-        "lrsweep": lambda: products.update(own=problem.operator.multiply("whole", block)[0]),
-    }
-    times = best_times(sides, 2)
-    print(f"{problem.heights.shape} nodes. A product: " + ", ".join(f"{name} {t:.3g} s" for name, t in times.items()))
-    gap = np.linalg.norm(products["fmm3dpy"] - products["own"]) / np.linalg.norm(products["own"])
-    target("difference of the products", gap, most=1e-5)
-    target("product, times faster than fmm3dpy", times["fmm3dpy"] / times["lrsweep"], least=50)
+    def solved(name: str, product: Callable[[np.ndarray], np.ndarray]) -> None:
+        fields[name], failed = gmres(
+            LinearOperator((rhs.size,) * 2, product, dtype=complex), rhs, rtol=1e-4, restart=100
+        )
+        assert not failed
+
+    def ours() -> None:
+        operator = Problem3D(problem.surface, problem.settings).operator
+        solved("lrsweep", lambda field: operator.multiply("whole", field[None])[0])
+
+    times = best_times({"fmm3dpy": lambda: solved("fmm3dpy", by_multipoles), "lrsweep": ours}, 1)
+    print(f"{problem.heights.shape} nodes. A solve: " + ", ".join(f"{name} {t:.3g} s" for name, t in times.items()))
+    gap = np.linalg.norm(fields["fmm3dpy"] - fields["lrsweep"]) / np.linalg.norm(fields["lrsweep"])
+    target("difference of the fields", gap, most=3e-4)
+    target("solve, times faster than with fmm3dpy", times["fmm3dpy"] / times["lrsweep"], least=40)
 
 
 def direct_residual(surface: lrsweep.Surface3D, field: np.ndarray) -> float:

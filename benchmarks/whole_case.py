@@ -1,6 +1,7 @@
 """One case of a sweep, against a plain script and against SciPy used well.
 
-About 2,000 unknowns, 8 angles, 30 terms, first-order scalar and vector Shanks, and the spectrum.
+About 2,000 unknowns, 8 angles and 30 terms. Every side finds the errors and residuals of the series and of first-order
+scalar and vector Shanks against a converged solution, and the six leading eigenvalues to 1e-5.
 """
 
 from collections.abc import Callable
@@ -8,11 +9,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg, special
 from scipy.sparse.linalg import LinearOperator, eigs
+from scipy.spatial.distance import pdist, squareform
 
 import lrsweep
 from benchmarks.measure import best_times, finish, target
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.two_d.problem import Problem2D
+from lrsweep.study.case import CaseStudy
+from lrsweep.study.options import Options
 
 SURFACE = lrsweep.Surface.random(192, 0.35, 1.6)
 ANGLES = np.array([15.0, 20, 30, 45, 60, 90, 120, 150])
@@ -24,10 +28,9 @@ Result = tuple[float, np.ndarray]  # the spectral radius, and error[angle, metho
 
 def matrix(hankel: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     nodes, k = PROBLEM.walls[0].nodes, 2 * np.pi
-    run, rise = nodes.x - nodes.x[:, None], nodes.height - nodes.height[:, None]
-    r = np.sqrt(run**2 + rise**2)
-    np.fill_diagonal(r, 1)
-    a = (hankel(k * r) * (-0.25j * k * nodes.step) * ((rise - nodes.velocity.imag[:, None] * run) / r)).T
+    r, slope = pdist(np.column_stack([nodes.x, nodes.height])), nodes.velocity.imag  # one triangle
+    normal_offset = nodes.height - np.outer(slope, nodes.x) - (nodes.height - slope * nodes.x)[:, None]
+    a = (squareform(hankel(k * r) * (-0.25j * k * nodes.step / r)) * normal_offset).T
     np.fill_diagonal(a, 0.5 - nodes.step * nodes.acceleration.imag / (4 * np.pi * (1 + nodes.velocity.imag**2)))
     return a
 
@@ -66,13 +69,15 @@ def scipy_used_well() -> Result:
         return term - linalg.blas.ztrmv(a, term, diag=1)
 
     b = LinearOperator(a.shape, apply_b, dtype=complex)
-    radius = np.abs(eigs(b, 6, ncv=30, tol=1e-6, return_eigenvectors=False, rng=0)).max()
+    radius = np.abs(eigs(b, 6, ncv=30, tol=1e-5, return_eigenvectors=False, rng=0)).max()
     return radius, errors(a, rhs, exact, lambda block: linalg.blas.ztrmm(1, a, block, diag=1) - block)
 
 
 def ours(operator: str = "auto") -> Result:
-    case = lrsweep.convergence(SURFACE, ANGLES, METHODS, TERMS, operator=operator)
-    return float(case.spectral_radius), case.error.values[:, :, 2:]
+    """Not `convergence`, which adds Forward-Backward's radius, the regimes and the far field."""
+    options = Options(tuple(ANGLES), tuple(METHODS), TERMS, analyses=("spectrum", "histories"))
+    case = CaseStudy(Problem2D(SURFACE, Settings(operator=operator)), options)
+    return case.spectrum.radius, case.histories[0][:, :, 2:]
 
 
 def main() -> None:

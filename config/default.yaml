@@ -1,4 +1,4 @@
-# Every key is optional, and shown here with its default.
+# Every key is optional. All are shown here with their defaults, except that the methods have one more.
 # An axis is one value, a [list], {start: 1, stop: 4, step: 0.5}, or {start: 1, stop: 4, count: 5} with an
 # optional `spacing: log`. Angles are in degrees. Lengths share one unit with the wavelength, and those below suit a
 # wavelength of 1. Any may have a unit, such as 3cm, and bare ones are then metres.
@@ -7,9 +7,10 @@ compute: [spectrum, histories, cross_sections]    # any of them
 seed: 1
 realizations: 8                   # random surfaces in each cell of the grid
 boundary: [neumann, dirichlet]    # axis. Also dirichlet_first_kind; or tm, te, vv, hh, rigid, pressure_release
+polarisation: null                # axis, for a conductor or a dielectric in three dimensions; null is [h, v]
 # An axis of labelled entries, such as {ideal: perfect, sea: {impedance: 0.1-0.04j}, soil: {permittivity: 4+1j},
-# sand: {density: 1.9, sound_speed: 1.15, attenuation: 0.8}}. The boundary is then the polarisation.
-polarisation: null                # axis, for the boundary conductor in three dimensions; null is [h, v]
+# glass: {refractive_index: 1.5}, sand: {density: 1.9, sound_speed: 1.15, attenuation: 0.8}}.
+# On a profile the boundary is then the polarisation. On a height map, leave the boundary out.
 material: null
 wavelength: 1                     # an axis too, if given as a list or range
 frequency: null                   # such as 10GHz, in place of the wavelength
@@ -34,6 +35,24 @@ surface:
   patch_length: null                              # rough over this length only, and flat outside it
   width: null                                     # a width makes the surface three-dimensional
   correlation_length_across: null                 # null is the same as along
+  # The keys of the other spectra. Those with a list may be axes.
+  # correlation_ratio: [4, 10]                    # the correlation length over the rms height, in its place
+  # cutoff_length: [0.25]                         # the shortest ripple
+  # exponent: [3]
+  # wind_speed: [5]                               # in m/s, at 19.5 m for pierson_moskowitz and at 10 m for elfouhaily
+  # wind_direction: 0                             # for a sea in three dimensions: degrees from +x towards +y
+  # spreading: 1                                  # likewise: the s of |cos|^2s about that direction
+  # spectral_strength: [2e-5]
+  # spectral_exponent: [3.25]
+  # amplitude: [0.1]
+  # period: [2]
+  # table: spectrum.csv
+  # record: 0                                     # which of a buoy's spectra
+  # files: "scans/*.csv"
+  # reader:                                       # how to read those files, where they do not say. See help(lrsweep.read_profile)
+  #   {column: null, x_column: null, y_column: null, x_unit: null, height_unit: null, spacing: null, first_index: null,
+  #    bin_width: null, max_gap: null, fill_height: null, sea_level: null, decimal: null, sheet: null, detrend: true,
+  #    skip_lines: null, depth: null, no_data: null, despike: null, at_y: null}
 
 scene:
   circle_radius: null                             # axis. With the next, it places a circular object
@@ -54,9 +73,10 @@ series:
   terms: 30
   tolerance: 1e-3                 # the relative error that counts as solved
 
-# Also scalar_epsilon_8, two_mode_shanks, deflated and forward_backward_gmres.
+# Also scalar_epsilon_8, two_mode_shanks and deflated. The last below is the one to beat, and is not among the defaults.
 # Shanks and epsilon take any order m, which needs 2m + 1 terms.
-methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward, vector_epsilon_8]
+methods: [series, scalar_shanks_1, vector_shanks_1, vector_shanks_6, gmres, forward_backward, vector_epsilon_8,
+          forward_backward_gmres]
 
 cross_section:
   scattering_angle: null          # such as {start: 1, stop: 179, count: 179}, to store mean cross-sections
@@ -67,8 +87,8 @@ eigenvalues:
   dilating_limit: 32              # stop counting dilating eigenvalues here, and mark a lower bound
 
 numerics:
-  points_per_wavelength: null     # along the surface: 10, or 5 in three dimensions. Steep surfaces get more
-  operator: auto                  # or force dense, compressed (2D) or on_the_fly (3D)
+  points_per_wavelength: null     # along the surface: 10, or from 5 in three dimensions. Steep surfaces get more
+  operator: auto                  # or force dense, compressed, or in three dimensions on_the_fly
   accuracy: null                  # of the compressed operator; null is what the analyses need
   energy_tolerance: 0.02          # flag a case whose energy balance is off by more
   high_order: false               # the corrected rule for perfect reflectors. Materials always have it
@@ -97,3 +117,4 @@ cluster:
 plots:
   formats: [png]                  # also pdf, svg
   dpi: 150
+  captions: true                  # false leaves out each figure's title and caption

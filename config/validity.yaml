@@ -13,5 +13,5 @@ surface:
 incident:
   grazing_angle: [30, 40, 50, 60, 70]
 series: {terms: 4}
-methods: [series]
+methods: [series, forward_backward_gmres]
 adaptive: {precision_db: 0.75, max_realizations: 64}

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lrsweep.physics.materials import Material
     from lrsweep.readers.reader import read_profile, read_surface
     from lrsweep.readers.spectrum import read_spectrum
+    from lrsweep.report.figures import plot
     from lrsweep.store.format import open_sweep
     from lrsweep.store.surfaces import load_surface
     from lrsweep.study.convergence import convergence, eigenvalues, modes
@@ -43,6 +44,7 @@ __all__ = [
     "matrix_convergence",
     "modes",
     "open_sweep",
+    "plot",
     "propagate",
     "read_profile",
     "read_spectrum",
@@ -66,6 +68,7 @@ _HOMES = {
     "matrix_convergence": "study.matrix",
     "modes": "study.convergence",
     "open_sweep": "store.format",
+    "plot": "report.figures",
     "read_profile": "readers.reader",
     "read_spectrum": "readers.spectrum",
     "read_surface": "readers.reader",

@@ -13,7 +13,8 @@ import pandas as pd
 import xarray as xr
 
 import lrsweep
-from lrsweep.report.style import BLUE, GREY, VERMILION, panel_grid, save_as
+from lrsweep.report.canvas import panel_grid, save_as
+from lrsweep.report.style import BLUE, GREY, VERMILION
 
 COLUMNS = ["rms_slope", "length", "correlation_length", "spectral_radius"]
 NEAR_BOUNDARY = (0.5, 2)  # of ρ

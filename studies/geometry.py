@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 
 from lrsweep import Surface
-from lrsweep.report.style import BLUE, GREEN, GREY, ORANGE, VERMILION, save_as
+from lrsweep.report.canvas import save_as
+from lrsweep.report.style import BLUE, GREEN, GREY, ORANGE, VERMILION
 
 GRAZING, SCATTERING = 30, 65
 SURFACE = Surface.random(24, 0.3, 1.2, seed=4)

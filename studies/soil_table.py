@@ -20,6 +20,22 @@ ROWS = [
 ]
 
 
+def second_order_hv_db(height: float, correlation_length: float, permittivity: complex) -> float:
+    """Valenzuela's (1967) perturbation theory at 40°, for the whole exponential spectrum. Wavenumbers are over k."""
+    (sine, cosine), scale = (np.sin(np.radians(40)), np.cos(np.radians(40))), 2 * np.pi * correlation_length
+    below = np.sqrt(permittivity - sine**2)
+    reflections = (permittivity * cosine - below) / (permittivity * cosine + below) - (cosine - below) / (
+        cosine + below
+    )
+    radius, azimuth = np.arange(0.001, 12, 0.002)[:, None], np.linspace(0, 2 * np.pi, 360, endpoint=False)
+    u, v = radius * np.cos(azimuth), radius * np.sin(azimuth)
+    densities = [(1 + scale**2 * ((u + shift) ** 2 + v**2)) ** -1.5 for shift in (sine, -sine)]
+    pole = np.sqrt(permittivity - radius**2) + permittivity * np.sqrt(1 - radius**2 + 0j)
+    integral = 2 * np.pi * 0.002 * (radius * abs(u * v / pole) ** 2 * densities[0] * densities[1]).mean(axis=1).sum()
+    level = 2 * np.pi * (height * scale) ** 2  # of the spectrum at zero
+    return 10 * np.log10(8 * np.pi * abs(cosine * (permittivity - 1) * reflections * level) ** 2 * integral)
+
+
 def compared(row: np.ndarray, out: Path) -> tuple[np.ndarray, np.ndarray]:
     _, ratio, real, imaginary, height, *table = row
     soil = {
@@ -35,10 +51,12 @@ def compared(row: np.ndarray, out: Path) -> tuple[np.ndarray, np.ndarray]:
         lrsweep.scattering("exponential", 50, model=name, **soil).squeeze() for name in ("iem", "small_slope")
     )
     ours, by_iem, by_slope = (each.backscatter_db.sel(channel=CHANNELS).values for each in (full, iem, first))
+    by_theory = second_order_hv_db(height, ratio * height, real + 1j * imaginary)
     errors = full.backscatter_error_db.sel(channel=CHANNELS).values
     print(
         f"s {height}, l/s {ratio:g}, ε {real:g}: less the table {(ours - table).round(1)} "
         f"± {errors.round(1)}, less small slope {(ours - by_slope)[:2].round(1)}, "
+        f"HV less second order {ours[2] - by_theory:.1f}, "
         f"surfaces {full.realizations.values[:2]}, flags {full.flags.values}, {time.perf_counter() - start:.0f} s",
         flush=True,
     )

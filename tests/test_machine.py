@@ -1,13 +1,17 @@
 import fcntl
 import os
+import shutil
 import subprocess
 import sys
+import threading
+from unittest import mock
 
 import pytest
 
 from lrsweep import InputError
 from lrsweep.execution.lock import join_writers, lock
-from lrsweep.support import machine
+from lrsweep.support import machine, threads
+from tests.helpers import ROOT
 
 GIGABYTE = 10**9
 
@@ -60,10 +64,42 @@ def test_a_cache_that_cannot_be_used_costs_no_result(tmp_path, fault):
         script = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); {script}"
     else:
         subprocess.run([*command, script], env=environment, check=True)
-        for path in (indexes := list(tmp_path.rglob("*.nbi"))):
+        for path in (files := list(tmp_path.glob("*/lrsweep.*"))):
             path.write_bytes(path.read_bytes()[:30])
-        assert indexes
+        assert files
     assert subprocess.check_output([*command, script], env=environment, text=True) == "2.0\n"
+
+
+def test_compiled_code_serves_another_host_and_folder_but_not_another_source(tmp_path):
+    def says_compiling(folder, before=""):
+        script = f"{before}from lrsweep.physics.trigonometry import polar; polar(2.0, 0.0, 0.0)"
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        ran = subprocess.run(
+            [sys.executable, "-c", script], cwd=folder, env=environment, capture_output=True, check=True
+        )
+        return b"is compiling" in ran.stderr
+
+    shutil.copytree(ROOT / "lrsweep", tmp_path / "lrsweep", copy_function=shutil.copy)
+    assert says_compiling(ROOT)
+    assert not says_compiling(tmp_path, "import socket; socket.gethostname = lambda: 'another'; ")
+    with (tmp_path / "lrsweep/physics/three_d/green.py").open("a") as constants:
+        constants.write("POWERS = 6\n")
+    assert says_compiling(tmp_path)
+
+
+def test_a_worker_keeps_to_one_thread_though_its_blas_cannot_be_seen(monkeypatch):
+    monkeypatch.setattr(threads, "_blas", lambda: mock.Mock(info=list))
+    monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setattr(os, "environ", {})
+    assert threads.given_threads() == 8
+    threads.keep_to_one_thread()
+    assert threads.given_threads() == 1
+
+
+def test_a_team_shares_many_jobs_among_all_its_threads(monkeypatch):
+    monkeypatch.setattr(threads, "given_threads", lambda: 2)
+    both_are_here = threading.Barrier(2, timeout=60)
+    assert threads.Team(2).map(lambda job: (both_are_here.wait(), job)[1], range(6)) == [*range(6)]
 
 
 def test_a_file_system_without_locks_is_not_taken_for_another_run(tmp_path, monkeypatch, caplog):

@@ -33,7 +33,7 @@ MAKERS = {
 }
 PUBLIC = {name: getattr(lrsweep, name) for name in lrsweep.__all__}
 PUBLIC |= {f"{name}.{maker}": getattr(PUBLIC[name], maker) for name, makers in MAKERS.items() for maker in makers}
-OF_ONE_SWEEP = ("run_sweep", "open_sweep", "load_surface")
+OF_ONE_SWEEP = ("run_sweep", "open_sweep", "load_surface", "plot")
 
 
 def run_python(code, names):

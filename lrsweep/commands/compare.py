@@ -26,8 +26,8 @@ def compare(folders: tuple[Path, ...], along: str | None, at: dict[str, Any], me
     Their grids may differ. Each other axis is held at a value that they have in common if there is one, and the
     legend says where they differ.
     """
+    from lrsweep.report.canvas import save_as
     from lrsweep.report.comparison import comparison_figure
-    from lrsweep.report.style import save_as
     from lrsweep.store.format import open_sweep
 
     if len(set(folders)) < 2:

@@ -11,14 +11,16 @@ import xarray as xr
 from lrsweep.errors import InputError
 from lrsweep.labels import incidence_name, labelled, with_source_heights
 from lrsweep.physics.build import make_problem
+from lrsweep.report.canvas import save_as
 from lrsweep.report.case_figures import story_figure, verdict
 from lrsweep.report.layout import place_of
-from lrsweep.report.style import describe, save_as
+from lrsweep.report.style import describe
 from lrsweep.store.folder import Folder, recorded_plan
 from lrsweep.store.format import internally_named, open_store
-from lrsweep.store.surfaces import locate, stored_surface
+from lrsweep.store.surfaces import stored_surface
 from lrsweep.study.analyses import OF_ONE_SURFACE
 from lrsweep.study.story import tell_story
+from lrsweep.sweep.places import locate
 
 
 def worst_case(sweep: xr.Dataset, wanted: Mapping[str, Any], incidence: Sequence[float]) -> dict[str, Any]:

@@ -12,8 +12,9 @@ from lrsweep.commands.file_run import MeasuredRun
 from lrsweep.errors import InputError
 from lrsweep.methods.driver import MOST_TERMS
 from lrsweep.physics.line_sources import sources_at
+from lrsweep.report.canvas import save
 from lrsweep.report.coverage import coverage_figure, path_loss_figure
-from lrsweep.report.style import save, with_unit
+from lrsweep.report.style import with_unit
 from lrsweep.study.path_loss import first_errors_of_the_series, path_table
 from lrsweep.study.propagation import Transmission, propagation_factor, with_earth
 from lrsweep.support.arrays import Reals

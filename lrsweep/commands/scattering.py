@@ -1,5 +1,6 @@
 """`lrsweep scattering`."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ import click
 from lrsweep.commands.options import LENGTH, cores_option, together, wave_options
 from lrsweep.errors import AccuracyWarning
 from lrsweep.physics.models.table import MODELS
+from lrsweep.support.units import length_words
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,6 +60,16 @@ def _table(result: "xr.Dataset", is_light: bool) -> Iterator[str]:
     return ("  ".join(entry.rjust(width) for entry, width in zip(row, widths, strict=True)) for row in rows)
 
 
+def _band(result: "xr.Dataset") -> str:
+    def words(name: str) -> str:
+        return length_words(result.attrs[name], result.attrs.get("length_unit"))
+
+    shortest = f" or shorter than {words('cutoff_length')}" if "cutoff_length" in result.attrs else ""
+    shift = max(filter(math.isfinite, result["truncation_db"].values.flat), key=abs, default=0)
+    left_out = f"Roughness longer than {words('length')}{shortest} is left out."
+    return f"{left_out} By small slope, that moves σ⁰ by {shift:+.1f} dB."
+
+
 @click.command()
 @_spectrum_options
 @wave_options
@@ -90,14 +102,8 @@ def scattering(cluster: str | None, workers: int | None, **options: Any) -> None
         result = find(**given)
     click.echo("\n".join(_table(result, result.attrs["waves"] == "light")))
     if "folder" in result.attrs:
-        sizes = (
-            f"{name.replace('_', ' ')} {result.attrs[name]:.4g}"
-            for name in ("length", "cutoff_length")
-            if name in result.attrs
-        )
-        click.echo(
-            f"The surfaces had {' and '.join(sizes)}. The report is {Path(result.attrs['folder'], 'report.html')}"
-        )
+        click.echo(_band(result))
+        click.echo(f"The report is {Path(result.attrs['folder'], 'report.html')}")
     if result.attrs["note"]:
         click.echo(f"Note: {result.attrs['note']}")
     for doubt in doubts:

@@ -14,8 +14,8 @@ from lrsweep.physics.build import make_problem
 from lrsweep.physics.plausibility import offset_problem
 from lrsweep.physics.protocol import Problem
 from lrsweep.physics.settings import angle_list
+from lrsweep.report.canvas import save
 from lrsweep.report.case_figures import solution_figure
-from lrsweep.report.style import save
 from lrsweep.study.case import CaseStudy
 from lrsweep.study.convergence import case_dataset
 from lrsweep.study.options import Options

@@ -48,14 +48,14 @@ def _draw(plan: Plan, folder: Folder, where: Path, drawn_elsewhere: Callable[[],
     from lrsweep.store.format import open_store
     from lrsweep.store.surfaces import height_source
 
-    sweep, plots = open_store(where / "sweep.zarr"), plan.config.plots
-    write_outputs(sweep, where, plots.formats, plots.dpi, folder.root, height_source(folder, plan), drawn_elsewhere)
+    sweep = open_store(where / "sweep.zarr")
+    write_outputs(sweep, where, plan.config.plots, folder.root, height_source(folder, plan), drawn_elsewhere)
     return sweep
 
 
 def plot(plan: Plan, folder: Folder) -> None:
     if assistant := _assistants.pop() if _assistants else None:
-        assistant.ask(folder.store, plan.config.plots.formats, plan.config.plots.dpi)
+        assistant.ask(folder.store, plan.config.plots)
     from lrsweep.sweep.validity import precision_shortfall
 
     sweep = _draw(plan, folder, folder.root, assistant.answer if assistant else dict)
@@ -63,7 +63,8 @@ def plot(plan: Plan, folder: Folder) -> None:
     if "precision_reached" in sweep and (shortfall := precision_shortfall(sweep)):
         log.info("Warning: %s", shortfall)
     if flagged := int(sweep["flagged"].sum()):
-        log.info("Warning: %d of %d results are flagged. The report says why", flagged, sweep["flagged"].size)
+        results = sweep.attrs["cases_done"] * sweep["flagged"].size // sweep["status"].size
+        log.info("Warning: %d of %d results are flagged. The report says why", flagged, results)
 
 
 def draw_partial(folder: Folder) -> Path:

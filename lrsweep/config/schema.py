@@ -96,6 +96,7 @@ def _figure_format(name: Any) -> str:
 class PlotConfig(Section):
     formats: Annotated[tuple[str, ...], axis_of(_figure_format, ordered=False)] = ("png",)
     dpi: Annotated[Count, Field(ge=30, le=1200)] = 150
+    captions: bool = True
 
 
 def _with_series(names: Any) -> list[str]:

@@ -80,10 +80,10 @@ def compute_cases(plan: Plan, folder: Folder, cores: int, janitor: Janitor, shar
                 for job in jobs if plan.config.adaptive.precision_db else ():
                     store_surface(plan, surfaces, job.case.cell.surface, job.case.realization)
                 log.info("Computing %d cases; workers: %d", len(jobs), workers)
-                with SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs)) as progress:
+                with SweepProgress(len(jobs), sum(job.cost.seconds for job in jobs), workers) as progress:
                     for job, outcome in compute(jobs):
                         _keep(results, job, outcome)
-                        progress.advance(job.cost.seconds)
+                        progress.advance(job.cost.seconds, outcome.seconds)
                         busy += outcome.seconds
                 jobs = _distinct(plan, (job for job in survey(plan, results, shard) if job.status == "pending"))
         log.debug("Seconds in the numerics: %.2f", busy)

@@ -68,6 +68,8 @@ def _by_sweep(plan: Plan, endless: Plan, out: Any, cores: int | None) -> tuple[x
     found = mean_result.from_sweep(sweep, plan, endless)
     chosen = {"length": surface.length, "width": surface.width, "cutoff_length": surface.cutoff_length}
     found.attrs = {"folder": str(folder), **{name: np.ravel(each)[0].item() for name, each in chosen.items() if each}}
+    if config.known_unit:
+        found.attrs["length_unit"] = config.known_unit
     return found, list(_doubts_of_sweep(sweep, found, config.adaptive.precision_db or 0))
 
 

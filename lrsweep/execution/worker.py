@@ -14,6 +14,7 @@ from lrsweep.store.journal import Journal
 from lrsweep.store.results import pack_record
 from lrsweep.store.surfaces import unpack_surface
 from lrsweep.study.options import Options
+from lrsweep.support.threads import keep_to_one_thread
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.survey import Job
 
@@ -64,10 +65,9 @@ def _outcomes(twins: Iterable[Task]) -> Iterator[Outcome]:
 
 def run_cases(tasks: Sequence[Task], numerics_version: int) -> list[Outcome]:
     import scipy.linalg  # noqa: F401, for its own BLAS to be limited too
-    from threadpoolctl import threadpool_limits
 
     if numerics_version != NUMERICS_VERSION:
         raise RuntimeError(f"a worker has numerics version {NUMERICS_VERSION}, and the driver {numerics_version}")
-    threadpool_limits(1)  # also on workers that someone else started: threads change the rounding
+    keep_to_one_thread()
     runs = groupby(tasks, lambda task: (task.surface, task.settings.unpolarised))
     return [outcome for _, twins in runs for outcome in _outcomes(twins)]

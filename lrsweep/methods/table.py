@@ -10,6 +10,7 @@ from lrsweep.errors import InputError, suggest
 class Family(NamedTuple):
     """A method, or one for each order: vector_shanks stands for vector_shanks_1, vector_shanks_2 and so on."""
 
+    title: str
     code: str  # module:function in this folder. The function takes a Run and the order, and yields once a term
     order: Literal["none", "needed", "optional"] = "none"
     least_terms: int = 1  # before the first result
@@ -21,16 +22,22 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "series": Family("series:series", combines_terms=True),
-    "scalar_shanks": Family("shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
-    "vector_shanks": Family("shanks:repeated_vector_shanks", "needed", terms_per_order=2, combines_terms=True),
-    "scalar_epsilon": Family("epsilon:scalar_epsilon", "needed", terms_per_order=2),
-    "vector_epsilon": Family("epsilon:vector_epsilon", "needed", terms_per_order=2, combines_terms=True),
-    "two_mode_shanks": Family("two_mode_shanks:two_mode_method", least_terms=4, combines_terms=True),
-    "deflated": Family("deflation:deflated_method", "optional", needs_modes=True),
-    "gmres": Family("gmres:left_right_gmres", combines_terms=True, vectors_per_term=3),
-    "forward_backward": Family("forward_backward:forward_backward", cost=1.5),
-    "forward_backward_gmres": Family("gmres:forward_backward_gmres", cost=1.5, vectors_per_term=3),
+    "series": Family("Left-Right series", "series:series", combines_terms=True),
+    "scalar_shanks": Family("scalar Shanks", "shanks:repeated_scalar_shanks", "needed", terms_per_order=2),
+    "vector_shanks": Family(
+        "vector Shanks", "shanks:repeated_vector_shanks", "needed", terms_per_order=2, combines_terms=True
+    ),
+    "scalar_epsilon": Family("scalar epsilon", "epsilon:scalar_epsilon", "needed", terms_per_order=2),
+    "vector_epsilon": Family(
+        "vector epsilon", "epsilon:vector_epsilon", "needed", terms_per_order=2, combines_terms=True
+    ),
+    "two_mode_shanks": Family("two-mode Shanks", "two_mode_shanks:two_mode_method", least_terms=4, combines_terms=True),
+    "deflated": Family("subtraction", "deflation:deflated_method", "optional", needs_modes=True),
+    "gmres": Family("GMRES", "gmres:left_right_gmres", combines_terms=True, vectors_per_term=3),
+    "forward_backward": Family("Forward-Backward", "forward_backward:forward_backward", cost=1.5),
+    "forward_backward_gmres": Family(
+        "GMRES on Forward-Backward", "gmres:forward_backward_gmres", cost=1.5, vectors_per_term=3
+    ),
 }
 DEFAULT_METHODS = (
     "series",
@@ -59,6 +66,14 @@ def family_and_order(name: str) -> tuple[Family, int]:
     """A name without a number has order 0."""
     stem, order = _split(name)
     return FAMILIES[stem], order
+
+
+def method_title(name: str) -> str:
+    """In words. Anything but a method's name is left as it is."""
+    stem, order = _split(name)
+    if stem not in FAMILIES:
+        return name
+    return f"{FAMILIES[stem].title}, order {order}" if order else FAMILIES[stem].title
 
 
 def first_term(name: str) -> int:

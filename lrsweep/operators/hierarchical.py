@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrsweep.support.arrays import Block, Complexes, Indices
+from lrsweep.support.compiled import compiled
 
 LARGEST_LEAF = 72
 _FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 12, 3, 3
@@ -29,6 +30,15 @@ class _Level(NamedTuple):
         short = first @ columns.reshape(*self.left.shape[:3], -1)
         mixed = core @ short.reshape(len(core), -1, short.shape[-1])
         return columns + (last @ mixed.reshape(short.shape)).reshape(columns.shape)
+
+
+@compiled()
+def _inverses(squares: Complexes) -> Complexes:
+    """In their own precision. NumPy would work in double."""
+    out = np.empty_like(squares)
+    for number in range(len(squares)):
+        out[number] = np.linalg.inv(squares[number])
+    return out
 
 
 @cache
@@ -57,7 +67,7 @@ class HierarchicalMatrix:
         leaves = self._squares(fill, side, np.arange(count), np.arange(count))
         spare = np.arange(size, side * count)  # unknowns that only make the leaves equal
         leaves[spare // side, spare % side, spare % side] = 1
-        self._leaves, self._levels = (leaves, np.linalg.inv(leaves)), list[_Level]()
+        self._leaves, self._levels = (leaves, _inverses(leaves)), list[_Level]()
         while count > 1:
             blocks = self._squares(fill, side, np.arange(count), np.arange(count) ^ 1)
             self._levels.append(self._level(blocks.reshape(-1, 2, side, side), threshold))

@@ -1,6 +1,7 @@
 """The paper's claims as measures over an ensemble. Flagged pairs of surface and angle are left out."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -19,8 +20,14 @@ class Ensemble:
     def __init__(self, sweep: xr.Dataset, boundary: str = "neumann", *, keep_flagged: bool = False) -> None:
         self.cases = sweep.sel(boundary=boundary, drop=True).compute()
         self.sound = (self.cases["status"] == "done") & (~self.cases["flagged"] | keep_flagged)
-        self.radius = self.cases["spectral_radius"].where(self.sound.any("grazing_angle"))
-        self.diverges = self.radius >= 1
+
+    @cached_property
+    def radius(self) -> xr.DataArray:
+        return self.cases["spectral_radius"].where(self.sound.any("grazing_angle"))
+
+    @property
+    def diverges(self) -> xr.DataArray:
+        return self.radius >= 1
 
     def of(self, name: str, method: str = "series") -> xr.DataArray:
         values = self.cases[name]
@@ -263,9 +270,10 @@ def _material_map(sweep: xr.Dataset, material: str, name: str) -> Iterator[Measu
     maps = Ensemble(sweep.sel(material=material, drop=True), sweep["boundary"].item())
     yield Measure(f"Ours: the series converges on a map of {name}", "ρ", "median", maps.radius, below=1)
     for subject, method in (("the series", "series"), ("GMRES on Forward-Backward", "forward_backward_gmres")):
-        reached = maps.of("terms_to_tolerance", method).notnull().where(maps.sound)
-        description = f"cases that {method} brings to 1e-3 within {sweep.sizes['term']} terms"
-        yield Measure(f"Ours: {subject} solves a map of {name}", description, "share", reached, above=0.5)
+        terms, most = maps.of("terms_to_tolerance", method), sweep.sizes["term"]
+        description = f"the terms that it needs for 1e-3, with a miss counted as {most + 1}"
+        counted = terms.fillna(most + 1).where(maps.sound)
+        yield Measure(f"Ours: {subject} solves a map of {name}", description, "median", counted, below=most)
     gain = maps.of("error") / maps.of("error", "vector_shanks_1")
     description = "its gain over the series at terms 3 to 6"
     yield Measure(f"j. Vector Shanks helps on {name}", description, "median", gain.sel(term=slice(3, 6)), above=1)

@@ -6,19 +6,20 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lrsweep.paper.examples import ANGLE, CONVERGENT, DIVERGENT, INTERMEDIATE, Example
+from lrsweep.report.canvas import panel_grid
 from lrsweep.report.case_figures import draw_spectrum
 from lrsweep.report.histories import draw_histories
-from lrsweep.report.style import BLUE, GREY, ORANGE, VERMILION, method_styles, panel_grid
+from lrsweep.report.style import BLUE, GREY, ORANGE, VERMILION, method_styles
 from lrsweep.study.convergence import convergence
 from lrsweep.study.solution import solve
 from lrsweep.study.story import Story
 from lrsweep.support.arrays import Complexes
 
-_WIDE = (6.0, 3.8)
+_WIDE = (4.6, 3.0)
 
 
 def _schematic(example: Example) -> Figure:
-    figure, ((axes,),) = panel_grid(1, 1, "The scattering configuration", example.caption, size=(7, 2.9))
+    figure, ((axes,),) = panel_grid(1, 1, "The scattering configuration", example.caption, size=(6.4, 2.6))
     surface, slant = example.surface, np.exp(1j * np.radians(ANGLE))
     axes.fill_between(surface.x, surface.height, -5, color="#DDDDDD", edgecolor="black")
     axes.axhline(0, color=GREY, linestyle=":", linewidth=1)
@@ -35,16 +36,16 @@ def _schematic(example: Example) -> Figure:
     axes.text(11, 12, "scattered field", color=VERMILION)
     axes.text(-27, 3, f"grazing angle {ANGLE:g}°")
     axes.text(14, -4, "z = h(x)")
-    axes.set(xlabel="x", ylabel="z", aspect="equal", xlim=(surface.x[0], surface.x[-1]), ylim=(-5, 17))
+    axes.set(xlabel="x / λ", ylabel="z / λ", aspect="equal", xlim=(surface.x[0], surface.x[-1]), ylim=(-5, 17))
     return figure
 
 
 def _typical_convergence(example: Example, story: Story) -> Figure:
-    figure, ((field, history),) = panel_grid(1, 2, "Convergence in a typical regime", example.caption, size=(4.8, 3.5))
+    figure, ((field, history),) = panel_grid(1, 2, "Convergence in a typical regime", example.caption, size=(3.2, 2.4))
     one_term = solve(example.surface, ANGLE, "series", tolerance=1)["surface_field"][0]
     field.plot(one_term["x"], abs(story.solution["surface_field"]), color="black", label="exact")
     field.plot(one_term["x"], abs(one_term), "--", color=ORANGE, label="one term")
-    field.set(xlabel="x", ylabel="modulus of the surface field")
+    field.set(xlabel="x / λ", ylabel="modulus of the surface field")
     errors = convergence(example.surface, [20, 30, 60, 90, 135], "series", 15)["error"][:, 0]
     draw_histories(
         history,
@@ -57,10 +58,10 @@ def _typical_convergence(example: Example, story: Story) -> Figure:
 
 def _spectra(stories: dict[Example, Story]) -> Figure:
     note = "One surface, scaled. The unit circle is drawn in every panel. " + DIVERGENT.caption
-    figure, (row,) = panel_grid(1, len(stories), "Eigenvalues of B for increasing roughness", note, size=(3.3, 3.4))
+    figure, (row,) = panel_grid(1, len(stories), "Eigenvalues of B for increasing roughness", note, size=(2.1, 2.3))
     for axes, (example, story) in zip(row, stories.items(), strict=True):
         draw_spectrum(axes, story.eigenvalues)
-        axes.set_title(f"rms height {example.rms_height:g}")
+        axes.set_title(f"rms height {example.rms_height:g} λ")
     return figure
 
 
@@ -78,13 +79,19 @@ def _histories(example: Example, story: Story, title: str, methods: Sequence[str
     case = story.case.sel({"method": ["series", *methods]})
     names = case["method"].values.tolist()
     draw_histories(
-        axes, dict(zip(names, case["error"].values, strict=True)), "relative error" + residuals * " and residual"
+        axes,
+        dict(zip(names, case["error"].values, strict=True)),
+        "relative error and residual" if residuals else "relative error",
     )
     for name, style in method_styles(names).items() if residuals else ():
         axes.plot(
-            case["term"], case["residual"].sel({"method": name}), "--", color=style["color"], label=f"{name}, residual"
+            case["term"],
+            case["residual"].sel({"method": name}),
+            "--",
+            color=style["color"],
+            label=f"{style['label']}, residual",
         )
-    axes.legend(fontsize=9)
+    axes.legend()
     return figure
 
 
@@ -106,14 +113,14 @@ def _vectors(example: Example, story: Story, order: int) -> Figure:
             ("best mix of Shanks vectors 1 and 2", nearest, "L⁻¹w₂", field),
         ]
     figure, grid = panel_grid(
-        2, 1, f"Eigenvector {order} against Shanks vector {order}", example.caption, size=(7, 2.4), sharex=True
+        2, 1, f"Eigenvector {order} against Shanks vector {order}", example.caption, size=(6, 1.8), sharex=True
     )
     for axes, (label, vector, other_label, other) in zip(grid.flat, pairs, strict=True):
         axes.plot(x, np.abs(other), color="black", linewidth=1.6, label=other_label)
         axes.plot(x, np.abs(vector), "--", color=ORANGE, linewidth=1.2, label=label)
         axes.set(ylabel="modulus", title=f"cosine {abs(np.vdot(vector, other)):.4f}")
-        axes.legend(fontsize=9)
-    grid[-1, 0].set_xlabel("x")
+        axes.legend()
+    grid[-1, 0].set_xlabel("x / λ")
     return figure
 
 

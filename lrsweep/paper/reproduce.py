@@ -11,8 +11,8 @@ from lrsweep.paper.claims import measures
 from lrsweep.paper.ensembles import describe_ensemble, ensembles, run_ensemble
 from lrsweep.paper.evidence import Finding, weigh
 from lrsweep.paper.figures import paper_figures
-from lrsweep.report.maps import spectral_radius_map
-from lrsweep.report.style import save
+from lrsweep.report.canvas import journal_style, save
+from lrsweep.report.figures import drawn
 
 _FORMATS = ("png", "pdf")
 log = logging.getLogger(__name__)
@@ -28,6 +28,7 @@ def markdown_table(findings: Sequence[Finding]) -> str:
     return "\n".join(lines)
 
 
+@journal_style()
 def write_figures(folder: Path) -> None:
     for number, (name, figure) in enumerate(paper_figures(), 1):
         save(figure, folder / f"{number:02d}_{name}", _FORMATS)
@@ -37,7 +38,7 @@ def reproduce(out: Path, cores: int, large: bool = False) -> None:
     configs = ensembles(large)
     sweeps = {name: run_ensemble(config, out / "ensembles" / name, cores) for name, config in configs.items()}
     write_figures(out / "figures")
-    save(spectral_radius_map(sweeps["neumann"]), out / "figures" / "forward_backward", _FORMATS)
+    save(drawn(sweeps["neumann"], "spectral_radius"), out / "figures" / "forward_backward", _FORMATS)
     findings = [weigh(measure) for measure in measures(sweeps)]
     pd.DataFrame(findings).to_csv(out / "claims.csv", index=False, float_format="%.6g", encoding="utf-8-sig")
     listing = "\n".join(describe_ensemble(name, sweep) for name, sweep in sweeps.items())

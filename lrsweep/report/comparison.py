@@ -2,7 +2,6 @@
 
 import json
 import math
-import textwrap
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError, suggest
-from lrsweep.methods.table import method_name
+from lrsweep.methods.table import method_name, method_title
 from lrsweep.physics.boundaries import boundary_name
-from lrsweep.report.layout import length_words
+from lrsweep.report.canvas import add_legend, first_panels, journal_style, panel_grid
 from lrsweep.report.maps import quantile_of
 from lrsweep.report.scales import Axis
-from lrsweep.report.style import FLAG_MARK, GREY, PALETTE, axis_label, describe, first_panels, panel_grid, unit_of
-from lrsweep.store.surfaces import locate
+from lrsweep.report.style import FLAG_MARK, GREY, PALETTE, axis_label, describe, length_words, shown_unit, unit_of
+from lrsweep.sweep.places import locate
 
 Sweeps = Mapping[str, xr.Dataset]
 _RADIUS, _DIVERGENCE, _BACKSCATTER = "median spectral radius ρ", "share with ρ ≥ 1", "mean backscatter σ⁰ (dB)"
@@ -80,7 +79,6 @@ def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
     """Whatever must be alike for the curves to be alike."""
     config, attrs = json.loads(sweep.attrs["config"]), sweep.attrs
     lengths = {
-        "wavelength": attrs.get("wavelength"),
         "3D, width": attrs.get("width"),
         "correlation length across": config["surface"].get("correlation_length_across"),
         "patch length": config["surface"]["patch_length"],
@@ -89,6 +87,11 @@ def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
     return [
         *(describe(sweep, dim, value) for dim, value in place.items()),
         f"{config['surface']['spectrum'].replace('_', ' ')} spectrum",
+        *(
+            [f"wavelength {attrs['wavelength']:.4g} {attrs.get('length_unit', '')}".strip()]
+            if "wavelength" in attrs
+            else []
+        ),
         *(f"{name} {length_words(sweep, float(value))}" for name, value in lengths.items() if value),
         *([f"tolerance {attrs['tolerance']:g} within {sweep.sizes['term']} terms"] if "error" in sweep else []),
         *(f"{attrs[f'cases_{why}']} cases {why}" for why in ("failed", "pending") if attrs[f"cases_{why}"]),
@@ -109,20 +112,20 @@ def _curves(cut: xr.Dataset, method: str) -> dict[str, Curve]:
         curves |= {_RADIUS: Curve(median, (low, high)), _DIVERGENCE: with_interval("divergence_probability")}
     if "error" in cut:
         reached = cut["reach_probability"].sel({"method": method}).isel(term=-1)
-        curves[f"share that reaches the tolerance\nby {method}"] = Curve(reached)
+        curves[f"share that reaches the tolerance\nby {method_title(method)}"] = Curve(reached)
     if "backscatter_db" in cut:
         curves[_BACKSCATTER] = with_interval("backscatter_db")
     return curves
 
 
-def _draw(axes: Axes, curve: Curve, flagged: xr.DataArray, style: Mapping[str, Any]) -> None:
+def _draw(axes: Axes, x: np.ndarray, curve: Curve, flagged: xr.DataArray, style: Mapping[str, Any]) -> None:
     """`flagged` lies along the shared axis. What does not depend on that axis is a level line."""
-    x, values = flagged[flagged.dims[0]].values, curve.values.broadcast_like(flagged).values
+    values = curve.values.broadcast_like(flagged).values
     axes.plot(x, values, **style)
     if curve.spread:
         low, high = (end.broadcast_like(flagged).values for end in curve.spread)
         axes.vlines(x, low, high, color=style["color"], alpha=0.3, linewidth=2 * style["linewidth"])
-    larger_mark: dict[str, Any] = FLAG_MARK | {"s": 70}
+    larger_mark: dict[str, Any] = FLAG_MARK | {"s": 45}
     axes.scatter(x[flagged.values], values[flagged.values], **larger_mark)
 
 
@@ -136,6 +139,7 @@ def _finish(axes: Axes, label: str, along: xr.DataArray, is_logarithmic: bool) -
         axes.set_ylim(-0.04, 1.04)
 
 
+@journal_style()
 def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any], method: str) -> Figure:
     along, method = _shared_axis(sweeps, along, fixed), method_name(method)
     for name, sweep in sweeps.items():
@@ -157,8 +161,12 @@ def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any
     note = f"In all: {', '.join(common)}. {_NOTE}" if common else _NOTE
     if any(each.any() for each in flagged.values()):
         note += " △ marks flagged cases."
-    figure, grid = panel_grid(-(-len(labels) // 2), min(2, len(labels)), "Sweeps compared", note, (5.2, 3.0))
+    figure, grid = panel_grid(-(-len(labels) // 2), min(2, len(labels)), "Sweeps compared", note, (3.2, 2.1))
     is_logarithmic = any(Axis.of(sweep, along).is_logarithmic for sweep in sweeps.values())
+    wavelengths, values = {sweep.attrs.get("wavelength") for sweep in sweeps.values()}, sweeps[first][along]
+    unit, size = shown_unit(
+        values.attrs["units"], values.values.max(), wavelengths.pop() if len(wavelengths) == 1 else None
+    )
     for axes, label in zip(first_panels(grid, len(labels)), labels, strict=True):
         for number, name in enumerate(sweeps):
             width = 1.2 + 1.0 * (len(sweeps) - 1 - number)  # wider than those drawn over it, as shares often coincide
@@ -168,19 +176,8 @@ def comparison_figure(sweeps: Sweeps, along: str | None, fixed: Mapping[str, Any
                 "linewidth": width,
                 "markersize": 3 + width,
             }
-            _draw(axes, curves[name][label], flagged[name], style)
-        _finish(axes, label, sweeps[first][along], is_logarithmic)
-    entries = [
-        "\n".join([name, *(textwrap.fill(fact, 30) for fact in facts[name] if fact not in common)]) for name in sweeps
-    ]
-    legend = figure.legend(
-        grid[0, 0].lines[: len(sweeps)],
-        entries,
-        loc="outside right center",
-        frameon=False,
-        fontsize=9,
-        labelspacing=1.2,
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)  # they hold folders' names
+            _draw(axes, sweeps[name][along].values / size, curves[name][label], flagged[name], style)
+        _finish(axes, label, sweeps[first][along].assign_attrs(units=unit), is_logarithmic)
+    entries = ["\n".join([name, *(fact for fact in facts[name] if fact not in common)]) for name in sweeps]
+    add_legend(figure, dict(zip(entries, grid[0, 0].lines, strict=False)))
     return figure

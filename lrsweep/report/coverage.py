@@ -6,7 +6,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrsweep.report.style import BLUE, GREY, VERMILION, panel_grid, warn_on
+from lrsweep.report.canvas import journal_style, panel_grid
+from lrsweep.report.style import BLUE, GREY, VERMILION, warn_on
 from lrsweep.support.arrays import Reals
 
 _SOIL = "#BBBBBB"
@@ -41,11 +42,12 @@ def mark_sources(axes: Axes, sources: np.ndarray) -> None:
     )
 
 
+@journal_style()
 def coverage_figure(
     factor: xr.DataArray, ground: Reals, source: complex, title: str, set_up: str, unit: str | None, doubt: str
 ) -> Figure:
     note = "The field over that of free space. The star is the source. Very fine lobes can show as false patterns."
-    figure, ((axes,),) = panel_grid(1, 1, title, f"{note} {set_up}", size=(10, 3.8))
+    figure, ((axes,),) = panel_grid(1, 1, title, f"{note} {set_up}", size=(6.4, 2.8))
     warn_on(axes, doubt)
     draw_field(axes, factor, 10, "propagation factor (dB)")
     axes.plot(factor["x"], ground, color="black", linewidth=0.8)
@@ -54,8 +56,9 @@ def coverage_figure(
     return figure
 
 
+@journal_style()
 def path_loss_figure(table: pd.DataFrame, title: str, set_up: str, unit: str | None, doubt: str) -> Figure:
-    figure, ((loss,), (terrain,)) = panel_grid(2, 1, title, set_up, size=(9, 2.6), sharex=True, height_ratios=(2, 1))
+    figure, ((loss,), (terrain,)) = panel_grid(2, 1, title, set_up, size=(6.4, 1.8), sharex=True, height_ratios=(2, 1))
     loss.plot(table["range"], table["path_loss_db"], color=BLUE, linewidth=1, label="over this terrain")
     loss.plot(table["range"], table["free_space_loss_db"], "--", color=GREY, label="in free space")
     if table["below_floor"].any():

@@ -1,6 +1,7 @@
 """The ensemble's cross-sections, beside the approximate models."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -10,10 +11,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrsweep.flags import flag_names, list_angles
+from lrsweep.flags import flag_names
 from lrsweep.physics.models.table import MODELS
 from lrsweep.report.backscatter import as_quantity, best_level, quantity_name, shown_angle
-from lrsweep.report.layout import Panels, ensemble_note, panels
+from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
+from lrsweep.report.layout import Panels, ensemble_note, map_axes, panels
 from lrsweep.report.style import (
     BLUE,
     GREEN,
@@ -22,10 +24,10 @@ from lrsweep.report.style import (
     PURPLE,
     SKY,
     VERMILION,
+    as_shown,
     axis_label,
     describe_place,
-    first_panels,
-    panel_grid,
+    name_panel,
     warn_on,
 )
 from lrsweep.support.intervals import variance_interval
@@ -44,7 +46,7 @@ _CURVES: dict[str, dict[str, Any]] = {
 }
 _CROSS_POLARISED: dict[str, Any] = {"label": "computed, cross-polarised", "color": PURPLE, "linewidth": 1.1}
 _BELOW_FLOOR: dict[str, Any] = {"label": "below the numerical floor", "color": "black", "marker": "x", "linestyle": ""}
-_MOST_BARS = 12
+_MOST_BARS, _MOST_PANELS = 12, 6
 _DECADES = 5
 _OVER_NOISE = 10  # the mean of n incoherent amplitudes has 1/n of their power, which would pass for a coherent part
 
@@ -80,15 +82,16 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
     step = -(-angles.size // _MOST_BARS)
     barred = slice(step // 2, None, step)
     axes.vlines(angles[barred], low[barred], high[barred], color=BLUE, alpha=0.5, linewidth=1.5)
-    unit = "steradian" if "width" in cell.attrs else "radian"
+    unit = "sr" if "width" in cell.attrs else "rad"
     top = np.nan_to_num([mean, cell["coherent_bistatic"].values.ravel()]).max() or 1
     bottom = 10.0**-_DECADES * (np.nan_to_num(mean).max() or top)
     axes.set(
         ylim=(bottom, 30 * top),
         xlabel="scattering angle (°)",
-        ylabel=f"BRDF per {unit}" if is_light else f"per {unit}",
+        ylabel=f"BRDF (1/{unit})" if is_light else f"share of the power (1/{unit})",
     )
     axes.set_yscale("log")
+    axes.minorticks_off()
     warn_on(axes, _flag_warning(cell))
 
 
@@ -103,67 +106,87 @@ def _flag_warning(cell: xr.Dataset) -> str:
     return words
 
 
-def cross_section_figure(sweep: xr.Dataset) -> Figure:
+def cross_section_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     title = "Mean bistatic cross-section"
     if "transverse_angle" in sweep.dims:
         sweep = sweep.sel(transverse_angle=0, method="nearest")
         title += f", {abs(sweep['transverse_angle'].item()):g}° from the plane of incidence"
-    layout = panels(sweep, (), 12, extra=["grazing_angle"])
+    layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle"])
     return _curves_figure(
-        sweep, layout, title, _draw_curves, "The coherent part is drawn where it stands out from chance."
+        sweep, layout, title, _draw_curves, own, "The coherent part is drawn where it stands out from chance."
     )
 
 
 def _curves_figure(
-    sweep: xr.Dataset, layout: Panels, title: str, draw: Callable[[Axes, xr.Dataset], None], remark: str = ""
+    sweep: xr.Dataset,
+    layout: Panels,
+    title: str,
+    draw: Callable[[Axes, xr.Dataset], None],
+    own: OwnAxes,
+    remark: str = "",
 ) -> Figure:
     notes = (
-        "Bars are 95% intervals, and any theory is for the incoherent part.",
+        "Bars are 95% intervals, and any model is for the incoherent part.",
         remark,
         layout.note,
         ensemble_note(sweep),
     )
     note = " ".join(filter(None, notes))
-    figure, grid = panel_grid(layout.rows, layout.columns, title, note, size=(4.4, 3.3))
-    legend: Mapping[str, Any] = {}
-    for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
+    figure, drawn = panels_on(own, len(layout.places), layout.columns, title, note, (3.2, 2.4))
+    for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
         draw(axes, sweep.sel(place))
-        axes.set_title(describe_place(sweep, place), fontsize=9)
-        legend = {**legend, **{str(line.get_label()): line for line in axes.lines}}
-    if legend:
-        figure.legend(legend.values(), legend, loc="outside right center", frameon=False, fontsize=9)
+        name_panel(axes, describe_place(sweep, place))
+        if number % layout.columns and not own:
+            axes.set_ylabel("")
+    add_legend(figure, {str(line.get_label()): line for axes in drawn for line in axes.lines}, own)
     return figure
 
 
-def _draw_backscatter(axes: Axes, cell: xr.Dataset) -> None:
+def _draw_backscatter(along: str | None, axes: Axes, cell: xr.Dataset) -> None:
+    """If no axis varies, the full solution and the models stand side by side."""
     cell, cross = _co_and_cross(cell)
-    angles = shown_angle(cell).values
-    levels, low, high = (as_quantity(cell, each).values.ravel() for each in best_level(cell))
-    axes.plot(angles, levels, marker="o", markersize=4, **_CURVES["incoherent_bistatic"])
-    axes.vlines(angles, low, high, color=BLUE, alpha=0.5)
-    if (below := cell["backscatter_below_floor"].values.ravel()).any():
-        axes.plot(angles[below], levels[below], markersize=8, **_BELOW_FLOOR)
-    for name, style in _MODEL_STYLES.items():
+    shown = (
+        as_shown(shown_angle(cell) if along == "grazing_angle" else cell[along], cell.attrs.get("wavelength"))
+        if along
+        else None
+    )
+    x, step = (np.zeros(1), 1) if shown is None else (shown.values, 0)
+
+    def draw_computed(part: xr.Dataset, places: np.ndarray, **style: Any) -> np.ndarray:
+        levels, low, high = (as_quantity(cell, each).values.ravel() for each in best_level(part))
+        if np.isfinite(levels).any():
+            axes.plot(places, levels, markersize=4, **style)
+            axes.vlines(places, low, high, color=style["color"], alpha=0.5)
+        if (below := part["backscatter_below_floor"].values.ravel()).any():
+            axes.plot(places[below], levels[below], markersize=8, **_BELOW_FLOOR)
+        return levels[np.isfinite(levels)]
+
+    known = draw_computed(cell, x, marker="o", **_CURVES["incoherent_bistatic"])
+    for (number, (name, style)), marker in zip(enumerate(_MODEL_STYLES.items(), 1), cycle("^vDP")):
         if np.isfinite(curve := as_quantity(cell, cell[f"{name}_backscatter_db"]).values.ravel()).any():
-            axes.plot(angles, curve, marker="_", **style)
-    if cross and np.isfinite(curve := as_quantity(cell, best_level(cross).value).values.ravel()).any():
-        axes.plot(angles, curve, marker="s", markersize=3, **_CROSS_POLARISED)
-        levels = np.append(levels, curve)
-    if (known := levels[np.isfinite(levels)]).size:
-        axes.set_ylim(known.min() - 12, known.max() + 15)
-    flagged = angles[cell["flagged_fraction"].values.ravel() > 0]
-    if flagged.size:
-        warn_on(axes, f"flagged cases at {list_angles(flagged)}")
-    axes.set(xlabel=axis_label(shown_angle(cell)), ylabel=quantity_name(cell))
+            axes.plot(x + step * number, curve, marker=marker, markersize=2 + 2 * step, linewidth=1, **style)
+    if cross:
+        known = np.append(known, draw_computed(cross, x, marker="s", **_CROSS_POLARISED))
+    if known.size:
+        axes.set_ylim(known.min() - 8, known.max() + 10)
+    if flagged := np.count_nonzero(cell["flagged_fraction"] > 0):
+        warn_on(axes, f"flagged cases at {flagged} of {x.size} points")
+    axes.set_ylabel(quantity_name(cell))
+    if shown is None:
+        axes.set(xticks=[], xmargin=0.15)
+    else:
+        axes.set_xlabel(axis_label(shown))
     axes.grid(alpha=0.25)
 
 
-def backscatter_figure(sweep: xr.Dataset) -> Figure:
+def backscatter_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     """All panels share one scale, so that polarisations and materials can be compared by eye."""
+    along = next((dim for dim in ("grazing_angle", *map_axes(sweep)) if sweep.sizes[dim] > 1), None)
+    layout = panels(sweep, [along] if along else [], _MOST_PANELS, ["grazing_angle"])
     title = "Mean backscatter, without its coherent part"
-    figure = _curves_figure(sweep, panels(sweep, (), 12), title, _draw_backscatter)
-    if limits := [axes.get_ylim() for axes in figure.axes if not axes.get_autoscaley_on()]:
-        for axes in figure.axes:
+    figure = _curves_figure(sweep, layout, title, partial(_draw_backscatter, along), own)
+    if limits := [axes.get_ylim() for axes in own or figure.axes if not axes.get_autoscaley_on()]:
+        for axes in own or figure.axes:
             axes.set_ylim(np.min(limits), np.max(limits))
     return figure
 

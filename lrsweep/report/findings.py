@@ -8,9 +8,9 @@ import xarray as xr
 
 from lrsweep.flags import Flag
 from lrsweep.labels import COORDINATES
-from lrsweep.methods.table import family_and_order
+from lrsweep.methods.table import family_and_order, method_title
 from lrsweep.report.layout import cell_dims, map_axes
-from lrsweep.report.style import describe, long_name, unit_of, with_unit
+from lrsweep.report.style import as_shown, describe, long_name, rounded, unit_of, with_unit
 from lrsweep.support.arrays import Reals
 from lrsweep.support.intervals import proportion_interval
 from lrsweep.sweep.statistics import sample_quantiles
@@ -42,7 +42,7 @@ class Finding(NamedTuple):
 def _spans(values: np.ndarray, chosen: np.ndarray) -> str:
     runs = np.split(np.flatnonzero(chosen), np.flatnonzero(np.diff(np.flatnonzero(chosen)) > 1) + 1)
     return " and ".join(
-        f"{values[run[0]]:.4g}" + (f" to {values[run[-1]]:.4g}" if run.size > 1 else "") for run in runs
+        rounded(values[run[0]]) + (f" to {rounded(values[run[-1]])}" if run.size > 1 else "") for run in runs
     )
 
 
@@ -52,9 +52,10 @@ def _where(sweep: xr.Dataset, condition: xr.DataArray) -> list[str]:
     others = [dim for dim in cell_dims(sweep) if dim not in (up, across)]
     grid = condition.all(others).transpose(across, up).values
     varied = " and ".join(COORDINATES[dim].long_name for dim in others if sweep.sizes[dim] > 1)
+    shown = as_shown(sweep[up], sweep.attrs.get("wavelength"))
     lines = [
         f"At {describe(sweep, across, value)}: {COORDINATES[up].long_name} "
-        + with_unit(_spans(sweep[up].values, row), unit_of(sweep[up]))
+        + with_unit(_spans(shown.values, row), unit_of(shown))
         + (f", for every {varied}." if varied else ".")
         for value, row in zip(sweep[across].values, grid, strict=True)
         if row.any()
@@ -64,7 +65,7 @@ def _where(sweep: xr.Dataset, condition: xr.DataArray) -> list[str]:
     return [*lines[:: -(-len(lines) // _MOST_LINES)], "These are samples: summary.csv has every cell."]
 
 
-def _of_results(sweep: xr.Dataset, values: xr.DataArray) -> np.ndarray:
+def of_results(sweep: xr.Dataset, values: xr.DataArray) -> np.ndarray:
     """Over all results that are done, as array[result] or array[result, method]."""
     order = (*sweep["flags"].dims, ...)
     done = (sweep["status"] == "done").broadcast_like(sweep["flags"]).transpose(*order).values
@@ -75,7 +76,7 @@ def _flag_note(flags: np.ndarray) -> str:
     return f" △ {np.count_nonzero(flags)} of those results are flagged." if flags.any() else ""
 
 
-def _goal(sweep: xr.Dataset) -> str:
+def goal_words(sweep: xr.Dataset) -> str:
     return f"an error of {sweep.attrs['tolerance']:g} within {sweep.sizes['term']} terms"
 
 
@@ -92,7 +93,7 @@ def _safe(sweep: xr.Dataset) -> Finding:
     is_sound = (sweep["flagged_fraction"] == 0).all("grazing_angle") & (sweep["realizations_failed"] == 0)
     safe, cells = reached & converges & is_sound, int((sweep["realizations_done"] > 0).sum())
     summary = (
-        f"In {int(safe.sum())} of {cells} cells, the series reached {_goal(sweep)} on every surface "
+        f"In {int(safe.sum())} of {cells} cells, the series reached {goal_words(sweep)} on every surface "
         f"at every {_incidence(sweep)}, with {'ρ < 1 and ' if has_spectrum else ''}no flag."
     )
     if safe.any():
@@ -113,79 +114,79 @@ def _safe(sweep: xr.Dataset) -> Finding:
 
 
 def _slow(sweep: xr.Dataset) -> Finding:
-    heading, converges = "Where ρ < 1 is not enough", _of_results(sweep, sweep["spectral_radius"]) < 1
+    heading, converges = "Where ρ < 1 is not enough", of_results(sweep, sweep["spectral_radius"]) < 1
     if not converges.any():
         return Finding(heading, "No surface had ρ < 1.")
-    needed = _of_results(sweep, sweep["terms_to_tolerance"].sel({"method": "series"}, drop=True))[converges]
-    growth = _of_results(sweep, sweep["transient_growth"])[converges].max()
-    summary = f"Of the {needed.size} results with ρ < 1, {np.isnan(needed).sum()} did not reach {_goal(sweep)}. "
+    needed = of_results(sweep, sweep["terms_to_tolerance"].sel({"method": "series"}, drop=True))[converges]
+    growth = of_results(sweep, sweep["transient_growth"])[converges].max()
+    summary = f"Of the {needed.size} results with ρ < 1, {np.isnan(needed).sum()} did not reach {goal_words(sweep)}. "
     summary += (
         f"On the way, a residual grew to as much as {growth:,.1f} times its first value."
         if growth > 1
         else "No residual rose above its first value."
     )
-    return Finding(heading, summary + _flag_note(_of_results(sweep, sweep["flags"])[converges]))
+    return Finding(heading, summary + _flag_note(of_results(sweep, sweep["flags"])[converges]))
 
 
 def _divergent(sweep: xr.Dataset) -> Finding:
     probability = sweep["divergence_probability"].compute()
     unsafe = probability >= 0.5
-    regimes = _of_results(sweep, sweep["regime"]) if "regime" in sweep else np.array([], dtype=str)
+    regimes = of_results(sweep, sweep["regime"]) if "regime" in sweep else np.array([], dtype=str)
     summary = f"Half or more of the surfaces had ρ ≥ 1 in {int(unsafe.sum())} of {int(probability.count())} cells."
     if (diverging := regimes != "convergent").any():
         useful = np.mean(regimes[diverging] == "semi_convergent")
         summary += f" Stopping early still came within 10% in {useful:.0%} of the {diverging.sum()} results with ρ ≥ 1."
-        summary += _flag_note(_of_results(sweep, sweep["flags"])[diverging])
+        summary += _flag_note(of_results(sweep, sweep["flags"])[diverging])
     if undecided := int(sweep["realizations_undecided"].sum()):
         summary += f" In {undecided} cases ρ is within its error of 1, and the intervals are widened for them."
     return Finding("Where it diverges", summary, _where(sweep, unsafe))
 
 
-class _Score(NamedTuple):
+class Score(NamedTuple):
     name: str
     share: float
     costs: Reals  # the median and the 90th percentile; infinite beyond the budget
     needs_modes: bool
 
 
-def _score(name: str, terms: Reals, budget: int) -> _Score:
+def _score(name: str, terms: Reals, budget: int) -> Score:
     family, _ = family_and_order(name)
     costs = np.where(family.cost * terms <= budget, family.cost * terms, np.inf)
-    return _Score(name, np.isfinite(costs).mean(), sample_quantiles(costs, [0.5, 0.9]), family.needs_modes)
+    return Score(name, np.isfinite(costs).mean(), sample_quantiles(costs, [0.5, 0.9]), family.needs_modes)
+
+
+def method_scores(sweep: xr.Dataset) -> list[Score]:
+    """The best first."""
+    terms, names = of_results(sweep, sweep["terms_to_tolerance"]), sweep["method"].values.tolist()
+    scores = [_score(name, needed, sweep.sizes["term"]) for name, needed in zip(names, terms.T, strict=True)]
+    return sorted(scores, key=lambda score: (score.needs_modes, -score.share, *score.costs))
 
 
 def _methods(sweep: xr.Dataset) -> Finding:
-    heading, budget = "Which method to use", sweep.sizes["term"]
-    terms = _of_results(sweep, sweep["terms_to_tolerance"])
-    if terms.size == 0:
+    heading, budget, flags = "Which method to use", sweep.sizes["term"], of_results(sweep, sweep["flags"])
+    if flags.size == 0:
         return Finding(heading, "No case is done.")
-    scores = [
-        _score(name, needed, budget) for name, needed in zip(sweep["method"].values.tolist(), terms.T, strict=True)
-    ]
-    scores.sort(key=lambda score: (score.needs_modes, -score.share, *score.costs))
-    goal = f"an error of {sweep.attrs['tolerance']:g} for the cost of {budget} terms of the series"
-    best = scores[0]
-    summary = f"Of those tried, {best.name}: no other reached {goal} more often."
+    scores, error = method_scores(sweep), f"an error of {sweep.attrs['tolerance']:g}"
+    summary = f"At equal cost, {method_title(scores[0].name)} reached {error} most often."
     if len(scores) == 1:
-        summary = f"Only {best.name} was tried, for {goal}."
-    elif not best.share:
-        summary = f"None reached {goal}."
-    if best.share < 1:
-        summary += " For the cases that were missed, try forward_backward_gmres with more terms."
-    summary += f" The table counts all {len(terms)} results, failures included."
+        summary = f"Only the Left-Right series was tried, for {error}."
+    elif not scores[0].share:
+        summary = f"No method reached {error}."
+    summary += f" Each could spend as much as {budget} terms of the series."
+    summary += f" The table counts all {flags.size} results, failures included."
     table = [["method", "got there", "median cost", "90th percentile"]] + [
         [
-            f"{score.name} (not ranked: finding its modes costs more)" if score.needs_modes else score.name,
+            method_title(score.name) + (" (not ranked: finding its modes costs more)" if score.needs_modes else ""),
             f"{score.share:.1%}",
             *(f"{cost:.4g}" if np.isfinite(cost) else f"over {budget}" for cost in score.costs),
         ]
         for score in scores
     ]
-    return Finding(heading, summary + _flag_note(_of_results(sweep, sweep["flags"])), table=table)
+    return Finding(heading, summary + _flag_note(flags), table=table)
 
 
 def _flags(sweep: xr.Dataset) -> Finding:
-    flags = _of_results(sweep, sweep["flags"])
+    flags = of_results(sweep, sweep["flags"])
     details = [f"{count} {words}." for flag, words in _FLAG_WORDS.items() if (count := np.count_nonzero(flags & flag))]
     details += [
         f"{count} cases are {why}, and left out."

@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from lrsweep.labels import decibels
+from lrsweep.report.canvas import OwnAxes, panels_on
 from lrsweep.report.layout import ensemble_note, panels
-from lrsweep.report.style import GREY, describe_place, first_panels, panel_grid, warn_on
+from lrsweep.report.style import GREY, describe_place, name_panel, warn_on
 
 _RANGE_DB = 25
-_MOST_PANELS = 12
+_MOST_PANELS = 6
 
 
 def _edges(angles: xr.DataArray, lowest: float) -> np.ndarray:
@@ -28,7 +29,7 @@ def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
     mesh = axes.pcolormesh(np.cos(beta) * np.cos(phi), np.sin(phi), level, norm=norm, cmap="magma", rasterized=True)
     specular = np.cos(np.radians(cell["grazing_angle"].item()))
     axes.plot(specular, 0, "+", color="#56E9E0", markersize=9)
-    axes.plot(-specular, 0, "o", color="#56E9E0", markersize=17, markerfacecolor="none")
+    axes.plot(-specular, 0, "o", color="#56E9E0", markersize=13, markerfacecolor="none")
     axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
     axes.set(xlabel="direction cosine along x", ylabel="along y")
@@ -37,13 +38,15 @@ def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
     return mesh
 
 
-def hemisphere_figure(sweep: xr.Dataset) -> Figure:
+def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle", *{"received"} & set(sweep.dims)])
     note = f"The ring is the way back to the source, and + is specular. {layout.note} {ensemble_note(sweep)}"
-    figure, grid = panel_grid(layout.rows, layout.columns, "Mean incoherent cross-section", note, size=(3.4, 3.4))
+    figure, drawn = panels_on(
+        own, len(layout.places), layout.columns, "Mean incoherent cross-section", note, (2.7, 2.7)
+    )
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
-    for axes, place in zip(first_panels(grid, len(layout.places)), layout.places, strict=True):
+    for axes, place in zip(drawn, layout.places, strict=True):
         mesh = _draw(axes, sweep.sel(place), Normalize(top - _RANGE_DB, top))
-        axes.set_title(describe_place(sweep, place), fontsize=9)
-    figure.colorbar(mesh, ax=figure.axes, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
+        name_panel(axes, describe_place(sweep, place))
+    figure.colorbar(mesh, ax=drawn, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
     return figure

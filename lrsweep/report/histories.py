@@ -1,7 +1,6 @@
 """The methods compared, term by term."""
 
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -9,20 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lrsweep.report.layout import ensemble_note, label_dims
-from lrsweep.report.style import describe_place, method_styles, panel_grid, warn_on
-from lrsweep.study.variables import REGIMES
+from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
+from lrsweep.report.layout import cell_dims, ensemble_note, label_dims, panels
+from lrsweep.report.style import describe_place, method_styles, name_panel
 from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_NUMBERS = 3_000_000  # read for each boundary
+_MOST_PLACES = 4
 _HIGHEST_ERROR = 1e4
 
 
 def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relative error") -> None:
     for name, style in method_styles(curves).items():
         history = np.minimum(curves[name], 1e30)
-        axes.plot(np.arange(1, history.size + 1), history, markevery=max(1, history.size // 15), **style)
+        axes.plot(np.arange(1, history.size + 1), history, markevery=max(1, history.size // 8), **style)
     axes.set(yscale="log", xlabel="terms used", ylabel=label)
     axes.minorticks_off()  # they take longer to draw than all the rest
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
@@ -30,15 +30,6 @@ def draw_histories(axes: Axes, curves: Mapping[str, Reals], label: str = "relati
     values = np.concatenate(list(curves.values()))
     if (values > _HIGHEST_ERROR).any():
         axes.set_ylim(min(np.nanmin(values), 1) / 3, _HIGHEST_ERROR)
-
-
-def _draw_quartiles(axes: Axes, quartiles: Mapping[str, Reals]) -> None:
-    """Bars at a few terms, different for each method so that they do not hide one another."""
-    for number, (name, style) in enumerate(method_styles(quartiles).items()):
-        low, high = np.minimum(quartiles[name], 1e30)
-        step = len(quartiles) * max(1, low.size // 30)
-        terms = np.arange(low.size - number * step // len(quartiles), 0, -step)[::-1]
-        axes.vlines(terms, low[terms - 1], high[terms - 1], color=style["color"], alpha=0.45, linewidth=1.6)
 
 
 def _sample(cases: xr.Dataset) -> xr.Dataset:
@@ -58,39 +49,31 @@ def _sample(cases: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _in_regime(sample: xr.Dataset, regime: str) -> np.ndarray:
-    return sample["regime"].values == regime if "regime" in sample else np.ones(sample["flagged"].shape, dtype=bool)
+def _groups(sample: xr.Dataset) -> Iterator[tuple[str, np.ndarray]]:
+    """The name and the results of each that has any."""
+    groups = {"": np.ones(sample["flagged"].shape, dtype=bool)}
+    if "regime" in sample:
+        converges = sample["regime"].values == "convergent"
+        groups = {"ρ < 1, ": converges, "ρ ≥ 1, ": ~converges}
+    return ((name, chosen) for name, chosen in groups.items() if chosen.any())
 
 
-def methods_figure(sweep: xr.Dataset) -> Figure:
-    names, methods = label_dims(sweep), sweep["method"].values.tolist()
-    places = [dict(zip(names, values, strict=True)) for values in product(*(sweep[dim].values for dim in names))]
-    note = (
-        "Medians over the n results of each panel, with bars between the quartiles. The dotted "
-        "line is the tolerance; a curve that levels out far below it has met the floor of what can be resolved. "
-    ) + ensemble_note(sweep)
-    regimes = REGIMES if "regime" in sweep else ("all results",)
-    figure, grid = panel_grid(len(places), len(regimes), "Methods compared at equal terms used", note, size=(4.0, 3.0))
-    handles = []
-    for row, place in zip(grid, places, strict=True):
-        sample = _sample(sweep.sel(place))
-        for axes, regime in zip(row, regimes, strict=True):
-            chosen = _in_regime(sample, regime) if sample else None
-            errors = sample["error"].values[chosen] if sample else np.empty(0)
-            axes.set_title(
-                f"{describe_place(sweep, place)}: {regime.replace('_', '-')}, n = {len(errors)}", fontsize=10
-            )
-            if len(errors) == 0:
-                axes.set(xticks=[], yticks=[])
-                axes.text(0.5, 0.5, "no such case", ha="center", transform=axes.transAxes)
-                continue
-            levels = np.moveaxis(sample_quantiles(np.moveaxis(errors, 0, -1), [0.25, 0.5, 0.75]), -1, 1)
-            _draw_quartiles(axes, dict(zip(methods, levels[:, ::2], strict=True)))
-            draw_histories(axes, dict(zip(methods, levels[:, 1], strict=True)))
-            if flagged := sample["flagged"].values[chosen].sum():
-                warn_on(axes, f"{flagged} of {len(errors)} flagged")
-            handles = axes.get_legend_handles_labels()[0]
-            axes.axhline(sweep.attrs["tolerance"], color="grey", linestyle=":")
-    if handles:
-        figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
+def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
+    pooled = [dim for dim in cell_dims(sweep) if dim not in label_dims(sweep)]
+    layout, methods = panels(sweep, pooled, _MOST_PLACES), sweep["method"].values.tolist()
+    samples = [(place, _sample(sweep.sel(place))) for place in layout.places]
+    cells = [(place, sample, *group) for place, sample in samples if sample for group in _groups(sample)]
+    remark = "Medians over every cell and angle. The dotted line is the tolerance."
+    note = " ".join(filter(None, [remark, layout.note, ensemble_note(sweep)]))
+    count, columns = max(1, len(cells)), 3 if len(cells) == 3 else int(np.clip(len(cells), 1, 2))
+    figure, drawn = panels_on(own, count, columns, "Methods compared at equal terms used", note, (3.2, 2.2))
+    for axes, (place, sample, name, chosen) in zip(drawn, cells, strict=False):
+        errors = sample["error"].values[chosen]
+        medians = sample_quantiles(np.moveaxis(errors, 0, -1), [0.5])[..., 0]
+        draw_histories(axes, dict(zip(methods, medians, strict=True)))
+        axes.axhline(sweep.attrs["tolerance"], color="grey", linestyle=":")
+        flagged = sample["flagged"].values[chosen].sum()
+        counts = f"{name}{len(errors):,} results" + (f", △ {flagged:,} flagged" if flagged else "")
+        name_panel(axes, describe_place(sweep, place), counts)
+    add_legend(figure, {str(line.get_label()): line for line in drawn[0].lines[: len(methods)]}, own)
     return figure

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.report.style import describe, with_unit
+from lrsweep.report.style import describe, length_words, wavelength_words
 
 
 def cell_dims(sweep: xr.Dataset) -> list[str]:
@@ -46,9 +46,10 @@ class Panels(NamedTuple):
     columns: int
     note: str
 
-    @property
-    def rows(self) -> int:
-        return math.ceil(len(self.places) / self.columns)
+
+def _spread(size: int, count: int) -> np.ndarray:
+    """One value is taken from the middle."""
+    return np.linspace(0, size - 1, count).round().astype(int) if count > 1 else np.array([(size - 1) // 2])
 
 
 def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[str] = ()) -> Panels:
@@ -57,29 +58,22 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
     counts = {dim: min(sweep.sizes[dim], most) for dim in others}
     while math.prod(counts.values()) > most:
         reducible = [dim for dim in others if counts[dim] > 1 and dim != "boundary"]
+        reducible = reducible or ["boundary"]
         counts[max(reducible, key=lambda dim: (dim not in ("material", "polarisation", "received"), counts[dim]))] -= 1
-    values = {
-        dim: sweep[dim].values[np.linspace(0, sweep.sizes[dim] - 1, count).round().astype(int)].tolist()
-        for dim, count in counts.items()
-    }
-    varying = [dim for dim in others if sweep.sizes[dim] > 1 or dim in label_dims(sweep)]
+    values = {dim: sweep[dim].values[_spread(sweep.sizes[dim], count)].tolist() for dim, count in counts.items()}
+    varying = [dim for dim in others if counts[dim] > 1 or dim in label_dims(sweep)]
     places = [
         dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))
     ]
-    fixed = [describe(sweep, dim, values[dim][0]) for dim in others if dim not in varying]
-    notes = [f"Fixed: {', '.join(fixed)}."] if fixed else []
+    fixed = [describe(sweep, dim, values[dim][0]) for dim in others if dim not in varying] + wavelength_words(sweep)
+    notes = [f"At {', '.join(fixed)}."] if fixed else []
     notes += [
-        f"Showing {count} of {sweep.sizes[dim]} values of {dim.replace('_', ' ')}."
+        f"This is {count} of the {sweep.sizes[dim]} values of {dim.replace('_', ' ')}."
         for dim, count in counts.items()
         if count < sweep.sizes[dim]
     ]
-    per_boundary = len(places) // counts["boundary"]
-    columns = len(places) if len(places) <= 3 else per_boundary if per_boundary <= 4 else 3 + (per_boundary % 3 > 0)
+    columns = min(3, len(places)) if len(places) % 4 else 2
     return Panels(places, columns, " ".join(notes))
-
-
-def length_words(sweep: xr.Dataset, length: float) -> str:
-    return with_unit(f"{length:g}", sweep.attrs.get("length_unit"))
 
 
 def realization_range(sweep: xr.Dataset) -> str:
@@ -87,15 +81,17 @@ def realization_range(sweep: xr.Dataset) -> str:
     return f"{done.min()}" if done.min() == done.max() else f"{done.min()} to {done.max()}"
 
 
+def spectrum_title(name: str) -> str:
+    return "Pierson-Moskowitz" if name == "pierson_moskowitz" else name.replace("_", "-").capitalize()
+
+
 def ensemble_note(sweep: xr.Dataset) -> str:
     surface, count = json.loads(sweep.attrs["config"])["surface"], realization_range(sweep)
-    notes = [f"Spectrum: {surface['spectrum'].replace('_', ' ')}.", f"Realizations per cell: {count}."]
+    notes = [f"{spectrum_title(surface['spectrum'])} surfaces, {count} in each cell."]
     if surface["patch_length"]:
         notes.append(f"Rough on a patch of length {length_words(sweep, surface['patch_length'])}.")
     if "width" in sweep.attrs:
-        notes.append(f"Three-dimensional, of width {length_words(sweep, sweep.attrs['width'])}.")
-    if "wavelength" in sweep.attrs:
-        notes.append(f"The wavelength is {length_words(sweep, sweep.attrs['wavelength'])}.")
+        notes.append(f"They are height maps, {length_words(sweep, sweep.attrs['width'])} wide.")
     if (sweep["flagged_fraction"] > 0).any():
         notes.append("△ marks flagged cases: the report says why.")
     notes += [

@@ -3,11 +3,14 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
+from lrsweep.methods.table import method_title
+from lrsweep.report.canvas import OwnAxes
 from lrsweep.report.layout import angle_map_axes, map_axes
-from lrsweep.report.scales import radius_scale, share_scale, terms_scale
-from lrsweep.report.sheet import Captions, Layer, draw_sheet
-from lrsweep.report.style import REGIME_COLOURS, method_styles
+from lrsweep.report.scales import radius_scale, regime_scale, share_scale, terms_scale
+from lrsweep.report.sheet import Captions, Layer, draw_sheet, is_map
+from lrsweep.report.style import REGIME_COLOURS, long_name, method_styles
 
+_MOST_METHODS = 3
 _PERCENTILES = "Bars span the 5th to 95th percentiles."
 
 
@@ -15,18 +18,38 @@ def quantile_of(sweep: xr.Dataset, name: str, level: float = 0.5) -> xr.DataArra
     return sweep[f"{name}_quantile"].sel(quantile=level, drop=True).compute()
 
 
-def reach_map(sweep: xr.Dataset) -> Figure:
-    reached = sweep["reach_probability"].isel(term=-1, drop=True).compute()
-    scale = share_scale("share of realizations that get there", "viridis")
+def _over_angles(sweep: xr.Dataset, shares: xr.DataArray) -> tuple[tuple[str, str], xr.DataArray, str]:
+    """The axes to show, the shares on them, and a note. Two axes of roughness leave no room for the angle."""
+    if sweep.sizes["grazing_angle"] == 1 or not is_map(sweep, map_axes(sweep)):
+        return angle_map_axes(sweep), shares.compute(), ""
+    angles = f"{sweep.sizes['grazing_angle']} {long_name(sweep['grazing_angle'])}s"
+    return map_axes(sweep), shares.mean("grazing_angle").compute(), f"Shares are over all {angles}."
+
+
+def _telling_methods(reached: xr.DataArray) -> list[str]:
+    """The series, the best transform of its terms, and the best of the other methods. Fewer terms break a tie."""
+    scores = reached.mean(set(reached.dims) - {"method"}).to_series().sort_values(ascending=False, kind="stable")
+    transforms = [name for name in scores.index if "shanks" in name or "epsilon" in name]
+    others = [name for name in scores.index if name not in (*transforms, "series")]
+    chosen = dict.fromkeys([*{"series"} & set(scores.index), *transforms[:1], *others[:1], *scores.index])
+    return list(chosen)[:_MOST_METHODS]
+
+
+def reach_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
+    shown, reached, note = _over_angles(sweep, sweep["reach_probability"].isel(term=-1, drop=True))
+    scale, styles = share_scale("share that gets there", "viridis"), method_styles(sweep["method"].values)
+    if is_map(sweep, shown) and len(styles) > _MOST_METHODS:
+        note += f" These are {_MOST_METHODS} of the {len(styles)} methods: the series and the best of each other kind."
+        styles = {name: styles[name] for name in _telling_methods(sweep["reach_probability"])}
     layers = [
-        Layer(reached.sel({"method": name}, drop=True), scale, name, style=style)
-        for name, style in method_styles(sweep["method"].values).items()
+        Layer(reached.sel({"method": name}, drop=True), scale, style["label"], style=style)
+        for name, style in styles.items()
     ]
     title = f"Chance of reaching an error of {sweep.attrs['tolerance']:g} within {sweep.sizes['term']} terms"
-    return draw_sheet(sweep, angle_map_axes(sweep), layers, Captions(title))
+    return draw_sheet(sweep, shown, layers, Captions(title, note.strip()), own)
 
 
-def divergence_map(sweep: xr.Dataset) -> Figure:
+def divergence_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     layer = Layer(
         sweep["divergence_probability"].compute(),
         share_scale("share with ρ ≥ 1"),
@@ -36,42 +59,53 @@ def divergence_map(sweep: xr.Dataset) -> Figure:
     captions = Captions(
         "Probability that the Left-Right series diverges", on_lines="Bars are 95% confidence intervals."
     )
-    return draw_sheet(sweep, map_axes(sweep), [layer], captions)
+    return draw_sheet(sweep, map_axes(sweep), [layer], captions, own)
 
 
-def spectral_radius_map(sweep: xr.Dataset) -> Figure:
+def spectral_radius_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     names = {"Left-Right": "spectral_radius", "Forward-Backward": "forward_backward_spectral_radius"}
     layers = []
     for title, style in method_styles(names).items():
         low, median, high = (quantile_of(sweep, names[title], level) for level in (0.05, 0.5, 0.95))
         layers.append(Layer(median, radius_scale(median), title, median, (low, high), style))
     captions = Captions("Spectral radius of the two iterations", "Each has its own colour scale.", _PERCENTILES)
-    return draw_sheet(sweep, map_axes(sweep), layers, captions)
+    return draw_sheet(sweep, map_axes(sweep), layers, captions, own)
 
 
-def terms_map(sweep: xr.Dataset) -> Figure:
-    most = sweep.sizes["term"]
+def terms_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
+    most, method = sweep.sizes["term"], "series" if "series" in sweep["method"] else sweep["method"].values[0]
     low, median, high = (
-        quantile_of(sweep, "terms_to_tolerance", level).sel({"method": "series"}, drop=True)
+        quantile_of(sweep, "terms_to_tolerance", level).sel({"method": method}, drop=True)
         for level in (0.05, 0.5, 0.95)
     )
     missed = f"the median case does not get there in {most} terms."
-    title = f"Terms of the series needed for an error of {sweep.attrs['tolerance']:g}"
+    title = f"Terms needed for an error of {sweep.attrs['tolerance']:g}: {method_title(method)}"
     on_lines = f"A cross: {missed} {_PERCENTILES} One that passes {most} holds cases that do not."
     captions = Captions(title, f"Grey: {missed}", on_lines)
-    return draw_sheet(sweep, angle_map_axes(sweep), [Layer(median, terms_scale(most), spread=(low, high))], captions)
+    return draw_sheet(
+        sweep, angle_map_axes(sweep), [Layer(median, terms_scale(most), spread=(low, high))], captions, own
+    )
 
 
-def regime_map(sweep: xr.Dataset) -> Figure:
-    shares, scale = sweep["regime_fraction"].compute(), share_scale("share of realizations", "Purples")
-    layers = [
-        Layer(
-            shares.sel(regime_name=name, drop=True),
-            scale,
-            name.replace("_", "-"),
-            style={"color": colour, "marker": marker, "markersize": 4},
-        )
-        for (name, colour), marker in zip(REGIME_COLOURS.items(), "os^", strict=True)
-    ]
+def regime_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
+    shown, shares, of_angles = _over_angles(sweep, sweep["regime_fraction"].sel(regime_name=list(REGIME_COLOURS)))
     note = "Convergent is ρ < 1. Otherwise a case is semi-convergent if some partial sum is within 10%."
-    return draw_sheet(sweep, angle_map_axes(sweep), layers, Captions("Regime of the Left-Right series", note, note))
+    if is_map(sweep, shown):
+        largest = shares.max("regime_name")
+        commonest = xr.DataArray(shares.fillna(0).argmax("regime_name")).where(largest.notnull())
+        layers = [Layer(commonest, regime_scale(), numbers=largest)]
+    else:
+        scale = share_scale("share of realizations")
+        layers = [
+            Layer(
+                shares.sel(regime_name=name, drop=True),
+                scale,
+                name.replace("_", "-"),
+                style={"color": colour, "marker": marker},
+            )
+            for (name, colour), marker in zip(REGIME_COLOURS.items(), "os^", strict=True)
+        ]
+    on_maps = (
+        f"Each cell has the colour of its commonest regime, and any number is that regime's share. {note} {of_angles}"
+    )
+    return draw_sheet(sweep, shown, layers, Captions("Regime of the Left-Right series", on_maps.strip(), note), own)

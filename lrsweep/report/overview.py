@@ -9,8 +9,18 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from lrsweep.report.layout import length_words, place_of, realization_range, result_dims
-from lrsweep.report.style import axis_label, describe, describe_place, draw_heights, panel_grid
+from lrsweep.report.canvas import journal_style, panel_grid
+from lrsweep.report.layout import place_of, realization_range, result_dims, spectrum_title
+from lrsweep.report.style import (
+    as_shown,
+    axis_label,
+    describe,
+    describe_place,
+    draw_heights,
+    length_words,
+    name_panel,
+    rounded,
+)
 
 # From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
 HeightSource: TypeAlias = Callable[[Mapping[str, Any]], xr.DataArray]
@@ -21,19 +31,20 @@ _MOST_WAVELENGTHS = 256
 
 def _listing(values: np.ndarray) -> str:
     if values.size > _MOST_LISTED:
-        return f"{values.size} values from {values[0]:.4g} to {values[-1]:.4g}"
-    return ", ".join(f"{value:.4g}" for value in values)
+        return f"{values.size} values from {rounded(values[0])} to {rounded(values[-1])}"
+    return ", ".join(map(rounded, values))
 
 
 def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
     config = json.loads(sweep.attrs["config"])
     surface, beam_width = config["surface"], config["incident"]["beam_width"]
-    unit = sweep.attrs.get("length_unit")
+    wavelengths, unit = np.atleast_1d(config["wavelength"]), sweep.attrs.get("length_unit")
     facts = {
-        "wavelength": _listing(np.atleast_1d(config["wavelength"]))
-        + (f" {unit}" if unit else ", in the same unit as every length"),
+        "wavelength": ", ".join(length_words(sweep, each) for each in wavelengths[:_MOST_LISTED])
+        if unit
+        else _listing(wavelengths),
         "boundary": ", ".join(describe(sweep, "boundary", name) for name in sweep["boundary"].values),
-        "spectrum": surface["spectrum"].replace("_", " "),
+        "spectrum": spectrum_title(surface["spectrum"]),
     }
     if "polarisation" in sweep.dims:
         facts["polarisation"] = ", ".join(sweep["polarisation"].values)
@@ -49,7 +60,8 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
         facts["table"] = "; ".join(surface["notes"])
     for dim in result_dims(sweep):
         if dim not in facts:
-            facts[axis_label(sweep[dim])] = _listing(sweep[dim].values)
+            shown = as_shown(sweep[dim], sweep.attrs.get("wavelength"))
+            facts[axis_label(shown)] = _listing(shown.values)
     for key in ("patch_length", "width", "correlation_length_across"):
         if surface.get(key):
             facts[key.replace("_", " ")] = length_words(sweep, surface[key])
@@ -61,23 +73,25 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
     return facts | {"tolerance": f"{sweep.attrs['tolerance']:g}"} if "error" in sweep else facts
 
 
+@journal_style()
 def surface_figure(sweep: xr.Dataset, heights_at: HeightSource) -> Figure:
     measure, symbol = ("spectral_radius", "ρ") if "spectral_radius" in sweep else ("rms_slope", "rms slope")
     least, greatest = (place_of(sweep[measure], pick) for pick in (np.nanargmin, np.nanargmax))
     places = [least] if least == greatest else [least, greatest]
     samples = [heights_at(place) for place in places]
     is_map = samples[0].ndim == 2
-    shape, size = ((1, len(places)), (5.0, 3.0)) if is_map else ((len(places), 1), (10.0, 1.6))
-    figure, grid = panel_grid(*shape, f"The surfaces of least and greatest {symbol}", size=size, sharey=not is_map)
+    shape, size = ((1, len(places)), (3.2, 2.5)) if is_map else ((len(places), 1), (6.4, 1.3))
+    figure, grid = panel_grid(*shape, f"The surfaces of least and greatest {symbol}", size=size)
     for axes, place, height in zip(grid.flat, places, samples, strict=True):
-        reach = _MOST_WAVELENGTHS / 2 * {**sweep.attrs, **place}["wavelength"]
+        wavelength = {**sweep.attrs, **place}["wavelength"]
+        reach = _MOST_WAVELENGTHS / 2 * wavelength
         shown = height.sel(x=slice(-reach, reach))
-        draw_heights(axes, shown)
+        draw_heights(axes, shown, wavelength)
         varied = {dim: value for dim, value in place.items() if sweep.sizes[dim] > 1}
         radius = f"{symbol} = {sweep[measure].sel(place).item():.3g}"
         if sweep["flagged"].sel(place).any():
             radius += " △"
-        axes.set_title(", ".join(filter(None, [radius, describe_place(sweep, varied, 2 if is_map else 9)])), fontsize=9)
+        name_panel(axes, radius, describe_place(sweep, varied, 40 if is_map else 100))
         if shown.size < height.size:
             axes.set_xlabel(f"{axes.get_xlabel()}, the middle of the surface only")
     return figure

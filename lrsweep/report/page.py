@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
 from lrsweep.labels import incidence_name
+from lrsweep.report.answer import actions, answers
 from lrsweep.report.findings import findings
 from lrsweep.report.layout import angle_map_axes, result_dims
 from lrsweep.report.levels import backscatter_finding
@@ -47,7 +48,9 @@ def _axis(sweep: xr.Dataset, dim: str) -> dict[str, Any]:
         "positions": axis.positions.tolist(),
         "edges": axis.edges.tolist(),
         "labelled": axis.ticks(),
-        "ticks": [describe(sweep, dim, value) if isinstance(value, str) else f"{value:.6g}" for value in values],
+        "ticks": [
+            describe(sweep, dim, each) if isinstance(each, str) else f"{each:.4g}" for each in axis.values.tolist()
+        ],
         "options": [option + (shlex.quote(value) if isinstance(value, str) else f"{value:.12g}") for value in values],
     }
 
@@ -117,14 +120,14 @@ def _page_data(sweep: xr.Dataset, folder: str) -> dict[str, Any]:
         "scales": {name: _colours(scale) for name, scale in scales.items()},
         "terms": terms,
         "tolerance": sweep.attrs["tolerance"],
-        "methods": [{"name": name, "colour": style["color"]} for name, style in methods.items()],
+        "methods": [{"name": style["label"], "colour": style["color"]} for style in methods.values()],
         "command": f"lrsweep inspect {shlex.quote(folder)}",
     }
 
 
 def _embedded(figure: Figure) -> str:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=100)
+    figure.savefig(image, format="png", dpi=130)
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
 
 
@@ -149,6 +152,8 @@ def write_page(sweep: xr.Dataset, path: Path, name: str, folder: str, pictures: 
     page = templates.get_template("report.html").render(
         name=name,
         attributes=sweep.attrs,
+        answers=list(answers(sweep)),
+        actions=list(actions(sweep)),
         facts=setup_facts(sweep),
         findings=found,
         has=dict.fromkeys(sweep.attrs["contents"], True) | {"maps": has_maps},

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 
-from lrsweep.report.style import axis_label
+from lrsweep.report.style import REGIME_COLOURS, as_shown, axis_label
 from lrsweep.support.arrays import Reals
 
 _MOST_TICKS = 9
@@ -32,13 +32,14 @@ class Axis(NamedTuple):
 
     @classmethod
     def of(cls, sweep: xr.Dataset, dim: str) -> Self:
-        values = sweep[dim].values
+        shown = as_shown(sweep[dim], sweep.attrs.get("wavelength"))
+        values, label = shown.values, axis_label(shown)
         if values.dtype.kind != "f":
-            return cls(values, np.arange(values.size, dtype=float), axis_label(sweep[dim]))
+            return cls(values, np.arange(values.size, dtype=float), label)
         may_be_logarithmic = values.size > 2 and 0 < _WIDE_RANGE * values[0] <= values[-1]
         if may_be_logarithmic and 2 * _unevenness(np.log(values)) < _unevenness(values):
-            return cls(values, np.log10(values), axis_label(sweep[dim]) + _LOG_SCALE)
-        return cls(values, values, axis_label(sweep[dim]))
+            return cls(values, np.log10(values), label + _LOG_SCALE)
+        return cls(values, values, label)
 
     @property
     def is_logarithmic(self) -> bool:
@@ -72,6 +73,7 @@ class Scale(NamedTuple):
     text: Callable[[float], str]
     ticks: Sequence[float]
     extend: Any = "neither"
+    names: Sequence[str] = ()  # of the ticks, on a scale of classes
 
     @property
     def mappable(self) -> ScalarMappable:
@@ -87,7 +89,17 @@ class Scale(NamedTuple):
 
 
 def share_scale(label: str, colours: str = "cividis") -> Scale:
-    return Scale(label, Normalize(0, 1), colormaps[colours], "{:.2f}".format, (0, 0.25, 0.5, 0.75, 1))
+    return Scale(
+        label, Normalize(0, 1), colormaps[colours], lambda share: f"{round(share, 2):g}", (0, 0.25, 0.5, 0.75, 1)
+    )
+
+
+def regime_scale() -> Scale:
+    names, colours = (
+        [name.replace("_", "-\n") for name in REGIME_COLOURS],
+        ListedColormap(list(REGIME_COLOURS.values())),
+    )
+    return Scale("", Normalize(-0.5, 2.5), colours, "{:.0%}".format, range(3), names=names)
 
 
 def terms_scale(most: int) -> Scale:

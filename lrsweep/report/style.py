@@ -1,31 +1,28 @@
-"""Colours, labels and saving, shared by all figures. The palette is Okabe and Ito's, safe for colour-blind readers."""
+"""Colours and labels, shared by all figures. The palette is Okabe and Ito's, safe for colour-blind readers."""
 
-import io
 import itertools
 import json
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from lrsweep.errors import InputError
 from lrsweep.labels import COORDINATES
+from lrsweep.methods.table import method_title
 from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS, SOUND_TITLES
 from lrsweep.study.variables import REGIMES
+from lrsweep.support.units import METRE, fitting_unit
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#777777"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
 REGIME_COLOURS = dict(zip(REGIMES, (BLUE, ORANGE, VERMILION), strict=True))
-NOTE_STYLE: dict[str, Any] = {"fontsize": 8.5, "color": "#333333", "parse_math": False}
 FLAG_MARK: dict[str, Any] = {
-    "s": 20,
+    "s": 14,
     "marker": "^",
     "c": "white",
     "edgecolors": "black",
@@ -44,13 +41,47 @@ def unit_of(values: xr.DataArray) -> str:
     return {"degree": "°", "1": "", LENGTH_UNIT: ""}.get(units, units)
 
 
+def shown_unit(units: str, largest: float, wavelength: float | None) -> tuple[str, float]:
+    """The unit that fits, and its size. A length whose own unit is unknown is shown in wavelengths."""
+    if units == METRE:
+        return fitting_unit(largest)
+    return ("λ", wavelength) if units == LENGTH_UNIT and wavelength else (units, 1)
+
+
+def as_shown(values: xr.DataArray, wavelength: float | None) -> xr.DataArray:
+    if values.dtype.kind != "f":
+        return values
+    unit, size = shown_unit(values.attrs.get("units", "1"), np.nanmax(np.abs(values.values)), wavelength)
+    return xr.DataArray(values.values / size, dims=values.dims, name=values.name, attrs={**values.attrs, "units": unit})
+
+
+def rounded(value: float) -> str:
+    """To three figures, or whole."""
+    return f"{value:.3g}" if abs(value) < 999.5 else f"{value:,.0f}"
+
+
+def length_words(sweep: xr.Dataset, length: float) -> str:
+    return _quantity_words(sweep, length, sweep.attrs.get("length_unit") or LENGTH_UNIT)
+
+
+def _quantity_words(sweep: xr.Dataset, value: float, units: str) -> str:
+    unit, size = shown_unit(units, value, sweep.attrs.get("wavelength"))
+    return with_unit(rounded(value / size), unit_of(xr.DataArray(attrs={"units": unit})))
+
+
+def wavelength_words(sweep: xr.Dataset) -> list[str]:
+    """Nothing if the lengths are shown in wavelengths."""
+    is_known = "wavelength" in sweep.attrs and sweep.attrs.get("length_unit")
+    return [f"wavelength {length_words(sweep, sweep.attrs['wavelength'])}"] if is_known else []
+
+
 def long_name(values: xr.DataArray) -> str:
     return values.attrs.get("long_name") or COORDINATES[str(values.name)].long_name
 
 
 def axis_label(values: xr.DataArray, name: str = "") -> str:
     name, unit = name or long_name(values), unit_of(values)
-    return f"{name} ({unit})" if unit else name
+    return f"{name} / λ" if unit == "λ" else f"{name} ({unit})" if unit else name
 
 
 def with_unit(number: str, unit: str | None) -> str:
@@ -69,7 +100,7 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
         return "electromagnetic"
     if name in POLARISATIONS and channel_names(sweep):
         return _OF_LIGHT[name] if "light" in sweep.attrs["contents"] else POLARISATIONS[name]
-    if "width" in sweep.attrs:  # a scalar wave in three dimensions has no polarisation
+    if "width" in sweep.attrs and "material" not in sweep.dims:  # a scalar wave in three dimensions has no polarisation
         return SOUND_TITLES.get(name, BOUNDARIES[name].title)
     entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
     has_walls = any(dim in sweep.dims for dim in ("gap", "circle_radius"))
@@ -85,29 +116,46 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if name == "polarisation" and channel_names(sweep):
-        return f"{channel_names(sweep)[value]}, incident {value}"
+        return f"sent {value}" if "hemisphere" in sweep.attrs["contents"] else channel_names(sweep)[value]
     if isinstance(value, str):
         return _boundary_title(sweep, value) if name == "boundary" else _PREFIXES.get(name, "") + value
-    return f"{long_name(sweep[name])} {with_unit(f'{value:.5g}', unit_of(sweep[name]))}"
+    return f"{long_name(sweep[name])} {_quantity_words(sweep, value, sweep[name].attrs.get('units', '1'))}"
 
 
-def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], per_line: int = 2) -> str:
-    words = [describe(sweep, name, value) for name, value in place.items()]
-    return "\n".join(", ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
+def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], width: int = 34) -> str:
+    """In lines of about that many letters. A boundary that only says which kind of wave it is gives way to the rest."""
+    phrases = [describe(sweep, name, value) for name, value in place.items()]
+    lines: list[str] = []
+    for phrase in [each for each in phrases if each not in ("electromagnetic", "sound")] or phrases:
+        if lines and len(lines[-1]) + len(phrase) < width:
+            lines[-1] += f", {phrase}"
+        else:
+            lines.append(phrase)
+    return "\n".join(lines)
 
 
-def draw_heights(axes: Axes, height: xr.DataArray) -> None:
+def name_panel(axes: Axes, *lines: str) -> None:
+    axes.set_title("\n".join(filter(None, lines)), parse_math=False)
+
+
+def draw_heights(axes: Axes, height: xr.DataArray, wavelength: float | None) -> None:
     """A profile as a line, or a map in colours."""
+    x, z = as_shown(height["x"], wavelength), as_shown(height, wavelength)
     if height.ndim == 1:
-        axes.plot(height["x"], height, color="black", linewidth=0.9)
+        axes.plot(x, z, color="black", linewidth=0.9)
+        along, up = (
+            shown_unit(height["x"].attrs["units"], abs(each.values).max(), wavelength)[1]
+            for each in (height["x"], height)
+        )
         for curve in height.attrs.get("other_curves", ()):
-            axes.plot(curve.real, curve.imag, color="black", linewidth=0.9)
-        axes.set(ylabel=axis_label(height), xmargin=0)
+            axes.plot(curve.real / along, curve.imag / up, color="black", linewidth=0.9)
+        axes.set(ylabel=axis_label(z), xmargin=0)
     else:
-        picture = axes.pcolormesh(height["x"], height["y"], height.T, cmap="cividis")
-        axes.figure.colorbar(picture, ax=axes, label=axis_label(height))
-        axes.set(ylabel=axis_label(height["y"], "y"), aspect="equal")
-    axes.set_xlabel(axis_label(height["x"], "x"))
+        y = as_shown(height["y"], wavelength)
+        picture = axes.pcolormesh(x, y, z.T, cmap="cividis", rasterized=True)
+        axes.figure.colorbar(picture, ax=axes, label=axis_label(z))
+        axes.set(ylabel=axis_label(y, "y"), aspect="equal" if unit_of(x) == unit_of(y) else "auto")
+    axes.set_xlabel(axis_label(x, "x"))
 
 
 def warn_on(axes: Axes, words: str) -> None:
@@ -115,9 +163,9 @@ def warn_on(axes: Axes, words: str) -> None:
     if words:
         axes.set_facecolor("#FDF0E8")
         backing = {"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 1}
-        text = textwrap.fill(f"△ {words}", 52)
+        text = textwrap.fill(f"△ {words}", 34)
         axes.text(
-            0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=8, color="#A03C00", bbox=backing, zorder=6
+            0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=7, color="#A03C00", bbox=backing, zorder=6
         )
 
 
@@ -126,53 +174,6 @@ def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     others = zip(itertools.cycle(PALETTE), itertools.cycle("s^vDP<>X"))
     looks = {str(name): ("#000000", "o") if name == "series" else next(others) for name in methods}
     return {
-        name: {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3, "label": name}
+        name: {"color": colour, "marker": marker, "markersize": 3, "linewidth": 1.1, "label": method_title(name)}
         for name, (colour, marker) in looks.items()
     }
-
-
-def panel_grid(
-    rows: int, columns: int, title: str, note: str = "", size: tuple[float, float] = (3.6, 3.0), **options: Any
-) -> tuple[Figure, np.ndarray]:
-    """A figure whose title and note are wrapped to its width."""
-    width = max(6.0, size[0] * columns + 1)
-    lines = textwrap.wrap(note, int(width * 14))
-    figure = Figure(figsize=(width, size[1] * rows + 0.6 + 0.16 * len(lines)), layout="constrained")
-    figure.suptitle(textwrap.fill(title, int(width * 10)), parse_math=False)
-    if lines:
-        figure.supxlabel("\n".join(lines), **NOTE_STYLE)
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
-
-
-def first_panels(grid: np.ndarray, count: int) -> list[Axes]:
-    for spare in grid.flat[count:]:
-        spare.remove()
-    return list(grid.flat[:count])
-
-
-def rendered(figure: Figure, name: str, formats: Sequence[str], dpi: int) -> dict[str, bytes]:
-    """The content of a file in each format, by its name."""
-    engine, files = figure.get_layout_engine(), {}
-    if engine is not None:  # laid out once here, where saving would draw it all an extra time for each format
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-    for kind in formats:
-        figure.savefig(content := io.BytesIO(), format=kind, dpi=dpi)
-        files[f"{name}.{kind}"] = content.getvalue()
-    return files
-
-
-def write_files(files: Mapping[str, bytes], folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-
-
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png",), dpi: int = 150) -> None:
-    write_files(rendered(figure, stem.name, formats, dpi), stem.parent)
-
-
-def save_as(figure: Figure, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"cannot write a figure to {path}: end the name in .png, .pdf or .svg")
-    save(figure, path.with_suffix(""), [path.suffix[1:]])

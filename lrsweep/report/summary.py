@@ -15,6 +15,8 @@ from lrsweep.sweep.field_words import OF_LIGHT, OF_SOUND
 from lrsweep.sweep.validity import MODEL_VARIABLES, PRECISION_VARIABLES
 
 _COUNTS = ("realizations_done", "realizations_failed", "realizations_pending", "flagged_fraction")
+_OF_LEVEL = ("sharp_backscatter", "backscatter_strength_db", "backscatter_brdf", "backscatter_db")
+_OF_CONVERGENCE = ("reach_probability_series", "divergence_probability", "spectral_radius_median")
 _QUANTILE_NAMES = {0.05: "q05", 0.5: "median", 0.95: "q95"}
 Columns: TypeAlias = dict[str, xr.DataArray]
 
@@ -51,6 +53,16 @@ def _as_they_are(sweep: xr.Dataset, names: Iterable[str]) -> Columns:
     return columns
 
 
+def _answer_first(table: pd.DataFrame, sweep: xr.Dataset) -> pd.DataFrame:
+    """After the coordinates that tell the rows apart. Those that are the same in every row go last."""
+    places = [name for name in ("channel", "incidence_angle", *result_dims(sweep)) if name in table]
+    fixed = [name for name in places if table[name].nunique() == 1]
+    levels = _OF_LEVEL if "backscatter" in sweep.attrs["contents"] else ()
+    answers = [name for stem in (*levels, *_OF_CONVERGENCE) for name in table if name.startswith(stem)]
+    order = dict.fromkeys([*places, *answers, "flagged_fraction", *table])
+    return table[[name for name in order if name not in fixed] + fixed]
+
+
 def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     columns = _as_they_are(sweep, _COUNTS)
     for analysis, of in {"spectrum": _of_spectrum, "diagnosis": _of_diagnosis, "histories": _of_histories}.items():
@@ -65,4 +77,4 @@ def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     table = xr.Dataset(bare).to_dataframe(result_dims(sweep)).reset_index()
     if channels := channel_names(sweep):
         table["channel"] = table["polarisation" if "polarisation" in table else "boundary"].map(channels)
-    return table.rename(columns={"grazing_angle": incidence_name(sweep)})
+    return _answer_first(table, sweep).rename(columns={"grazing_angle": incidence_name(sweep)})

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from lrsweep.physics.models.table import MODELS
 from lrsweep.report.backscatter import best_level, co_polarised
+from lrsweep.report.canvas import OwnAxes
 from lrsweep.report.findings import Finding
 from lrsweep.report.layout import angle_map_axes
 from lrsweep.report.scales import Scale
@@ -44,7 +45,7 @@ def _text(value: float) -> str:
     return f"{value:+.1f}" if abs(value) < 9.95 else f"{value:+.0f}" if abs(value) < 99 else "≪" if value < 0 else "≫"
 
 
-def validity_map(sweep: xr.Dataset) -> Figure:
+def validity_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     ticks = (-_RANGE_DB, -3, -_GOOD_DB, 0, _GOOD_DB, 3, _RANGE_DB)
     scale = Scale("error of σ⁰ (dB)", Normalize(-_RANGE_DB, _RANGE_DB), colormaps["RdBu_r"], _text, ticks, "both")
     found, layers = list(misses(sweep)), []
@@ -58,9 +59,9 @@ def validity_map(sweep: xr.Dataset) -> Figure:
         "Error of each approximation against the full solution",
         "Hatching marks a cell whose 95% interval cannot decide on which side of 1 dB it lies.",
         "The dotted lines are at 1 dB, and bars are 95% intervals. Errors beyond the scale are left out.",
-        "The line is where the error is 1 dB.",
+        "The error passes 1 dB at the thick line.",
     )
-    return draw_sheet(sweep, angle_map_axes(sweep), layers, captions)
+    return draw_sheet(sweep, angle_map_axes(sweep), layers, captions, own)
 
 
 def validity_finding(sweep: xr.Dataset) -> Finding:

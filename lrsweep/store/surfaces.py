@@ -1,23 +1,22 @@
 """The stored surfaces of a sweep."""
 
-import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lrsweep.errors import InputError, suggest
+from lrsweep.errors import InputError
 from lrsweep.labels import labelled_heights
 from lrsweep.physics.build import AnySurface
 from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal, pack, unpack
-from lrsweep.support.units import signed_length
 from lrsweep.surfaces.scene import Curve, Scene
 from lrsweep.surfaces.spectra.spectrum import WHOLE_BAND
 from lrsweep.surfaces.surface import Surface
 from lrsweep.surfaces.surface3d import Surface3D
+from lrsweep.sweep.places import locate
 from lrsweep.sweep.plan import Plan
 
 
@@ -70,32 +69,6 @@ def generate_surfaces(plan: Plan, folder: Folder) -> int:
         return sum(
             store_surface(plan, journal, place, number) for place in plan.recipe.grid() for number in range(count)
         )
-
-
-def locate(axes: Mapping[str, Sequence[Any]], wanted: Mapping[str, Any], *, partly: bool = False) -> dict[str, Any]:
-    """The grid's own value on each axis. An axis with one value may be left out, and six digits suffice."""
-    for name in wanted:
-        if name not in axes:
-            raise InputError(f"the sweep has no axis {name!r}: {suggest(name, axes)}")
-    return {
-        name: _value_on(name, values, wanted.get(name)) for name, values in axes.items() if name in wanted or not partly
-    }
-
-
-def _value_on(name: str, values: Sequence[Any], wanted: Any) -> Any:
-    if wanted is None and len(values) == 1:
-        return values[0]
-    wanted = wanted if isinstance(values[0], str) or not isinstance(wanted, str) else signed_length(name, wanted)
-    if wanted in values:
-        return values[values.index(wanted)]
-    if isinstance(wanted, float | np.floating) and isinstance(values[0], float):
-        nearest = min(values, key=lambda value: abs(value - wanted))
-        if math.isclose(nearest, wanted, rel_tol=1e-5):
-            return nearest
-    shown = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
-    listing = ", ".join(shown if len(shown) <= 12 else [*shown[:10], "…", shown[-1]])
-    problem = f"{name} is needed" if wanted is None else f"the sweep has no {name} {wanted}"
-    raise InputError(f"{problem}: choose from {listing}")
 
 
 def load_surface(out_dir: str | os.PathLike[str], *, realization: int = 0, **coordinates: Any) -> AnySurface:

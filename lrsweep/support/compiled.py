@@ -1,63 +1,18 @@
 """The one way in which hot loops are compiled."""
 
-import hashlib
-import os
-import pickle
-import socket
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
 import numba.extending
 from llvmlite import ir
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
-from platformdirs import user_cache_path
+
+from lrsweep.support.code_cache import CodeCache
 
 intrinsic: Any = numba.extending.intrinsic  # its stubs count the typing context as an argument
 # No "reassoc": it would undo the argument reduction of sines and cosines.
 _STRICT = {"contract", "nsz"}
-
-
-@cache
-def _cache_folder() -> str:
-    """A folder for this host and this source.
-
-    numba misses edits to a callee in another file, and its cache has races between hosts on NFS.
-    """
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"@compiled" in source:
-            digest.update(source)
-    root = Path(numba.config.CACHE_DIR or user_cache_path("lrsweep"))  # type: ignore[attr-defined]
-    return str(root / f"{socket.gethostname()}-{digest.hexdigest()[:12]}")
-
-
-@cache
-def _say_compiling() -> None:
-    """Once in a process. It is unbuffered, so that a log on a full disk cannot fail the run."""
-    with suppress(OSError):
-        os.write(2, b"lrsweep is compiling its numerics, which can take a minute. Later runs reuse them.\n")
-
-
-class _OptionalCache(FunctionCache):
-    """A cache that is full, read-only or damaged costs only the time to compile again."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        found = None
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            found = super().load_overload(sig, target_context)
-        if found is None:
-            _say_compiling()
-        return found
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(sig, data)
 
 
 def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool = False) -> Callable[..., Any]:
@@ -71,12 +26,8 @@ def compiled(*, inline: bool = False, allocates: bool = True, reorder_sums: bool
     }
 
     def decorate(function: Callable[..., Any]) -> Any:
-        settings: Any = numba.config
         dispatcher: Any = numba.njit(**options)(function)
-        usual, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder()
-        with suppress(RuntimeError):  # no writable folder anywhere
-            dispatcher._cache = _OptionalCache(function)
-        settings.CACHE_DIR = usual
+        dispatcher._cache = CodeCache(function)
         return dispatcher
 
     return decorate

@@ -107,6 +107,21 @@ def frequency_words(value: Any) -> str:
     return f"{hertz / _HERTZ[unit]:g} {unit}"
 
 
+def fitting_unit(length: float) -> tuple[str, float]:
+    """For a length in metres: the unit in which it is 1 or a little more, and that unit's size."""
+    fitting = (name for name in ("km", "m", "cm", "mm", "um") if abs(length) >= 0.9995 * _SYMBOLS[name])
+    name = next(fitting, "nm" if length else "m")
+    return name.replace("u", "µ"), _SYMBOLS[name]
+
+
+def length_words(value: float, unit: str | None) -> str:
+    """To three figures. Metres take the prefix that fits, as in 0.5 nm."""
+    if unit != METRE:
+        return f"{value:.3g}"
+    name, size = fitting_unit(value)
+    return f"{value / size:.3g} {name}"
+
+
 def as_speed(name: str, value: Any) -> float:
     """In metres a second."""
     return _converted(name, value, _SPEEDS)

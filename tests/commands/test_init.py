@@ -1,8 +1,15 @@
+import re
+from typing import get_args
+
 import pytest
 from click.testing import CliRunner
 
 from lrsweep.commands.main import main
 from lrsweep.config.files import load_config
+from lrsweep.config.materials import MATERIAL_KEYS
+from lrsweep.config.schema import Config
+from lrsweep.methods.driver import BEST_SOLVER
+from lrsweep.methods.table import DEFAULT_METHODS
 from tests.helpers import ROOT
 
 
@@ -17,7 +24,20 @@ def test_every_shipped_config_is_an_example(config, tmp_path, monkeypatch):
 def test_without_an_example_the_defaults_go_to_sweep_yaml(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert CliRunner().invoke(main, ["init"]).exit_code == 0
-    assert load_config([tmp_path / "sweep.yaml"]) == load_config([])
+    assert load_config([tmp_path / "sweep.yaml"]) == load_config([], {"methods": [*DEFAULT_METHODS, BEST_SOLVER]})
+
+
+def keys_of(section):
+    for name, field in section.model_fields.items():
+        yield name
+        for kind in (field.annotation, *get_args(field.annotation)):
+            yield from keys_of(kind) if hasattr(kind, "model_fields") else ()
+
+
+def test_it_shows_every_key():
+    filled_in_by_the_program = {"sources", "notes", "folder"}
+    shown = set(re.findall(r"(\w+):", (ROOT / "config/default.yaml").read_text()))
+    assert {*keys_of(Config), *MATERIAL_KEYS} - shown == filled_in_by_the_program
 
 
 def test_an_unknown_example_lists_the_others(tmp_path):

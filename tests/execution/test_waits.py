@@ -7,6 +7,7 @@ from distributed import LocalCluster
 from lrsweep import InputError
 from lrsweep.config.files import parse_config
 from lrsweep.execution.driver import compute_cases
+from lrsweep.execution.progress import TimeLeft
 from lrsweep.store.folder import Folder
 from lrsweep.store.surfaces import generate_surfaces
 from lrsweep.sweep.plan import Plan
@@ -34,3 +35,12 @@ def test_a_tls_address_without_credentials_names_the_settings(tmp_path):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, **loopback) as cluster, pytest.raises(InputError, match=r"distributed\.comm\.tls"):
         sweep_on(cluster.scheduler_address.replace("tcp", "tls"), tmp_path)
+
+
+def test_the_time_left_learns_the_pace_of_the_cases_but_not_that_of_compiling():
+    left = TimeLeft(cost=100, workers=2)
+    for _ in range(2):
+        left.note(cost=5, seconds=60)
+    assert left.seconds == 45
+    left.note(cost=10, seconds=30)
+    assert left.seconds == 120

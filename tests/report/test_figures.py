@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
-from matplotlib.contour import QuadContourSet
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 from scipy.stats import chi2
 
+import lrsweep
+from lrsweep.config.schema import PlotConfig
+from lrsweep.report.canvas import rendered
 from lrsweep.report.cross_section_figures import cross_section_figure, cross_section_table
 from lrsweep.report.histories import methods_figure
 from lrsweep.report.layout import map_axes, panels
@@ -13,13 +17,14 @@ from lrsweep.store.format import open_store
 from tests.helpers import DATA, FIGURE_NAMES, read_store
 
 
-def test_map_prints_the_stored_values_and_draws_the_contour(tiny_sweep):
+def test_map_prints_the_stored_values_and_outlines_the_divergent_cells(tiny_sweep):
     sweep = read_store(tiny_sweep)
     axes = divergence_map(sweep).axes[0]
     wanted = sweep.divergence_probability.sel(boundary="neumann").values.ravel()
     assert [float(text.get_text()) for text in axes.texts] == pytest.approx(wanted, abs=0.006)
-    assert (axes.get_ylabel(), axes.get_xlabel()) == ("rms height", "correlation length")
-    assert any(isinstance(artist, QuadContourSet) for artist in axes.collections)
+    assert (axes.get_ylabel(), axes.get_xlabel()) == ("rms height / λ", "correlation length / λ")
+    edges = [segment.tolist() for segment in axes.collections[2].get_segments()]
+    assert edges == [[[0.5, 0.55], [1.5, 0.55]], [[1.5, 0.55], [1.5, 1.45]]]
 
 
 @pytest.mark.slow
@@ -27,7 +32,7 @@ def test_map_prints_the_stored_values_and_draws_the_contour(tiny_sweep):
     "single", [["correlation_length"], ["boundary", "rms_height", "correlation_length", "grazing_angle"]]
 )
 def test_axes_with_one_value_still_plot(tiny_sweep, tmp_path, single):
-    write_outputs(read_store(tiny_sweep).isel({dim: [0] for dim in single}), tmp_path, ["png"], 30)
+    write_outputs(read_store(tiny_sweep).isel({dim: [0] for dim in single}), tmp_path, PlotConfig(dpi=30))
     assert len(list((tmp_path / "figures").glob("*.png"))) == len(FIGURE_NAMES)
 
 
@@ -36,7 +41,7 @@ def test_maps_follow_the_axes_that_vary_and_thin_many_panels(tiny_sweep):
     assert map_axes(sweep.isel(correlation_length=[0])) == ("rms_height", "length")
     chosen = panels(sweep, map_axes(sweep), 12)
     assert len(chosen.places) == 12
-    assert "6 of 20" in chosen.note
+    assert "6 of the 20" in chosen.note
 
 
 def with_heights(sweep, heights):
@@ -47,10 +52,6 @@ def test_uneven_values_are_drawn_to_scale(tiny_sweep):
     sweep = read_store(tiny_sweep)
     axes = divergence_map(with_heights(sweep, [1.0, 2, 2.5, 4])).axes[0]
     assert axes.collections[0].get_coordinates()[:, 0, 1].tolist() == [0.5, 1.5, 2.25, 3.25, 4.75]
-    (contour,) = (artist for artist in axes.collections if isinstance(artist, QuadContourSet))
-    points = contour.get_paths()[0].vertices
-    assert (points >= (1, 1)).all()
-    assert (points <= (2, 4)).all()
     doubling = Axis.of(with_heights(sweep, [0.1, 0.2, 0.4, 0.8]), "rms_height")
     assert np.diff(doubling.positions) == pytest.approx(3 * [np.log10(2)])
     assert "log scale" in doubling.label
@@ -65,17 +66,70 @@ def test_one_axis_gives_a_line_for_each_method(tiny_sweep):
     sweep = read_store(tiny_sweep).isel(boundary=[0], rms_height=[1], correlation_length=[1])
     lines = {line.get_label(): line for line in reach_map(sweep).axes[0].lines}
     wanted = sweep.terms_to_tolerance.sel({"method": "gmres"}).notnull().mean("realization")
-    assert lines["gmres"].get_xdata().tolist() == [45, 90]
-    assert lines["gmres"].get_ydata() == pytest.approx(wanted.values.ravel())
+    assert lines["GMRES"].get_xdata().tolist() == [45, 90]
+    assert lines["GMRES"].get_ydata() == pytest.approx(wanted.values.ravel())
 
 
-def test_histories_show_their_quartiles_and_their_flags(tiny_sweep):
+def test_histories_show_their_medians_and_their_flags_and_no_empty_panel(tiny_sweep):
     sweep = read_store(tiny_sweep).sel(boundary=["neumann"])
     sweep["flagged"][:] = True
-    axes = methods_figure(sweep).axes[0]
+    converging, _ = methods_figure(sweep).axes
     errors = sweep.error.sel({"method": "series"}).values[sweep.regime.values == "convergent"]
-    assert axes.collections[0].get_segments()[-1][:, 1] == pytest.approx(np.quantile(errors[:, -1], [0.25, 0.75]))
-    assert axes.texts[0].get_text() == f"△ {len(errors)} of {len(errors)} flagged"
+    assert converging.lines[0].get_ydata() == pytest.approx(np.median(errors, axis=0))
+    assert converging.get_title().endswith(f"{len(errors)} results, △ {len(errors)} flagged")
+    assert len(methods_figure(sweep.isel(rms_height=[0])).axes) == 1
+
+
+@pytest.mark.parametrize("name", FIGURE_NAMES)
+def test_a_figure_fits_a_journals_page_and_has_no_code_names(tiny_sweep, name):
+    figure = lrsweep.plot(lrsweep.open_sweep(tiny_sweep), name)
+    texts = [text for text in figure.findobj(Text) if text.get_text()]
+    assert figure.get_figwidth() * 2.54 <= 18
+    assert min(text.get_fontsize() for text in texts) >= 7
+    assert not [text for text in texts if "_" in text.get_text()]
+
+
+def test_a_figure_goes_on_a_users_axes_with_the_values_selected(tiny_sweep):
+    sweep, mine = lrsweep.open_sweep(tiny_sweep), Figure()
+    left, right = mine.subplots(1, 2)
+    assert lrsweep.plot(sweep, "reach", ax=right, boundary="te", method="GMRES", grazing_angle=45) is mine
+    needed = sweep.terms_to_tolerance.sel(boundary="dirichlet", algorithm="gmres", grazing_angle=45)
+    shares = needed.notnull().mean("realization").values.ravel()
+    assert [float(text.get_text()) for text in right.texts] == pytest.approx(shares, abs=0.006)
+    assert not left.has_data()
+    assert not mine.texts
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("hemispheres", {}, "no figure 'hemispheres'"),
+        ("reach", {"rms_height": 7}, "choose from 0.1, 1"),
+        ("reach", {"rms_hight": 1}, "rms_height"),
+        ("divergence", {"ax": Figure().subplots()}, "2 panels, not 1"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_is_refused_with_the_cause(tiny_sweep, name, options, words):
+    with pytest.raises(lrsweep.InputError, match=words):
+        lrsweep.plot(lrsweep.open_sweep(tiny_sweep), name, **options)
+
+
+def test_vector_files_keep_their_text_and_carry_their_font(tiny_sweep):
+    figure = lrsweep.plot(lrsweep.open_sweep(tiny_sweep), "divergence", captions=False)
+    pdf, svg = rendered(figure, "map", ["pdf", "svg"], 72).values()
+    assert b"/FontFile2" in pdf
+    assert b"/Type3" not in pdf
+    assert ">rms height / λ</text>" in svg.decode()
+    assert b"@font-face" in svg
+    assert b"Probability" not in svg
+
+
+@pytest.mark.parametrize(("metres", "label", "first"), [(5e-9, "nm", 0.5), (0.02, "cm", 0.2), (3, "m", 0.3)])
+def test_lengths_are_shown_in_a_unit_that_fits(tiny_sweep, metres, label, first):
+    sweep = with_heights(read_store(tiny_sweep), [0.1 * metres, metres])
+    sweep["rms_height"].attrs = {"units": "m"}
+    axis = Axis.of(sweep, "rms_height")
+    assert (axis.label, axis.values[0]) == (f"rms height ({label})", pytest.approx(first))
 
 
 @pytest.mark.slow
@@ -89,5 +143,5 @@ def test_cross_sections_carry_their_flags_and_intervals_that_stay_above_zero(tmp
     assert table.incoherent_bistatic_low.values == pytest.approx(2 * table.incoherent_bistatic / chi2.ppf(0.975, 2))
     for name in ("coherent_bistatic", "incoherent_bistatic", "energy_ratio"):  # as for a beam with no power
         sweep[name] = sweep[name].where(sweep.grazing_angle > 45)
-    write_outputs(sweep, tmp_path, ["png"], 30)
+    write_outputs(sweep, tmp_path, PlotConfig(dpi=30))
     assert 'alt="Mean cross-sections' in (tmp_path / "report.html").read_text()

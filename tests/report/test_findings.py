@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
+from lrsweep.methods.table import method_title
+from lrsweep.report.answer import actions, answers
 from lrsweep.report.findings import findings
+from lrsweep.report.summary import summary_table
 from tests.helpers import ensemble_statistics, read_store
 
 TERMS, TOLERANCE = 8, 1e-3
@@ -59,11 +62,11 @@ def test_a_cell_with_a_small_radius_is_not_safe_if_one_angle_misses(tiny_sweep):
     cases["flagged"][:] = False
     cases["terms_to_tolerance"][:, :, 1] = np.nan
     assert findings(cases.assign(ensemble_statistics(cases)))[0].details == [
-        f"At correlation length {length}: rms height 0.1, for every boundary condition." for length in (1, 2)
+        f"At correlation length {length} λ: rms height 0.1 λ, for every boundary condition." for length in (1, 2)
     ]
     cases["terms_to_tolerance"][0, 0, 0, 0, 2, 1, 0] = np.nan
     assert findings(cases.assign(ensemble_statistics(cases)))[0].details == [
-        "At correlation length 2: rms height 0.1, for every boundary condition."
+        "At correlation length 2 λ: rms height 0.1 λ, for every boundary condition."
     ]
 
 
@@ -72,11 +75,12 @@ def test_methods_count_failures_and_compare_at_equal_cost(sweep, plain):
     finding, costs = findings(sweep)[1], terms.reshape(48, 4) * (1, 1.5, 1, 1)
     costs[costs > TERMS] = 1e9
     rows = {row[0]: row[1:] for row in finding.table[1:]}
-    for name, cost in zip(sweep.method.values, costs.T, strict=True):
+    names = [*map(method_title, sweep.method.values)]
+    for name, cost in zip(names, costs.T, strict=True):
         quantiles = np.quantile(cost, [0.5, 0.9])
         assert numbers(*rows[name]) == [100 * np.mean(cost <= TERMS), *np.minimum(quantiles, TERMS)]
         assert [entry.startswith("over") for entry in rows[name][1:]] == list(quantiles > TERMS)
-    assert f"Of those tried, {sweep.method.values[np.argmax((costs <= TERMS).mean(axis=0))]}:" in finding.summary
+    assert f"At equal cost, {names[np.argmax((costs <= TERMS).mean(axis=0))]} reached" in finding.summary
     assert numbers(finding.summary) == [TOLERANCE, TERMS, 48, np.count_nonzero(flags)]
 
 
@@ -102,7 +106,7 @@ def test_divergent_cells(sweep, plain):
         *(10, 100 * np.mean(least <= 0.1), least.size, 1, np.count_nonzero(flags[radius >= 1])),
         *(1, 1),
     ]
-    assert finding.details == ["At correlation length 1: rms height 1, for every boundary condition."]
+    assert finding.details == ["At correlation length 1 λ: rms height 1 λ, for every boundary condition."]
 
 
 def test_flags(sweep, plain):
@@ -110,3 +114,17 @@ def test_flags(sweep, plain):
     counts = [np.count_nonzero(flags & bit) for bit in (1, 2, 8)]
     marked = (sweep.backscatter_db < sweep.backscatter_floor_db).sum().item()
     assert numbers(finding.summary, *finding.details) == [np.count_nonzero(flags), 48, *counts, marked]
+
+
+def test_the_answer_and_what_to_do(sweep, plain):
+    radius, flags, terms = plain
+    reached, diverging = np.isfinite(terms[..., 0]).sum(), (radius >= 1).sum()
+    assert numbers(*answers(sweep)) == [TOLERANCE, TERMS, reached, 48, diverging, 24, radius.max()]
+    narrow = f"In {np.count_nonzero(flags & 2)} of the 48 results the beam is too narrow for its angle: use a longer"
+    assert any(narrow in line for line in actions(sweep))
+
+
+def test_the_table_has_its_answer_right_after_what_tells_its_rows_apart(sweep):
+    columns = summary_table(sweep).columns.tolist()
+    assert columns[:5] == ["boundary", "rms_height", "correlation_length", "grazing_angle", "reach_probability_series"]
+    assert columns[-1] == "length"

@@ -53,7 +53,7 @@ def test_selectors_hover_and_click(tiny_sweep, browser_page, tmp_path, monkeypat
     command = shlex.split(page.text_content("#command"))
     monkeypatch.chdir(tiny_sweep)
     result = CliRunner().invoke(main, [*command[1:], "--out", str(tmp_path / "case.png")])
-    assert "Dirichlet (TE), surface length 24, rms height 1, correlation length 2" in result.output
+    assert "Dirichlet (TE), surface length 24 λ, rms height 1 λ, correlation length 2 λ" in result.output
 
     page.select_option("#across", "grazing_angle")
     assert page.locator("#at-correlation_length").count() == 1
@@ -68,10 +68,15 @@ def test_users_text_stays_text(tiny_sweep, browser_page, tmp_path):
     assert shlex.split(browser_page.text_content("#command"))[2] == str(folder)
 
 
-def test_the_page_leads_with_each_methods_chance_over_roughness_and_angle(tiny_sweep, browser_page):
+def test_the_page_leads_with_the_answer_and_then_each_methods_chance_over_roughness_and_angle(tiny_sweep, browser_page):
     page, sweep = browser_page, read_store(tiny_sweep)
     page.goto((tiny_sweep / "report.html").as_uri())
-    assert page.locator("h2").first.text_content() == "Chance of reaching the tolerance"
+    assert page.locator("h2").all_text_contents()[:3] == [
+        "The answer",
+        "What to do",
+        "Chance of reaching the tolerance",
+    ]
+    assert f"diverges in {(sweep.spectral_radius >= 1).sum().item()} of the 24 cases" in page.text_content("#answer")
     page.select_option("#at-correlation_length", label="2")
     page.select_option("#within", label="4")
     needed = sweep.terms_to_tolerance.sel(boundary="neumann", correlation_length=2).squeeze()
@@ -86,7 +91,7 @@ def test_the_page_states_its_set_up_and_no_path(tiny_sweep, browser_page):
     browser_page.goto((tiny_sweep / "report.html").as_uri())
     facts = browser_page.text_content("#facts")
     assert "wavelength1" in facts
-    assert "spectrumgaussian" in facts
+    assert "spectrumGaussian" in facts
     assert browser_page.evaluate("document.querySelector('img').naturalWidth") > 500
     assert str(tiny_sweep.parent) not in (tiny_sweep / "report.html").read_text()
 

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import lrsweep
 from lrsweep.commands.main import main
+from lrsweep.config.schema import PlotConfig
 from lrsweep.report.outputs import write_outputs
 from lrsweep.store.format import FORMAT_VERSION, open_store
 from tests.helpers import DATA
@@ -34,7 +35,7 @@ def test_a_released_sweep_opens_whole(version, tmp_path):
     surface = lrsweep.load_surface(folder, rms_height=1, realization=1)
     stored = sweep.spectral_radius.sel(rms_height=1, realization=1).item()
     assert np.abs(lrsweep.eigenvalues(surface, 1)) == pytest.approx(stored, rel=0.02)
-    write_outputs(sweep, folder, ["png"], 30)
+    write_outputs(sweep, folder, PlotConfig(dpi=30))
     assert "4 done" in CliRunner().invoke(main, ["status", str(folder)]).output
     assert CliRunner().invoke(main, ["inspect", str(folder)]).exit_code == 0
 

@@ -1,5 +1,7 @@
 """The mean backscatter to a stated precision: in any sweep, in one call, and in one command."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ import lrsweep
 from lrsweep import AccuracyWarning, InputError, Material, scattering
 from lrsweep.commands.main import main
 from lrsweep.config.files import parse_config
+from lrsweep.config.schema import PlotConfig
 from lrsweep.flags import Flag
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.validity import misses
@@ -112,7 +115,7 @@ def test_each_cell_stops_at_its_own_precision_and_the_plain_mean_stands_beside_i
     assert sweep.series_backscatter_db[0, :, -1].values == pytest.approx(sweep.backscatter_db[0].values, abs=0.02)
     errors = {title: miss.values.reshape(2, 2) for title, miss, *_ in misses(whole)}
     assert abs(errors["first-order perturbation"][0]).max() < 0.4 < 1 < abs(errors["first-order perturbation"][1]).max()
-    write_outputs(whole, tmp_path, ["png"], 30)
+    write_outputs(whole, tmp_path, PlotConfig(dpi=30))
     table = pd.read_csv(tmp_path / "summary.csv")
     assert set(table.channel) == {"HH"}
     cosine = np.cos(np.radians(table.incidence_angle))
@@ -164,6 +167,7 @@ def test_the_command_runs_a_sweep_and_speaks_as_sonar_does(tmp_path):
     words += " --spectral-strength 2e-5 --grazing-angle 45 --dimensions 2 --precision-db 1 --cores 1 --out"
     result = CliRunner().invoke(main, [*words.split(), str(tmp_path)], catch_exceptions=False)
     assert "strength (dB)" in result.output
+    assert re.search(r"longer than [\d.]+ m or shorter than [\d.]+ [cm]m is left out", result.output)
     assert "not the level of a real surface" in result.output
     assert "fully converged" in (tmp_path / "report.html").read_text()
 

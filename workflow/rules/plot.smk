@@ -8,6 +8,7 @@ rule plot_maps:
     localrule: True
     params:
         dpi=RUN.plan.config.plots.dpi,
+        captions=RUN.plan.config.plots.captions,
     run:
         steps.run_step(steps.plot, RUN, log[0])
 

@@ -7,7 +7,6 @@ from lrsweep.physics.boundaries import BOUNDARIES, refuse_ambiguous_name
 from lrsweep.physics.protocol import Cost, Outline
 from lrsweep.physics.resolution import node_count
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.fast.expansion import expected_terms
 from lrsweep.support.machine import in_bytes, usable_memory
 
 POINTS_PER_WAVELENGTH = 5.0  # half of the default in two dimensions, since the nodes grow as its square
@@ -23,6 +22,12 @@ _PRODUCTS_TO_SOLVE, _PRODUCTS_TO_SET_UP = 10, 150  # the second finds the eigenv
 
 def is_single_precision(accuracy: float) -> bool:
     return accuracy >= 2e-6
+
+
+def expected_terms(span: float, accuracy: float) -> int:
+    """Of the fast operator's expansion in height, roughly. The span is multiplied by k."""
+    digits = -math.log10(accuracy)
+    return math.ceil(0.6 * digits + span * (0.33 + 0.02 * digits))
 
 
 def _lower_index(settings: Settings) -> float:

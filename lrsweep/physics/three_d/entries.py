@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lrsweep.operators.block import Coupling
-from lrsweep.physics.three_d.green import POWERS
+from lrsweep.physics.three_d.green import POWERS, Parts
 from lrsweep.physics.three_d.kernel import Kernel3D
 from lrsweep.physics.trigonometry import decay, polar
 from lrsweep.support.arrays import Block, Complexes, Indices, Reals
@@ -68,6 +68,25 @@ def _radial_functions(indices: Complexes, radial: Complexes, count: int, work: R
             _add_radial(
                 radial[function, medium], count, work, work[first + 2 * function], work[first + 2 * function + 1]
             )
+
+
+@compiled()
+def _radial_values(indices: Complexes, radial: Complexes, distance: Reals) -> Complexes:
+    out, first = np.empty((len(radial), distance.size), dtype=np.complex128), _GEOMETRY + _SCRATCH
+    work = np.zeros((first + 2 * len(radial), _CHUNK))
+    for start in range(0, distance.size, _CHUNK):
+        count = min(_CHUNK, distance.size - start)
+        for j in range(count):
+            work[1, j] = distance[start + j]
+        _radial_functions(indices, radial, count, work)
+        for function, j in np.ndindex(len(radial), count):
+            out[function, start + j] = complex(work[first + 2 * function, j], work[first + 2 * function + 1, j])
+    return out
+
+
+def radial_values(parts: Parts, distance: Reals) -> Complexes:
+    """At [function, …]."""
+    return _radial_values(parts.indices, parts.radial, distance.ravel()).reshape(-1, *distance.shape)
 
 
 @compiled(inline=True)

@@ -52,12 +52,6 @@ class Parts(NamedTuple):
         """Of X, Y and Z, at [part, axis]."""
         return (self.factors[:, 1:, None] == np.arange(1, 4)).sum(axis=1)
 
-    def radial_values(self, distance: Reals) -> Complexes:
-        """At [function, …]."""
-        waves = np.exp(1j * np.multiply.outer(self.indices, distance))
-        inverses = np.moveaxis(distance[..., None] ** -np.arange(1.0, POWERS + 1), -1, 0)
-        return (np.tensordot(self.radial, inverses, 1) * waves).sum(axis=1)
-
     def transposed(self) -> "Parts":
         signs = (-1.0) ** self.powers.sum(axis=1)
         return self._replace(tensor=np.ascontiguousarray(self.tensor.T * signs[:, None]))

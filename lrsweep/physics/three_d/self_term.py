@@ -12,6 +12,7 @@ import numpy as np
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.support.arrays import Reals
 from lrsweep.support.compiled import compiled
+from lrsweep.support.threads import team_for
 
 _WINDOW_IN_STEPS = 4.0
 _WINDOW_INTEGRAL = math.gamma(1.25)  # of exp(-t⁴) over t > 0
@@ -43,7 +44,10 @@ def _missing_weights(slopes: Reals, dx: float, dy: float) -> Reals:
 def curvature_term(grid: Grid) -> Reals:
     """The missing weight of f/4π, at [node, :, :]."""
     hessians = grid.curvatures[[[0, 1], [1, 2]]].transpose(2, 0, 1)
-    return _missing_weights(grid.slopes, *grid.steps) @ hessians / (4 * math.pi)
+    weights = team_for(len(hessians)).over(
+        lambda some: _missing_weights(grid.slopes[:, some].copy(), *grid.steps), len(hessians)
+    )
+    return np.concatenate(weights) @ hessians / (4 * math.pi)
 
 
 def double_layer_term(grid: Grid) -> Reals:

@@ -22,6 +22,7 @@ from lrsweep.physics.three_d.kernel import Kernel3D
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.support.arrays import Complexes, Reals
 from lrsweep.support.compiled import compiled
+from lrsweep.support.threads import team_for
 
 _WINDOW, _REACH = 3.4, 6  # in steps
 _ANGLES, _FEWEST_RADII = 12, 10
@@ -81,10 +82,14 @@ def _summed(kernel: Kernel3D, patches: Reals, steps: Reals, points: Complexes, w
     along, across = (np.array([t * (t - 1) / 2, 1 - t**2, t * (t + 1) / 2]) for t in offsets)
     shares = (along[:, None] * across).reshape(9, -1) * weights * np.exp(-((np.abs(points) / _WINDOW) ** 4))
     interpolation, out = _interpolation(offsets, steps), np.empty((math.prod(counts), per_node, per_node, 2, 9))
-    for first in range(0, len(out), _NODES_AT_ONCE):
-        some = patches[np.divmod(np.arange(first, min(first + _NODES_AT_ONCE, len(out))), counts[1])]
+
+    def integrate(nodes: slice) -> None:
+        some = patches[np.divmod(np.arange(nodes.start, nodes.stop), counts[1])]
         surface = np.ascontiguousarray((interpolation @ some.reshape(len(some), -1).T).T)
-        _integrate(kernel, first, offsets * steps[:, None], shares, surface.reshape(len(some), 3, -1), out)
+        _integrate(kernel, nodes.start, offsets * steps[:, None], shares, surface.reshape(len(some), 3, -1), out)
+
+    with (team := team_for(len(out))).without_blas_threads():
+        team.in_chunks(integrate, len(out), _NODES_AT_ONCE)
     return (out[:, :, :, 0] + 1j * out[:, :, :, 1]).transpose(0, 3, 1, 2).reshape(*counts, 3, 3, per_node, per_node)
 
 

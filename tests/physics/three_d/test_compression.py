@@ -8,7 +8,6 @@ from lrsweep import Surface3D
 from lrsweep.operators.hierarchical import HierarchicalMatrix
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.fast import far, fft, lanes
-from lrsweep.physics.three_d.fast import operator as fast
 from lrsweep.physics.three_d.nodes import place_grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
 from lrsweep.physics.three_d.problem import Problem3D
@@ -78,7 +77,7 @@ def test_single_precision_keeps_the_range_of_double():
 def test_threads_share_the_work_and_change_nothing(monkeypatch):
     monkeypatch.setattr(threads, "given_threads", lambda: 3)
     monkeypatch.setattr(far, "_CELLS_A_THREAD", 1)
-    monkeypatch.setattr(fast, "_NODES_A_THREAD", 100)
+    monkeypatch.setattr(threads, "NODES_A_THREAD", 100)
     operator, exact = both_forms(Surface3D.random(8, 4, 0.3, 1.2), "conductor", 1e-8)
     assert operator.team.size == 3
     assert_same_parts(operator, exact, 1e-8)

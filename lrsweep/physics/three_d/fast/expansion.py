@@ -5,13 +5,17 @@ is fitted by Σ aₙ cos(ωₙZ) if c is even, or else by Σ aₙ sin(ωₙZ), o
 """
 
 import math
+from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from lrsweep.physics.three_d.cost import expected_terms
+from lrsweep.physics.three_d.entries import radial_values
 from lrsweep.physics.three_d.green import Parts
 from lrsweep.support.arrays import Complexes, Indices, Reals
+from lrsweep.support.threads import Team
 
 _NEAR_RADII = (3.2, 4.5, 6, 8, 11)  # in steps
 _LEAST_PADDING, _MOST_PADDING, _PADDINGS = 9, 28, 4  # room in a half period, beyond the greatest Z
@@ -53,7 +57,7 @@ class Shapes:
         self.fastest = float(np.clip(np.abs(parts.indices).max(), 1, 4))  # of the waves along Z, over k
 
     def values(self, distance: Reals, rise: Reals) -> Complexes:
-        radial = self.parts.radial_values(np.hypot(distance, rise))
+        radial = radial_values(self.parts, np.sqrt(distance**2 + rise**2))
         return np.array(
             [radial[function] * rise**power for function, power in zip(self._functions, self._powers, strict=True)]
         )
@@ -111,7 +115,7 @@ class Expansion(NamedTuple):
         of_parts = misfit[shapes.of_part] * distance ** (2 * shapes.parts.powers[:, :2].sum(axis=1, keepdims=True))
         return 2 * math.sqrt(shapes.strengths @ of_parts @ offsets)
 
-    def coefficients(self, dtype: np.dtype) -> Complexes:
+    def coefficients(self, dtype: np.dtype, team: Team) -> Complexes:
         """At [X, part, Y, term], for offsets of whole steps from 0 up. Zero for near pairs, and within a line."""
         relief, (lines, side) = self.relief, self.relief.counts
         run, across = np.meshgrid(*map(np.multiply, relief.steps, map(np.arange, relief.counts)), indexing="ij")
@@ -121,24 +125,20 @@ class Expansion(NamedTuple):
         band = np.floor(np.log(span / relief.greatest_rise(distance)) / math.log(_RANGE_RATIO))
         shapes, powers = self.shapes, self.shapes.parts.powers
         out = np.zeros((lines, len(powers), side, self.terms), dtype=dtype)
+
+        def fit(rise: Reals, basis: Reals, triangle: Reals, offsets: Indices, some: slice) -> None:
+            x, y = offsets[some].T
+            wanted = shapes.values(distance[x, y], rise[:, None]).view(np.float64)
+            fits = np.linalg.solve(triangle, basis[:, : rise.size].mT @ wanted).view(np.complex128)
+            for part, (shape, (of_x, of_y, _)) in enumerate(zip(shapes.of_part, powers, strict=True)):
+                out[x, part, y] = (fits[shape] * (run[x, y] ** of_x * across[x, y] ** of_y)).T
+
         for number in np.unique(band[is_far]):
             rise, systems = self._systems(np.array(span / _RANGE_RATIO**number))
-            basis, triangle = np.linalg.qr(systems)
-            chosen = np.argwhere(is_far & (band == number))
-            for some in np.array_split(chosen, -(-len(chosen) // _OFFSETS_AT_ONCE)):
-                x, y = some.T
-                wanted = shapes.values(distance[x, y], rise[:, None]).view(np.float64)
-                projected = basis[shapes.is_odd, : rise.size].mT @ wanted
-                fits = np.linalg.solve(triangle[shapes.is_odd], projected).view(np.complex128)
-                for part, (shape, (of_x, of_y, _)) in enumerate(zip(shapes.of_part, powers, strict=True)):
-                    out[x, part, y] = (fits[shape] * run[x, y] ** of_x * across[x, y] ** of_y).T
+            basis, triangle = (factor[shapes.is_odd] for factor in np.linalg.qr(systems))
+            offsets = np.argwhere(is_far & (band == number))
+            team.in_chunks(partial(fit, rise, basis, triangle, offsets), len(offsets), _OFFSETS_AT_ONCE)
         return out
-
-
-def expected_terms(span: float, accuracy: float) -> int:
-    """Roughly, without a search."""
-    digits = -math.log10(accuracy)
-    return math.ceil(0.6 * digits + span * (0.33 + 0.02 * digits))
 
 
 def cheapest_expansion(relief: Relief, shapes: Shapes, accuracy: float, rounding: float, group: int) -> Expansion:

@@ -17,6 +17,7 @@ from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.support.threads import Team
 
 _LEAF = 8  # lines that are convolved directly
+_ROWS_AT_ONCE = 8
 _CELLS_A_THREAD = 5000  # fewer do not repay the handing over
 
 
@@ -53,45 +54,47 @@ class FarField:
         self.pair_of = 2 * np.searchsorted(self._pairs[:, 0], np.minimum(ky, opposite)) + (ky > opposite)
         self._sizes = {self.lines, *(_LEAF << level for level in range(((self.lines - 1) // _LEAF).bit_length()))}
         self._memory, step = list[Reals](), lane_count(dtype) // 2
-        coefficients, frequencies = expansion.coefficients(np.result_type(dtype, np.complex64)), expansion.frequencies
-        self.groups = team.map(
-            lambda first: self._group(
-                coefficients[..., first : first + step], frequencies[first : first + step], heights
-            ),
-            range(0, expansion.terms, step),
-        )
+        coefficients = expansion.coefficients(np.result_type(dtype, np.complex64), team)
+        self.groups = [
+            self._group(coefficients[..., first : first + step], expansion.frequencies[first : first + step], heights)
+            for first in range(0, expansion.terms, step)
+        ]
 
     def _group(self, coefficients: Complexes, frequencies: Reals, heights: Reals) -> Group:
-        width, dtype = self.pair_of.size, self.dtype
+        dtype, width, parts, pairs = self.dtype, self.pair_of.size, len(self._parities), len(self._pairs)
         # cos = (e⁺ + e⁻)/2 and sin = (e⁺ - e⁻)/2i
-        factors = np.where(self._parities[:, 2] > 0, 0.5, -0.5j) / width
-        halves = as_cells(coefficients * factors.astype(coefficients.dtype)[:, None, None], dtype)
-        mirrored = np.zeros((self.lines, factors.size, width, *halves.shape[3:]), dtype=dtype)
-        mirrored[:, :, : self._side] = halves
-        mirrored[:, :, : -self._side : -1] = halves[:, :, 1:] * self._parities[:, 1, None, None, None].astype(dtype)
-        by_line = self._transformed(mirrored, width, self._pairs[:, 0].copy())
-        by_pair, spectra = np.ascontiguousarray(by_line.swapaxes(0, 2)), {}
-        for size in self._sizes:
-            length = self._length(size)
-            spectra[size] = self._transformed(by_pair, length, np.arange(length))
-            spectra[size] /= length
-        waves, rising = empty_cells(heights.shape, dtype), np.exp(1j * heights[..., None] * frequencies)
-        waves[..., : frequencies.size], waves[..., frequencies.size :] = (
-            as_cells(each, dtype) for each in (rising, rising.conj())
-        )
+        factors = (np.where(self._parities[:, 2] > 0, 0.5, -0.5j) / width).astype(coefficients.dtype)
+        half_cell, in_y = (2, frequencies.size), self._parities[:, 1, None, None, None].astype(dtype)
+        by_line, waves = np.empty((self.lines, parts, pairs, *half_cell), dtype), empty_cells(heights.shape, dtype)
+        spectra = {size: np.empty((pairs, parts, self._length(size), *half_cell), dtype) for size in self._sizes}
+
+        def along_y(lines: slice) -> None:
+            halves = as_cells(coefficients[lines] * factors[:, None, None], dtype)
+            mirrored = np.zeros((len(halves), parts, width, *half_cell), dtype)
+            mirrored[:, :, : self._side], mirrored[:, :, : -self._side : -1] = halves, halves[:, :, 1:] * in_y
+            self._transform(mirrored, width, self._pairs[:, 0].copy(), by_line[lines])
+            rising = np.exp(1j * heights[lines, :, None] * frequencies)
+            waves[lines] = as_cells(np.concatenate([rising, rising.conj()], axis=-1), dtype)
+
+        def along_x(some: slice) -> None:
+            by_pair = np.ascontiguousarray(by_line[:, :, some].swapaxes(0, 2))
+            for spectrum in spectra.values():
+                length = spectrum.shape[2]
+                self._transform(by_pair, length, np.arange(length), spectrum[some])
+                spectrum[some] /= length
+
+        self.team.in_chunks(along_y, self.lines, _ROWS_AT_ONCE)
+        self.team.in_chunks(along_x, pairs, _ROWS_AT_ONCE)
         return Group(waves, by_line[:_LEAF].copy(), spectra)
 
     def _length(self, size: int) -> int:
         """Of the transform that takes a block of that many lines to the next, which may be cut short by the end."""
         return fast_length(2 * size if size == self.lines else min(2 * size, self.lines))
 
-    def _transformed(self, rows: Reals, length: int, kept: Indices) -> Reals:
-        out = np.empty((*rows.shape[:2], kept.size, *rows.shape[3:]), dtype=self.dtype)
+    def _transform(self, rows: Reals, length: int, kept: Indices, out: Reals) -> None:
         flat = (each.reshape(-1, *each.shape[2:]) for each in (rows, out))
-        convolutions.transform_halves(
-            *flat, kept, *transform_of(length, self.dtype)[:2], empty_cells((length,), self.dtype)
-        )
-        return out
+        scratch = empty_cells((length,), self.dtype)
+        convolutions.transform_halves(*flat, kept, *transform_of(length, self.dtype)[:2], scratch)
 
     def memory(self, count: int) -> list[Reals]:
         """Room for that many sets of lines. It is kept, since fresh pages cost as much as the arithmetic."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -21,11 +20,10 @@ from lrsweep.physics.three_d.kernel import Kernel3D, at_nodes
 from lrsweep.support.arrays import Block, Complexes, Reals, row_norms
 from lrsweep.support.compiled import compiled
 from lrsweep.support.progress import report
-from lrsweep.support.threads import Team
+from lrsweep.support.threads import Team, team_for
 
 _WAYS: dict[Part, tuple[int, ...]] = {"lower": (1,), "upper": (-1,), "diagonal": (), "whole": (1, -1)}
 _UNKNOWNS_AT_ONCE = 40_000  # of all the vectors of a block. More would only take memory
-_NODES_A_THREAD = 15_000  # fewer do not repay the handing over
 _CHECKED_ROWS, _ATTEMPTS = 64, 3
 
 
@@ -164,24 +162,19 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> Fas
     expansion = cheapest_expansion(
         relief, _shapes(kernel), accuracy, 3 * float(np.finfo(real).eps), lane_count(real) // 2
     )
-    report("transforming the kernel")
-    far = FarField(expansion, kernel.nodes[2].reshape(lines, side), real, team)
-    near, size = NearField(kernel, expansion.near_reach, lines, dtype, team), side * per_node
-
-    leaf = LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
+    size, leaf = side * per_node, LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
 
     def fill(first: int, row: int, column: int, out: Complexes) -> None:
         fill_block(kernel, first + row, first + column, out)
 
-    def factorised(some: slice) -> list[HierarchicalMatrix]:
-        blocks = []
-        for line in range(some.start, some.stop):
-            report("factoring the lines", line / some.stop)  # only the caller's thread is heard
-            blocks.append(HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype, leaf))
-        return blocks
+    def factorised(line: int) -> HierarchicalMatrix:
+        report("factoring the lines", line / lines)  # only the caller's thread is heard
+        return HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype, leaf)
 
     with team.without_blas_threads():
-        blocks = list(chain(*team.over(factorised, lines)))
+        report("transforming the kernel")
+        far = FarField(expansion, kernel.nodes[2].reshape(lines, side), real, team)
+        near, blocks = NearField(kernel, expansion.near_reach, lines, dtype, team), team.map(factorised, range(lines))
     return FastOperator(kernel, expansion, blocks, near, far, team, partial(compress, kernel, relief))
 
 
@@ -195,7 +188,8 @@ def compress(kernel: Kernel3D, relief: Relief, accuracy: float) -> FastOperator:
     extremity = (z - np.median(z)) ** 2 + 1e-300
     anywhere, extreme = (rng.choice(x.size, _CHECKED_ROWS // 2, p=p) for p in (None, extremity / extremity.sum()))
     rows = np.unique([anywhere, extreme])
-    exact, team = summed_rows(kernel, rows, slice(0, x.size), probes), Team(math.prod(relief.counts) // _NODES_A_THREAD)
+    team = team_for(math.prod(relief.counts))
+    exact = np.hstack(team.over(lambda some: summed_rows(kernel, rows[some], slice(0, x.size), probes), rows.size))
     accuracy, measured = max(accuracy, FINEST_ACCURACY), math.inf
     asked = accuracy / 2
     for attempts_left in reversed(range(_ATTEMPTS)):
