@@ -1,10 +1,9 @@
-# Where the series converges on height maps of dry and moist soil. Lengths are in wavelengths.
+# Where the series converges on height maps of moist soil. Lengths are in wavelengths.
 compute: [spectrum, histories]
 realizations: 4
 polarisation: v
 material:
-  dry: {permittivity: 4+1j}
-  moist: {permittivity: 9+2.5j}
+  soil: {permittivity: 9+2.5j}
 surface:
   length: 8
   width: 6

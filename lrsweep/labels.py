@@ -151,6 +151,11 @@ def with_source_heights(dataset: "xr.Dataset", unit: str | None) -> "xr.Dataset"
     return renamed
 
 
+def internally_named(sweep: "xr.Dataset") -> "xr.Dataset":
+    """Sources' heights take the place of grazing angles, and keep their own long name and unit."""
+    return sweep.rename(source_height="grazing_angle") if "source_height" in sweep.dims else sweep
+
+
 def incidence_name(dataset: "xr.Dataset") -> str:
     units = dataset["grazing_angle"].attrs.get("units", "degree") if "grazing_angle" in dataset.coords else "degree"
     return "grazing_angle" if units == "degree" else "source_height"

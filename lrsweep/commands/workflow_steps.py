@@ -12,13 +12,16 @@ from lrsweep.execution.stopping import StepFailed
 from lrsweep.execution.workflow import Run, janitor_of
 from lrsweep.store.folder import Folder, write_atomically
 from lrsweep.store.journal import Journal
+from lrsweep.sweep.costs import FEW_CASES
 from lrsweep.sweep.plan import Plan
 
 _assistants: list[Assistant] = []  # started for the plot step, which follows
 log = logging.getLogger("lrsweep")
 
 
-def generate(plan: Plan, folder: Folder) -> None:
+def generate(plan: Plan, folder: Folder, has_spare_core: bool) -> None:
+    if has_spare_core and plan.case_count <= FEW_CASES:
+        _assistants.append(Assistant())
     from lrsweep.store.surfaces import generate_surfaces
 
     log.info("Generated %d surfaces", generate_surfaces(plan, folder))
@@ -32,7 +35,7 @@ def sweep(plan: Plan, folder: Folder, cores: int, *shard: str) -> None:
 
 
 def collect(plan: Plan, folder: Folder, has_spare_core: bool) -> None:
-    if has_spare_core:
+    if has_spare_core and not _assistants:
         _assistants.append(Assistant())
     from lrsweep.store.collect import write_store
 

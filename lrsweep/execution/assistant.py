@@ -1,6 +1,6 @@
-"""A process that draws half of a sweep's figures, on a core that would be idle.
+"""A process that draws most of a sweep's figures, on a core that would be idle.
 
-It loads its libraries while the store is collected. It writes no file, and ends when its standard input closes.
+It loads its libraries while the store is collected, or while a few cases run. It writes no file, and ends when its standard input closes.
 """
 
 import os
@@ -8,8 +8,13 @@ import pickle
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
+
+from lrsweep.support.loading import collect_garbage_seldom
+
+_LOADED_LATER = ("lrsweep.report.histories", "lrsweep.report.maps", "dask.array", "matplotlib.backends.backend_agg")
 
 
 class Assistant:
@@ -33,6 +38,7 @@ class Assistant:
 
 
 def main() -> None:
+    collect_garbage_seldom()
     answers, jobs = os.fdopen(os.dup(1), "wb"), []
     os.dup2(2, 1)  # so that nothing else is printed among the answers
     has_job = threading.Event()
@@ -46,7 +52,8 @@ def main() -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    from lrsweep.report import histories, maps  # noqa: F401, loaded while there is nothing to draw
+    for name in _LOADED_LATER:  # now, while there is nothing to draw
+        import_module(name)
     from lrsweep.report.outputs import shared_figures
 
     has_job.wait()

@@ -13,13 +13,12 @@ from lrsweep.store.folder import Folder
 from lrsweep.store.journal import Journal
 from lrsweep.store.results import Results
 from lrsweep.store.surfaces import store_surface
-from lrsweep.sweep.costs import worker_memory
+from lrsweep.sweep.costs import FEW_CASES, FEW_SECONDS, worker_memory
 from lrsweep.sweep.plan import NUMERICS_VERSION, Plan
 from lrsweep.sweep.survey import Job, Shard, describe_case, survey
 
 Computer: TypeAlias = Callable[[list[Job]], Iterator[tuple[Job, Outcome]]]
 
-_FEW_CASES, _FEW_SECONDS = 8, 2.0  # less work than starting the workers
 log = logging.getLogger(__name__)
 
 
@@ -28,7 +27,7 @@ def _is_quick(plan: Plan, jobs: list[Job]) -> bool:
     cluster = plan.config.cluster
     is_plain = cluster.scheduler == "local" and not cluster.workers and len(plan.looks) == 1
     is_new = all(job.status == "pending" for job in jobs)
-    return is_plain and is_new and len(jobs) <= _FEW_CASES and sum(job.cost.seconds for job in jobs) <= _FEW_SECONDS
+    return is_plain and is_new and len(jobs) <= FEW_CASES and sum(job.cost.seconds for job in jobs) <= FEW_SECONDS
 
 
 def _compute_here(plan: Plan, surfaces: Journal, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from lrsweep.execution.launch import bundled
 from lrsweep.execution.stopping import StepFailed, stop, stop_on_signals
+from lrsweep.support.loading import collect_garbage_seldom
 
 _SLURM_LOG = "work/logs/slurm.log"
 
@@ -59,6 +60,7 @@ def _hold_lifeline() -> None:
 
 def main() -> None:
     stop_on_signals()
+    collect_garbage_seldom()
     os.environ.pop("SNAKEMAKE_PROFILE", None)  # it would override the scheduler that the user chose
     from snakemake import cli
     from snakemake.logging import logger

@@ -4,18 +4,16 @@ It is held as (leaves) × F₁ × F₂ × …, from the finest halving to the co
 pair of halves. The inverse of F has the same W and V, and another small C.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from lrsweep.support.arrays import Block, Complexes, Indices
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals
 from lrsweep.support.compiled import compiled
 
 LARGEST_LEAF = 72
 _FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 12, 3, 3
-Fill = Callable[[int, int, Complexes], None]  # writes the block that starts at a row and a column
 
 
 class _Level(NamedTuple):
@@ -41,6 +39,25 @@ def _inverses(squares: Complexes) -> Complexes:
     return out
 
 
+@compiled()
+def _orthonormal(columns: Complexes) -> tuple[Complexes, Reals]:
+    """Likewise: each Q, and the largest modulus at each place on the diagonals of the R."""
+    bases, largest = np.empty_like(columns), np.zeros(columns.shape[2])
+    for number in range(len(columns)):
+        basis, triangle = np.linalg.qr(columns[number])
+        bases[number], largest = basis, np.maximum(largest, np.abs(np.diag(triangle)))
+    return bases, largest
+
+
+def _squares(matrix: Complexes, side: int, rows: Indices, columns: Indices) -> Complexes:
+    """Blocks at those places in a grid of squares, with zeros past the end of the matrix."""
+    squares = np.zeros((rows.size, side, side), dtype=matrix.dtype)
+    for square, row, column in zip(squares, side * rows, side * columns, strict=True):
+        part = matrix[row : row + side, column : column + side]
+        square[: len(part), : part.shape[1]] = part
+    return squares
+
+
 @cache
 def _sketch(size: int, count: int, dtype: np.dtype) -> Complexes:
     return np.exp(2j * np.pi * np.random.Generator(np.random.PCG64(0)).random((size, count))).astype(dtype)
@@ -50,26 +67,25 @@ def _ranges(blocks: Complexes, threshold: float, count: int) -> Complexes:
     """Orthonormal columns that span each block. In a QR of random combinations, the diagonal shows what is left."""
     size = blocks.shape[-1]
     while True:
-        basis, triangle = np.linalg.qr(blocks @ _sketch(size, min(count, size), blocks.dtype))
-        left_over = np.abs(triangle.diagonal(axis1=-2, axis2=-1)).max(axis=(0, 1))
+        basis, left_over = _orthonormal(blocks.reshape(-1, size, size) @ _sketch(size, min(count, size), blocks.dtype))
         rank = np.flatnonzero(left_over > threshold).max(initial=0) + 1
         if rank + _SPARE_COLUMNS <= count or count >= size:
-            return basis[..., : rank + 1]
+            return basis.reshape(*blocks.shape[:-1], -1)[..., : rank + 1]
         count += count // 2 + 4
 
 
 class HierarchicalMatrix:
-    def __init__(self, fill: Fill, size: int, threshold: float, dtype: type, leaf: int = LARGEST_LEAF) -> None:
-        """`threshold` is the norm of what may be dropped from a block. The factors are kept as `dtype`."""
-        self._size, self._dtype = size, dtype
-        count = 2 ** ((size - 1) // leaf).bit_length()
-        side = -(-size // count)
-        leaves = self._squares(fill, side, np.arange(count), np.arange(count))
-        spare = np.arange(size, side * count)  # unknowns that only make the leaves equal
+    def __init__(self, matrix: Complexes, threshold: float, leaf: int = LARGEST_LEAF) -> None:
+        """`threshold` is the norm of what may be dropped from a block. The factors keep the matrix's precision."""
+        self._size, self._dtype = len(matrix), matrix.dtype
+        count = 2 ** ((self._size - 1) // leaf).bit_length()
+        side = -(-self._size // count)
+        leaves = _squares(matrix, side, np.arange(count), np.arange(count))
+        spare = np.arange(self._size, side * count)  # unknowns that only make the leaves equal
         leaves[spare // side, spare % side, spare % side] = 1
         self._leaves, self._levels = (leaves, _inverses(leaves)), list[_Level]()
         while count > 1:
-            blocks = self._squares(fill, side, np.arange(count), np.arange(count) ^ 1)
+            blocks = _squares(matrix, side, np.arange(count), np.arange(count) ^ 1)
             self._levels.append(self._level(blocks.reshape(-1, 2, side, side), threshold))
             count, side = count // 2, 2 * side
 
@@ -78,13 +94,6 @@ class HierarchicalMatrix:
 
     def multiply(self, block: Block, transposed: bool) -> Block:
         return self._on_rows(block, False, transposed)
-
-    def _squares(self, fill: Fill, side: int, rows: Indices, columns: Indices) -> Complexes:
-        """Blocks at those places in a grid of squares, with zeros past the end of the matrix."""
-        squares: Complexes = np.zeros((rows.size, side, side), dtype=self._dtype)
-        for square, row, column in zip(squares, side * rows, side * columns, strict=True):
-            fill(row, column, square[: max(0, self._size - row), : max(0, self._size - column)])
-        return squares
 
     def _level(self, blocks: Complexes, threshold: float) -> _Level:
         """blocks[pair, half] acts on that half from the other."""

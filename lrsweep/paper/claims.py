@@ -266,8 +266,8 @@ def _conductor(sweep: xr.Dataset) -> Iterator[Measure]:
     )
 
 
-def _material_map(sweep: xr.Dataset, material: str, name: str) -> Iterator[Measure]:
-    maps = Ensemble(sweep.sel(material=material, drop=True), sweep["boundary"].item())
+def _material_map(sweep: xr.Dataset, name: str) -> Iterator[Measure]:
+    maps = Ensemble(sweep.squeeze("material", drop=True), sweep["boundary"].item())
     yield Measure(f"Ours: the series converges on a map of {name}", "ρ", "median", maps.radius, below=1)
     for subject, method in (("the series", "series"), ("GMRES on Forward-Backward", "forward_backward_gmres")):
         terms, most = maps.of("terms_to_tolerance", method), sweep.sizes["term"]
@@ -305,9 +305,8 @@ def measures(sweeps: Mapping[str, xr.Dataset]) -> Iterator[Measure]:
     if "large_3d" in sweeps:
         yield from _three_dimensions(sweeps["large_3d"], sweeps["large_2d"], keep_flagged=False)
         yield from _conductor(sweeps["conductor"])
-        for moisture in ("dry", "moist"):
-            yield from _material_map(sweeps["soil_map"], moisture, f"{moisture} soil")
-        yield from _material_map(sweeps["sand_map"], "sand", "sand")
+        for material in ("soil", "sand"):
+            yield from _material_map(sweeps[f"{material}_map"], material)
     else:  # small surfaces leak energy, which has no bearing on how their series converge
         yield from _three_dimensions(sweeps["small_3d"], sweeps["small_2d"], keep_flagged=True)
     yield from _composite(sweeps["target"], "with an object")

@@ -8,6 +8,7 @@ import numpy as np
 from lrsweep.support.arrays import Reals
 
 POINTS_PER_WAVELENGTH, FEWEST_TRUSTED_POINTS = 10.0, 5.0
+POINTS_A_RADIAN = 0.15  # of the roughness, for each of the points a wavelength
 _FEWEST_NODES = 32
 
 
@@ -41,7 +42,7 @@ def node_count(length: float, shape: Shape, wavelength: float, points_per_wavele
         math.hypot(1, shape.rms_slope) / wavelength,  # the wave, along the surface
         0.5 * math.hypot(1, shape.steepest_slope) / wavelength,  # the wave, on the steepest face
         0.1 * shape.sharpest_turn,  # the sharpest crest
-        0.15 * shape.wavenumber,  # the correlation length
+        POINTS_A_RADIAN * shape.wavenumber,  # the correlation length
         _FEWEST_NODES / (POINTS_PER_WAVELENGTH * length),
     )
     return max(4, math.ceil(round(density * length, 6)))

@@ -97,7 +97,7 @@ def _draw_surface(axes: Axes, story: Story) -> None:
 
 
 def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
-    unit, size = shown_unit(story.height.attrs["units"], abs(picture["x"]).max(), _wavelength(story))
+    unit, size = shown_unit(story.height.attrs["units"], abs(picture["x"].values).max(), _wavelength(story))
     in_unit = xr.DataArray(attrs={"units": unit})
     picture = picture.assign_coords(x=picture["x"] / size, z=picture["z"] / size)
     draw_field(axes, picture, float(picture.quantile(0.995)), "total field (dB)", 30, "bone")

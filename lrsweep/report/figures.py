@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError, suggest
-from lrsweep.labels import incidence_name
+from lrsweep.labels import incidence_name, internally_named
 from lrsweep.methods.table import method_name
 from lrsweep.physics.boundaries import boundary_name
 from lrsweep.report import FIGURES, figure_names
@@ -33,8 +33,7 @@ def drawn(sweep: xr.Dataset, name: str, captions: bool = True, own: OwnAxes = No
 
 def _selected(sweep: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     """Every axis stays a dimension, under the name that the figures know."""
-    sweep = sweep.drop_vars("algorithm", errors="ignore")
-    sweep = sweep.rename(source_height="grazing_angle") if "source_height" in sweep.dims else sweep
+    sweep = internally_named(sweep.drop_vars("algorithm", errors="ignore"))
     dims = {dim: dim for dim in (*result_dims(sweep), "method", "incidence_angle") if dim in sweep.coords}
     dims = {incidence_name(sweep) if name == "grazing_angle" else name: dim for name, dim in dims.items()}
     if lost := [

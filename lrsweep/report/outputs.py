@@ -16,7 +16,7 @@ from lrsweep.report.page import write_page
 from lrsweep.report.summary import summary_table
 from lrsweep.store.format import open_store
 
-_SHARED = ("spectral_radius", "terms_to_tolerance", "methods")  # about half of the work
+_SHARED = ("reach", "spectral_radius", "terms_to_tolerance", "methods")  # the others and the page are as much work
 
 
 def _names(sweep: xr.Dataset) -> list[str]:

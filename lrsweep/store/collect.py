@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.labels import COORDINATES, Variable, labelled, with_length_unit, with_source_heights
-from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, internally_named, regions
+from lrsweep.labels import COORDINATES, Variable, internally_named, labelled, with_length_unit, with_source_heights
+from lrsweep.store.format import FORMAT_VERSION, chunk_shape, create_array, regions
 from lrsweep.store.journal import Journal
 from lrsweep.store.results import Results
 from lrsweep.sweep import statistics

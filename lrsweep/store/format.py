@@ -13,15 +13,10 @@ import xarray as xr
 import zarr
 
 from lrsweep.errors import InputError
-from lrsweep.labels import Variable, in_unit, incidence_name, with_algorithm
+from lrsweep.labels import Variable, in_unit, incidence_name, internally_named, with_algorithm
 from lrsweep.store.migrations import upgraded
 
 FORMAT_VERSION = 4
-
-
-def internally_named(sweep: xr.Dataset) -> xr.Dataset:
-    """Sources' heights take the place of grazing angles, and keep their own long name and unit."""
-    return sweep.rename(source_height="grazing_angle") if "source_height" in sweep.dims else sweep
 
 
 def open_store(path: Path) -> xr.Dataset:

@@ -1,9 +1,8 @@
 """Checking a result by solving again on finer nodes."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from lrsweep.flags import Flag
 from lrsweep.labels import decibels
@@ -15,6 +14,9 @@ from lrsweep.physics.floors import MOST_CHANGE_DB, greatest_change_db
 from lrsweep.physics.protocol import Problem
 from lrsweep.support.arrays import Block, Flags, Reals
 from lrsweep.support.machine import require_memory
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 MOST_RELATIVE_CHANGE, _MOST_RADIUS_CHANGE = 0.01, 0.02
 _FAINTEST = 1e-8  # per radian. A surface that scatters less is compared with this
@@ -40,7 +42,7 @@ def _relative_change(before: Reals, after: Reals) -> Reals:
     return np.sqrt(np.nanmean((after - before) ** 2, axis=1)) / size
 
 
-def _changes(coarse: xr.Dataset, fine: xr.Dataset) -> tuple[Reals, Reals]:
+def _changes(coarse: "xr.Dataset", fine: "xr.Dataset") -> tuple[Reals, Reals]:
     """For each incident wave: that of the 2-norm, which the peak rules, and the greatest in decibels."""
     if "bistatic" in coarse:
         name, floor = "bistatic", fine["sigma0_floor_db"].values

@@ -1,5 +1,6 @@
 """Code that a table names, loaded when it is first needed, so that commands start without the numerics."""
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -8,3 +9,8 @@ def load(code: str) -> Any:
     """`code` is folder.module:name, within the package."""
     module, name = code.split(":")
     return getattr(import_module(f"lrsweep.{module}"), name)
+
+
+def collect_garbage_seldom() -> None:
+    """For a process of our own. Loading libraries makes a million objects, which Python would search again and again."""
+    gc.set_threshold(100_000)

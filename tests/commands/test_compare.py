@@ -29,8 +29,8 @@ def test_the_legend_says_where_the_sweeps_differ(tiny_sweep):
     assert [place["correlation_length"] for place in chosen_places(sweeps, "rms_height", {}).values()] == [1, 2]
     figure = comparison_figure(sweeps, None, {"boundary": "te"}, "series")
     words = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert words == ["one\ncorrelation length 1", "two\ncorrelation length 2"]
-    assert "Dirichlet" in figure.get_supxlabel()
+    assert words == ["one\ncorrelation length 1 λ", "two\ncorrelation length 2 λ"]
+    assert "Dirichlet" in figure.texts[-1].get_text()
 
 
 def test_the_command_takes_any_release_and_any_name(tiny_sweep, tmp_path):

@@ -9,4 +9,4 @@ rule collect_results:
     params:
         fingerprint=RUN.plan.fingerprint,
     run:
-        steps.run_step(steps.collect, RUN, log[0], workflow.cores > 1 and not workflow.non_local_exec)
+        steps.run_step(steps.collect, RUN, log[0], has_spare_core())

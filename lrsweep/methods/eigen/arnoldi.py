@@ -57,7 +57,7 @@ def _ritz_pairs(hessenberg: Complexes, size: int, count: int, limit: int) -> Rit
     return pairs._replace(conditions=conditions, errors=errors)
 
 
-def _steps_for(count: int) -> int:
+def steps_for(count: int) -> int:
     """Fewer seldom settle that many values."""
     return 18 + 4 * count
 
@@ -77,7 +77,7 @@ def arnoldi(
         basis[at] /= np.linalg.norm(basis[at])
 
     start_afresh(0)
-    steps, next_look = 0, _steps_for(count)
+    steps, next_look = 0, steps_for(count)
     while True:
         vector = apply(basis[steps : steps + 1])[0]
         basis_sum += basis[steps]
@@ -101,4 +101,4 @@ def arnoldi(
         # moduli settles far more slowly, so no look comes before the steps have cost as much as it will.
         expected, cost_of_look = math.log10(excess) * (1.5 + steps / 30), steps**3 / (_STEP_WORK * size)
         more_steps = min(max(expected, cost_of_look), steps / 2)
-        next_look = max(steps + 3 + int(more_steps), _steps_for(pairs.values.size))
+        next_look = max(steps + 3 + int(more_steps), steps_for(pairs.values.size))

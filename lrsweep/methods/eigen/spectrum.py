@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigvals
 
-from lrsweep.methods.eigen.arnoldi import LinearMap, RitzPairs, arnoldi, dense_pairs, wanted_indices
+from lrsweep.methods.eigen.arnoldi import LinearMap, RitzPairs, arnoldi, dense_pairs, steps_for, wanted_indices
 from lrsweep.methods.iterate import Step
 from lrsweep.methods.table import RADIUS_ACCURACY, most_arnoldi_steps
 from lrsweep.operators.protocol import SplitOperator
@@ -84,9 +84,14 @@ def all_eigenvalues(apply: LinearMap, size: int) -> Complexes:
 
 def leading_pairs(apply: LinearMap, size: int, count: int, limit: int, tolerance: float, seed: int = 0) -> RitzPairs:
     most = max(count, limit)
-    if size <= 2 * most + 100:
-        return dense_pairs(_as_matrix(apply, size), count, limit)[0]
-    return arnoldi(apply, size, count, limit, tolerance, most_arnoldi_steps(most), seed)
+    if size > 2 * most + 100:
+        return arnoldi(apply, size, count, limit, tolerance, most_arnoldi_steps(most), seed)
+    matrix = _as_matrix(apply, size)
+    if size > 2 * steps_for(count):  # a few steps are far cheaper than all the eigenvectors, and usually suffice
+        pairs = arnoldi(lambda block: block @ matrix.T, size, count, limit, tolerance, size // 2, seed)
+        if pairs.errors.max() <= tolerance * abs(pairs.values[0]):
+            return pairs
+    return dense_pairs(matrix, count, limit)[0]
 
 
 class _Trial(NamedTuple):

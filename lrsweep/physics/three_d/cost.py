@@ -5,7 +5,7 @@ import math
 from lrsweep.errors import InputError
 from lrsweep.physics.boundaries import BOUNDARIES, refuse_ambiguous_name
 from lrsweep.physics.protocol import Cost, Outline
-from lrsweep.physics.resolution import node_count
+from lrsweep.physics.resolution import POINTS_A_RADIAN, Shape, node_count
 from lrsweep.physics.settings import Settings
 from lrsweep.support.machine import in_bytes, usable_memory
 
@@ -54,12 +54,22 @@ def has_false_modes(step: float, settings: Settings) -> bool:
     return _POINTS_FOR_A_RADIUS * _lower_index(settings) * step > settings.wavelength
 
 
+def _without_spare_nodes(shape: Shape, wavelength: float, points: float) -> Shape:
+    """Fine ripples need not be followed, but only kept from aliasing into the waves that travel.
+
+    That takes one node for each of the shortest, whose wavenumber is about twice the rms one, and some to spare.
+    """
+    density = 0.3 * shape.wavenumber + 0.8 * points / wavelength
+    return shape.limited_to(density / (POINTS_A_RADIAN * points))
+
+
 def node_counts(outline: Outline, settings: Settings) -> tuple[int, int]:
     """A material shortens the waves that the nodes must follow, and leaves the needs of the shape as they are."""
     usual = usual_points(settings)
     points = POINTS_PER_WAVELENGTH * (settings.points_per_wavelength or usual) / usual
+    wavelength = settings.wavelength * POINTS_PER_WAVELENGTH / usual
     along, across = (
-        node_count(side, shape, settings.wavelength * POINTS_PER_WAVELENGTH / usual, points)
+        node_count(side, _without_spare_nodes(shape, wavelength, points), wavelength, points)
         for side, shape in zip(outline.sides, outline.shapes, strict=True)
     )
     return along, across

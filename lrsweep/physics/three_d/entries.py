@@ -209,24 +209,21 @@ def direct_coupling(kernel: Kernel3D) -> Coupling:
 
 
 @compiled()
-def fill_block(kernel: Kernel3D, top: int, left: int, out: Complexes) -> None:
-    """With the entries from A[top, left] on."""
-    (height, width), per_node = out.shape, kernel.local.shape[4]
-    start, stop = left // per_node, -(-(left + width) // per_node)
-    work, entries = work_space(kernel, stop - start)
-    for i in range(top // per_node, -(-(top + height) // per_node) if out.size else 0):
-        _fill_node(kernel, i, start, stop, work, entries)
-        for a in range(max(0, top - i * per_node), min(per_node, top + height - i * per_node)):
-            row = out[i * per_node + a - top]
-            for b in range(per_node):
-                first = start * per_node + b - left
-                for j in range(1 if first < 0 else 0, -(-(width - first) // per_node)):
-                    row[first + j * per_node] = complex(entries[a, b, 0, j], entries[a, b, 1, j])
+def _fill_square(kernel: Kernel3D, first: int, out: Complexes) -> None:
+    """`out` is at [node, equation, node, unknown], from that node on."""
+    count, per_node = out.shape[:2]
+    work, entries = work_space(kernel, count)
+    for place in range(count):
+        _fill_node(kernel, first + place, first, first + count, work, entries)
+        for a, b in np.ndindex(per_node, per_node):
+            row, real, imaginary = out[place, a], entries[a, b, 0], entries[a, b, 1]
+            for j in range(count):
+                row[j, b] = complex(real[j], imaginary[j])
 
 
-def square_block(kernel: Kernel3D, span: slice) -> Complexes:
-    """A[span, span]."""
-    size = span.stop - span.start
-    out = np.empty((size, size), dtype=np.complex128)
-    fill_block(kernel, span.start, span.start, out)
-    return out
+def square_block(kernel: Kernel3D, span: slice, dtype: type = np.complex128) -> Complexes:
+    """A[span, span], of whole nodes."""
+    size, per_node = span.stop - span.start, kernel.per_node
+    out: Complexes = np.empty((size // per_node, per_node) * 2, dtype=dtype)
+    _fill_square(kernel, span.start // per_node, out)
+    return out.reshape(size, size)

@@ -16,7 +16,7 @@ from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.support.threads import Team
 
 _WAVES_A_THREAD = 100_000
-_ROWS_AT_ONCE = 3
+_ROWS_AT_ONCE, _FAMILIES_AT_ONCE = 3, 16
 
 
 class _Interpolation:
@@ -70,13 +70,16 @@ class PlaneWaves:
     def _along_y(self, densities: Complexes, across: Reals, team: Team) -> Complexes:
         """At [k_y, row, point of the interpolation, x]."""
         (lines, side), points = self._heights.shape, self._in_vertical.points
-        out = np.empty((across.size, len(densities), points.size, lines), dtype=np.complex128)
         gridding = Gridding(side, self._accuracy)
+        out = np.empty((across.size, len(densities), points.size, lines), dtype=gridding.dtype)
+        by_y = np.ascontiguousarray(densities.reshape(-1, lines, side).mT, dtype=gridding.dtype)
+        heights = np.ascontiguousarray(self._heights.T, dtype=by_y.real.dtype)
 
         def for_point(number: int) -> None:
-            falling = np.exp(-1j * points[number] * self._heights)
-            for row, density in enumerate(densities):
-                out[:, row, number] = gridding.at(across, gridding.spectrum((falling * density.reshape(lines, side)).T))
+            phases = float(points[number]) * heights
+            falling = np.cos(phases) - 1j * np.sin(phases)
+            for row, density in enumerate(by_y):
+                out[:, row, number] = gridding.at(across, gridding.spectrum(falling * density))
 
         team.map(for_point, range(points.size))
         return out
@@ -88,7 +91,7 @@ class PlaneWaves:
         def share(some: slice) -> None:
             for own, waves in zip(sums[some], members[some], strict=True):
                 values = gridding.at(self._turns[0, waves], gridding.spectrum(own.reshape(-1, lines).T))
-                weights = self._in_vertical.weights(self._vertical[waves]).T[:, None]
+                weights = self._in_vertical.weights(self._vertical[waves]).T[:, None].astype(values.dtype)
                 out[:, waves] = np.vecdot(weights, values.reshape(-1, rows, points)).T
 
-        team.over(share, len(members))
+        team.in_chunks(share, len(members), _FAMILIES_AT_ONCE)

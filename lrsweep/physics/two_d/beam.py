@@ -62,8 +62,10 @@ class Beam:
                 row[:] = -1j * k * (np.sin(beta) + np.sin(alpha)) * length * np.sinc(detuning * length / math.tau)
                 continue
             near = np.abs(detuning) * self.width < _SPECTRUM_REACH
-            waves = (x[1] - x[0]) * np.exp(-1j * k * np.outer(np.cos(beta[near]), x))
-            row[near] = waves @ derivative - 1j * k * np.sin(beta[near]) * (waves @ field)
+            along, step = k * np.cos(beta[near]), x[1] - x[0]
+            waves = np.vander(np.exp(-1j * step * along), x.size, increasing=True)  # powers, as x is even
+            sums = waves @ derivative - 1j * k * np.sin(beta[near]) * (waves @ field)
+            row[near] = step * np.exp(-1j * x[0] * along) * sums
         return rows
 
     def _terms(self, x: Reals, z: Reals) -> tuple[Reals, ...]:

@@ -109,10 +109,7 @@ def test_a_hierarchical_matrix_multiplies_and_solves(size):
         1 + abs(place - place[:, None])
     )
 
-    def fill(row, column, out):
-        out[:] = matrix[row:, column:][: len(out), : out.shape[1]]
-
-    held, block = HierarchicalMatrix(fill, size, 1e-11, np.complex128), random_block(3, size)
+    held, block = HierarchicalMatrix(matrix, 1e-11), random_block(3, size)
     for transposed, wanted in ((False, matrix), (True, matrix.T)):
         assert distance(held.multiply(block, transposed), block @ wanted.T) < 1e-10
         assert distance(held.solve(block, transposed) @ wanted.T, block) < 1e-10

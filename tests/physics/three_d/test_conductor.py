@@ -113,6 +113,13 @@ def test_a_wide_ridge_carries_the_two_dimensional_currents(polarisation):
     assert distance(centre_line, CubicSpline(wanted.x, wanted.values)(current.x)) < 0.03
 
 
+def test_gentle_ripples_get_few_nodes_and_keep_their_backscatter():
+    ripples = Surface3D.from_spectrum("exponential", 7, 7, rms_height=0.02, correlation_length=1, cutoff_length=0.25)
+    usual, fine = (solve(ripples, 65, "h", scattering_angle=115, points_per_wavelength=each) for each in (None, 12))
+    assert usual.unknowns < 2 * (7 * 8.5) ** 2 < fine.unknowns < 2 * (7 * 14) ** 2
+    assert abs(usual.backscatter_db - fine.backscatter_db).sel(received="h") < 0.1
+
+
 def test_the_self_term_gives_third_order():
     bump = surface_of(lopsided_bump(0.3), 5, 5)
     coarse, fine, finest = (
@@ -145,7 +152,7 @@ def test_every_method_works():
         (Surface.random(), {"polarisation": "h"}, "polarisation is for the boundary conductor"),
         (Surface3D.random(), {"boundary": "conductor", "polarisation": "circular"}, "choose h or v"),
         (Surface3D.random(), {"boundary": "vv"}, "conductor with polarisation v"),
-        (Surface3D.random(), {"boundary": "neumann", "material": lrsweep.Material.dielectric(4)}, "takes no boundary"),
+        (Surface3D.random(), {"boundary": "tm", "material": lrsweep.Material.dielectric(4)}, "takes no boundary"),
     ],
 )
 def test_mixed_up_physics_is_refused(surface, physics, words):

@@ -11,7 +11,7 @@ import numpy as np
 from lrsweep.operators.hierarchical import LARGEST_LEAF, HierarchicalMatrix
 from lrsweep.operators.protocol import Part, Triangle
 from lrsweep.physics.three_d.cost import FINEST_ACCURACY, is_single_precision
-from lrsweep.physics.three_d.entries import fill_block, summed_rows
+from lrsweep.physics.three_d.entries import square_block, summed_rows
 from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, Shapes, cheapest_expansion
 from lrsweep.physics.three_d.fast.far import FarField, Links, March
 from lrsweep.physics.three_d.fast.lanes import lane_count
@@ -164,12 +164,9 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> Fas
     )
     size, leaf = side * per_node, LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
 
-    def fill(first: int, row: int, column: int, out: Complexes) -> None:
-        fill_block(kernel, first + row, first + column, out)
-
     def factorised(line: int) -> HierarchicalMatrix:
         report("factoring the lines", line / lines)  # only the caller's thread is heard
-        return HierarchicalMatrix(partial(fill, line * size), size, accuracy, dtype, leaf)
+        return HierarchicalMatrix(square_block(kernel, slice(line * size, (line + 1) * size), dtype), accuracy, leaf)
 
     with team.without_blas_threads():
         report("transforming the kernel")
