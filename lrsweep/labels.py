@@ -156,6 +156,11 @@ def internally_named(sweep: "xr.Dataset") -> "xr.Dataset":
     return sweep.rename(source_height="grazing_angle") if "source_height" in sweep.dims else sweep
 
 
+def contents_of(sweep: "xr.Dataset") -> list[str]:
+    """Its analyses, and what else it has to show. The attribute is one text, as classic netCDF holds no list."""
+    return sweep.attrs["contents"].split()
+
+
 def incidence_name(dataset: "xr.Dataset") -> str:
     units = dataset["grazing_angle"].attrs.get("units", "degree") if "grazing_angle" in dataset.coords else "degree"
     return "grazing_angle" if units == "degree" else "source_height"

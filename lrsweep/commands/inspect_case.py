@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.errors import InputError
-from lrsweep.labels import incidence_name, labelled, with_source_heights
+from lrsweep.labels import incidence_name, internally_named, labelled, with_source_heights
 from lrsweep.physics.build import make_problem
 from lrsweep.report.canvas import save_as
 from lrsweep.report.case_figures import story_figure, verdict
 from lrsweep.report.layout import place_of
 from lrsweep.report.style import describe
 from lrsweep.store.folder import Folder, recorded_plan
-from lrsweep.store.format import internally_named, open_store
+from lrsweep.store.format import open_store
 from lrsweep.store.surfaces import stored_surface
 from lrsweep.study.analyses import OF_ONE_SURFACE
 from lrsweep.study.story import tell_story
@@ -39,7 +39,7 @@ def worst_case(sweep: xr.Dataset, wanted: Mapping[str, Any], incidence: Sequence
 def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) -> str:
     sweep = open_store(folder.store)
     plan = recorded_plan(sweep.attrs)
-    options = replace(plan.options, analyses=OF_ONE_SURFACE, has_spectrum=True)
+    options = replace(plan.options, analyses=OF_ONE_SURFACE, whole_case=OF_ONE_SURFACE)
     if not plan.has_angles:
         angles = labelled({}, {}, {"grazing_angle": options.incidence})
         is_source = bool(plan.config.incident.source_height)
@@ -50,7 +50,7 @@ def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) ->
     place = worst_case(sweep, wanted, options.incidence)
     cell = plan.cell(place)
     surface = stored_surface(folder, plan, cell.surface, place["realization"])
-    problem = make_problem(surface, plan.settings_for(cell.settings, [options]))
+    problem = make_problem(surface, plan.settings_for(cell.settings, options))
     story = tell_story(problem, options, place["grazing_angle"])
     title = ", ".join(describe(sweep, name, value) for name, value in place.items())
     stem = "_".join(value if isinstance(value, str) else f"{value:g}" for value in place.values())

@@ -314,7 +314,7 @@ class Config(Section):
             (self.cross_section.scattering_angle or ()) if "cross_sections" in self.compute else (),
             analyses_for(self.wishes),
             self.adaptive.cone_angle,
-            "spectrum" in self.compute,
+            analyses_for(self.wishes),
         )
 
 

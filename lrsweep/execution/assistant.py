@@ -1,6 +1,7 @@
 """A process that draws most of a sweep's figures, on a core that would be idle.
 
-It loads its libraries while the store is collected, or while a few cases run. It writes no file, and ends when its standard input closes.
+It loads its libraries while the store is collected, or while a few cases run. It writes no file, and ends when its
+standard input closes.
 """
 
 import os

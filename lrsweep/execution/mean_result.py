@@ -68,13 +68,16 @@ def from_sweep(sweep: xr.Dataset, plan: Plan, endless: Plan) -> xr.Dataset:
     found, below = _grid(plan), sweep["backscatter_below_floor"]
     flags = sweep["flags"].reduce(np.bitwise_or.reduce, "realization")
     flags = flags | flags.copy(data=Flag.IMPRECISE.where(~sweep["precision_reached"]))
+    shift, error = _by_cell_and_angle(plan, truncation_db(plan, endless)), sweep["sharp_backscatter_error_db"]
+    # A narrow interval would miss by the shift. A shift beyond the precision asked gets a warning instead.
+    widened = (error + abs(shift).fillna(0)).clip(max=plan.config.adaptive.precision_db)
     values = {
         "backscatter_db": sweep["sharp_backscatter_db"],
-        "backscatter_error_db": sweep["sharp_backscatter_error_db"],
+        "backscatter_error_db": error.where(widened < error, widened),
         "realizations": sweep["realizations_done"],
         "flags": flags | below.copy(data=Flag.NEAR_FLOOR.where(below)),
         "cone_angle": sweep["cone_angle"],
-        "truncation_db": _by_cell_and_angle(plan, truncation_db(plan, endless)),
+        "truncation_db": shift,
         "small_slope_db": from_model("small_slope", endless)["backscatter_db"],
         "reflectivity": sweep["mean_reflectivity"],
     }

@@ -34,7 +34,7 @@ class Outcome(NamedTuple):
 
 def task_for(plan: Plan, surfaces: Journal, job: Job) -> Task:
     (place, settings), realization = job.case
-    settings = replace(plan.settings_for(settings, job.work), check_resolution=plan.is_checked(realization))
+    settings = replace(settings, check_resolution=plan.is_checked(realization))
     return Task(surfaces.payload(plan.surface_key(place, realization)), settings, job.work)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.flags import ADVICE
+from lrsweep.labels import contents_of
 from lrsweep.methods.table import method_title
 from lrsweep.report.backscatter import as_quantity, best_level, co_polarised, quantity_name
 from lrsweep.report.findings import goal_words, method_scores, of_results
@@ -29,7 +30,7 @@ def _levels(sweep: xr.Dataset) -> Iterator[str]:
 
 
 def answers(sweep: xr.Dataset) -> Iterator[str]:
-    contents = sweep.attrs["contents"]
+    contents = contents_of(sweep)
     if not sweep.attrs["cases_done"]:
         yield "No case is done yet."
         return
@@ -46,7 +47,7 @@ def answers(sweep: xr.Dataset) -> Iterator[str]:
 
 
 def actions(sweep: xr.Dataset) -> Iterator[str]:
-    if "histories" in sweep.attrs["contents"] and sweep.attrs["cases_done"]:
+    if "histories" in contents_of(sweep) and sweep.attrs["cases_done"]:
         best = method_scores(sweep)[0]
         use = f"Use {method_title(best.name)}, whose name in a config is {best.name}. It got there in"
         if best.share == 1:
@@ -64,5 +65,5 @@ def actions(sweep: xr.Dataset) -> Iterator[str]:
         yield "△ Some cases are not done. The same command computes just those."
     elif not flags.any():
         yield "No result is flagged."
-    if "backscatter" in sweep.attrs["contents"] and "width" not in sweep.attrs:
+    if "backscatter" in contents_of(sweep) and "width" not in sweep.attrs:
         yield "These surfaces are profiles. For the level of a real surface, use lrsweep scattering."

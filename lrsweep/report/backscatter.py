@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from lrsweep.labels import decibels
+from lrsweep.labels import contents_of, decibels
 from lrsweep.sweep.field_words import backscatter_brdf, backscatter_strength
 
 
@@ -33,13 +33,13 @@ def shown_angle(sweep: xr.Dataset) -> xr.DataArray:
 
 
 def quantity_name(sweep: xr.Dataset) -> str:
-    if "light" in sweep.attrs["contents"]:
+    if "light" in contents_of(sweep):
         return f"BRDF (dB over 1/{'sr' if 'width' in sweep.attrs else 'rad'})"
-    return "scattering strength (dB)" if "sound" in sweep.attrs["contents"] else "σ⁰ (dB)"
+    return "scattering strength (dB)" if "sound" in contents_of(sweep) else "σ⁰ (dB)"
 
 
 def as_quantity(sweep: xr.Dataset, sigma0_db: xr.DataArray) -> Any:
     full_angle = (4 if "width" in sweep.attrs else 2) * math.pi
-    if "light" in sweep.attrs["contents"]:
+    if "light" in contents_of(sweep):
         return decibels(backscatter_brdf(sigma0_db, sweep["grazing_angle"], full_angle))
-    return backscatter_strength(sigma0_db, full_angle) if "sound" in sweep.attrs["contents"] else sigma0_db
+    return backscatter_strength(sigma0_db, full_angle) if "sound" in contents_of(sweep) else sigma0_db

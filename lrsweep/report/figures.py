@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrsweep.errors import InputError, suggest
-from lrsweep.labels import incidence_name, internally_named
+from lrsweep.labels import contents_of, incidence_name, internally_named
 from lrsweep.methods.table import method_name
 from lrsweep.physics.boundaries import boundary_name
 from lrsweep.report import FIGURES, figure_names
@@ -84,7 +84,7 @@ def plot(
     """
     if not isinstance(sweep, xr.Dataset) or "contents" not in sweep.attrs:
         raise InputError("sweep must be a dataset from open_sweep or run_sweep")
-    if name not in (names := figure_names(sweep.attrs["contents"])):
+    if name not in (names := figure_names(contents_of(sweep))):
         raise InputError(f"this sweep has no figure {name!r}: {suggest(name, names)}")
     own = None if ax is None else list(np.ravel(np.array(ax, dtype=object)))
     return drawn(_selected(sweep, selection), name, captions, own)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.flags import Flag
-from lrsweep.labels import COORDINATES
+from lrsweep.labels import COORDINATES, contents_of
 from lrsweep.methods.table import family_and_order, method_title
 from lrsweep.report.layout import cell_dims, map_axes
 from lrsweep.report.style import as_shown, describe, long_name, rounded, unit_of, with_unit
@@ -207,7 +207,9 @@ def _flags(sweep: xr.Dataset) -> Finding:
 
 def findings(sweep: xr.Dataset) -> list[Finding]:
     makers = (("histories", _safe), ("histories", _methods), ("diagnosis", _slow), ("spectrum", _divergent))
-    found = [*(make(sweep) for analysis, make in makers if analysis in sweep.attrs["contents"]), _flags(sweep)]
+    found = [*(make(sweep) for analysis, make in makers if analysis in contents_of(sweep)), _flags(sweep)]
     if cautions := sweep.attrs.get("cautions"):
-        found.insert(0, Finding("Before you use these numbers", "The run said this of its set-up.", cautions))
+        found.insert(
+            0, Finding("Before you use these numbers", "The run said this of its set-up.", cautions.splitlines())
+        )
     return found

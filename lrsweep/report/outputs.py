@@ -7,6 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from lrsweep.config.schema import PlotConfig
+from lrsweep.labels import contents_of
 from lrsweep.report import FIGURES, figure_names, output_files
 from lrsweep.report.canvas import rendered, save, write_files
 from lrsweep.report.cross_section_figures import cross_section_table
@@ -20,7 +21,7 @@ _SHARED = ("reach", "spectral_radius", "terms_to_tolerance", "methods")  # the o
 
 
 def _names(sweep: xr.Dataset) -> list[str]:
-    return figure_names(sweep.attrs["contents"])
+    return figure_names(contents_of(sweep))
 
 
 def _files(sweep: xr.Dataset, names: Iterable[str], plots: PlotConfig) -> dict[str, bytes]:

@@ -16,7 +16,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
-from lrsweep.labels import incidence_name
+from lrsweep.labels import contents_of, incidence_name
 from lrsweep.report.answer import actions, answers
 from lrsweep.report.findings import findings
 from lrsweep.report.layout import angle_map_axes, result_dims
@@ -156,7 +156,7 @@ def write_page(sweep: xr.Dataset, path: Path, name: str, folder: str, pictures: 
         actions=list(actions(sweep)),
         facts=setup_facts(sweep),
         findings=found,
-        has=dict.fromkeys(sweep.attrs["contents"], True) | {"maps": has_maps},
+        has=dict.fromkeys(contents_of(sweep), True) | {"maps": has_maps},
         pictures={key: _embedded(figure) for key, figure in pictures.items()},
         data=_page_data(sweep, folder),
         config=json.dumps(_config_without_folders(sweep), indent=2, ensure_ascii=False),

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from lrsweep.labels import COORDINATES
+from lrsweep.labels import COORDINATES, contents_of
 from lrsweep.methods.table import method_title
 from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS, SOUND_TITLES
 from lrsweep.study.variables import REGIMES
@@ -90,7 +90,7 @@ def with_unit(number: str, unit: str | None) -> str:
 
 def channel_names(sweep: xr.Dataset) -> dict[str, str]:
     """For electromagnetic waves: the co-polarised channel of each boundary or polarisation."""
-    is_electromagnetic = {"radio", "light"} & set(sweep.attrs["contents"])
+    is_electromagnetic = {"radio", "light"} & set(contents_of(sweep))
     of_boundaries = {"neumann": "VV", "dirichlet": "HH", "dirichlet_first_kind": "HH"}
     return {"v": "VV", "h": "HH", **of_boundaries} if is_electromagnetic else {}
 
@@ -99,7 +99,7 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
     if name == "conductor" and "material" in sweep.dims:
         return "electromagnetic"
     if name in POLARISATIONS and channel_names(sweep):
-        return _OF_LIGHT[name] if "light" in sweep.attrs["contents"] else POLARISATIONS[name]
+        return _OF_LIGHT[name] if "light" in contents_of(sweep) else POLARISATIONS[name]
     if "width" in sweep.attrs and "material" not in sweep.dims:  # a scalar wave in three dimensions has no polarisation
         return SOUND_TITLES.get(name, BOUNDARIES[name].title)
     entries = [entry for entry in (json.loads(sweep.attrs["config"]).get("material") or {}).values() if entry]
@@ -116,7 +116,7 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if name == "polarisation" and channel_names(sweep):
-        return f"sent {value}" if "hemisphere" in sweep.attrs["contents"] else channel_names(sweep)[value]
+        return f"sent {value}" if "hemisphere" in contents_of(sweep) else channel_names(sweep)[value]
     if isinstance(value, str):
         return _boundary_title(sweep, value) if name == "boundary" else _PREFIXES.get(name, "") + value
     return f"{long_name(sweep[name])} {_quantity_words(sweep, value, sweep[name].attrs.get('units', '1'))}"

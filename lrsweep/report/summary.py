@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lrsweep.labels import incidence_name
+from lrsweep.labels import contents_of, incidence_name
 from lrsweep.report.layout import result_dims
 from lrsweep.report.style import channel_names
 from lrsweep.sweep.cross_sections import POWER_VARIABLES
@@ -57,7 +57,7 @@ def _answer_first(table: pd.DataFrame, sweep: xr.Dataset) -> pd.DataFrame:
     """After the coordinates that tell the rows apart. Those that are the same in every row go last."""
     places = [name for name in ("channel", "incidence_angle", *result_dims(sweep)) if name in table]
     fixed = [name for name in places if table[name].nunique() == 1]
-    levels = _OF_LEVEL if "backscatter" in sweep.attrs["contents"] else ()
+    levels = _OF_LEVEL if "backscatter" in contents_of(sweep) else ()
     answers = [name for stem in (*levels, *_OF_CONVERGENCE) for name in table if name.startswith(stem)]
     order = dict.fromkeys([*places, *answers, "flagged_fraction", *table])
     return table[[name for name in order if name not in fixed] + fixed]
@@ -66,7 +66,7 @@ def _answer_first(table: pd.DataFrame, sweep: xr.Dataset) -> pd.DataFrame:
 def summary_table(sweep: xr.Dataset) -> pd.DataFrame:
     columns = _as_they_are(sweep, _COUNTS)
     for analysis, of in {"spectrum": _of_spectrum, "diagnosis": _of_diagnosis, "histories": _of_histories}.items():
-        if analysis in sweep.attrs["contents"]:
+        if analysis in contents_of(sweep):
             columns |= of(sweep)
     columns |= _as_they_are(sweep, ["realizations_undecided", *POWER_VARIABLES])
     further = _as_they_are(sweep, [*PRECISION_VARIABLES, *OF_LIGHT, *OF_SOUND, *MODEL_VARIABLES])

@@ -120,13 +120,13 @@ def _provenance(plan: Plan, group: Any) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "numerics_version": plan.numerics_version,
         "config": plan.config.model_dump_json(exclude={"cluster": True, "plots": True, "surface": {"folder"}}),
-        "contents": plan.contents,
+        "contents": " ".join(plan.contents),
         "physics": json.dumps(plan.physics),
         "fingerprint": plan.fingerprint,
         "versions": json.dumps({name: version(name) for name in _PACKAGES}),
         **({} if "wavelength" in plan.cell_axes else {"wavelength": plan.config.wavelength}),
         **({"width": plan.config.surface.width} if plan.config.surface.width else {}),
-        "cautions": cautions(plan),
+        "cautions": "\n".join(cautions(plan)),
         "tolerance": plan.options.tolerance,
         **{
             f"cases_{status}": int(group[f"realizations_{status}"][...].sum())

@@ -60,7 +60,7 @@ def _from_format_3(sweep: xr.Dataset) -> xr.Dataset:
         contents += ["directions", "backscatter"]
     if min(sweep.sizes.get("scattering_angle", 0), sweep.sizes.get("transverse_angle", 0)) > 1:
         contents.append("hemisphere")
-    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32)).assign_attrs(contents=contents)
+    sweep = sweep.assign(flags=sweep["flags"].astype(np.uint32)).assign_attrs(contents=" ".join(contents))
     return _with_blanks(_with_blanks(sweep, of_cases, "spectral_radius"), of_cells, "realizations_done")
 
 

@@ -20,8 +20,6 @@ class Analysis(NamedTuple):
 
 
 _COUNTS = ("eigenvalue_count", "dilating_limit")
-# Records are written in this order. The most demanding comes last, so that a case which is cut short is finished with
-# the same operator, and gets the numbers of an undisturbed run.
 ANALYSES = {
     "cross_sections": Analysis(
         "cross-sections", ("cross_sections",), variables.OF_CROSS_SECTIONS, ("energy_tolerance",)

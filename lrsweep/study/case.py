@@ -86,7 +86,8 @@ class CaseStudy:
     def histories(self) -> Histories:
         # This cannot climb back from far below the floor. The series can: its transient growth has no small bound.
         finished_at = {"forward_backward_gmres": self.floor / 100}
-        if self.options.has_spectrum and "series" in self._methods and self.two_way_spectrum.radius < _STEADY_RADIUS:
+        has_spectrum = "spectrum" in self.options.whole_case
+        if has_spectrum and "series" in self._methods and self.two_way_spectrum.radius < _STEADY_RADIUS:
             finished_at["forward_backward"] = self.floor / 100
         needs_modes = any(family_and_order(name)[0].needs_modes for name in self._methods)
         modes = self.modes if needs_modes or "diagnosis" in self.options.analyses else None
@@ -124,7 +125,7 @@ class CaseStudy:
     @property
     def _least_residual(self) -> float:
         """Errors are followed far below the accuracy that was asked of the operator. A cross-section is not."""
-        share = 1e-3 if any(ANALYSES[name].needs_fine_operator for name in self.options.analyses) else 10
+        share = 1e-3 if any(ANALYSES[name].needs_fine_operator for name in self.options.whole_case) else 10
         return max(self.problem.operator.accuracy, share * self.problem.settings.accuracy, _REFERENCE_TOLERANCE)
 
     @property

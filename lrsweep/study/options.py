@@ -23,7 +23,7 @@ class Options:
     scattering_angle: tuple[float, ...] = ()
     analyses: tuple[str, ...] = OF_ONE_SURFACE
     cone_angle: float = 6.0  # degrees to each side of the backscatter, over which speckle may be averaged
-    has_spectrum: bool = True  # whether the case has one, though it may already be stored
+    whole_case: tuple[str, ...] = OF_ONE_SURFACE  # its analyses, with those that are already stored
 
     @property
     def coordinates(self) -> dict[str, np.ndarray]:

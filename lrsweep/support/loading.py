@@ -12,5 +12,5 @@ def load(code: str) -> Any:
 
 
 def collect_garbage_seldom() -> None:
-    """For a process of our own. Loading libraries makes a million objects, which Python would search again and again."""
+    """For a process of our own. Loading libraries makes a million objects, which Python would search many times."""
     gc.set_threshold(100_000)

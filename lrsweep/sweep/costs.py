@@ -39,7 +39,7 @@ def _terms(options: Options) -> float:
 def estimate(plan: Plan, cell: Cell, work: Sequence[Options] = ()) -> CaseCost:
     """Of that work, or else of the whole case."""
     work = work or [plan.options]
-    cost = expected_cost(plan.recipe.outline(cell.surface), plan.settings_for(cell.settings, work))
+    cost = expected_cost(plan.recipe.outline(cell.surface), cell.settings)
     seconds = cost.setup_seconds + sum(len(each.incidence) * _terms(each) for each in work) * cost.term_seconds
     memory = cost.memory(max(each.vectors for each in work))
     checked = min(1, plan.config.numerics.checked_realizations / plan.realizations)

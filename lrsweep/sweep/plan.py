@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -141,11 +141,11 @@ class Plan:
             polarisation=place.get("polarisation"),
             transverse_angle=config.cross_section.transverse_angle or (),
         )
-        return Cell({name: place[name] for name in self.recipe.axes}, self.settings_for(settings, [self.options]))
+        return Cell({name: place[name] for name in self.recipe.axes}, self.settings_for(settings, self.options))
 
-    def settings_for(self, settings: Settings, work: Sequence[Options]) -> Settings:
-        """With an operator that is no better than this work needs."""
-        analyses, accuracy = [ANALYSES[name] for each in work for name in each.analyses], self.config.numerics.accuracy
+    def settings_for(self, settings: Settings, options: Options) -> Settings:
+        """With an operator that is no better than those analyses need. It is the same for any part of a case."""
+        analyses, accuracy = [ANALYSES[name] for name in options.analyses], self.config.numerics.accuracy
         if any(each.needs_fine_operator for each in analyses):
             accuracy = study_accuracy(self.config.series.tolerance, accuracy)
         is_one_solve = not any(each.needs_many_products for each in analyses)

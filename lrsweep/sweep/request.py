@@ -1,7 +1,7 @@
 """From a request for a mean cross-section to the config of a sweep, with its length, beam and nodes chosen."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,10 @@ from lrsweep.labels import decibels
 from lrsweep.physics.beams import BEAMS_PER_LENGTH, narrowest_across
 from lrsweep.physics.boundaries import boundary_name, polarisation_name
 from lrsweep.physics.control import control_variance
-from lrsweep.physics.models.roughness import roughness_of
+from lrsweep.physics.models.perturbation import coupling
+from lrsweep.physics.models.roughness import Roughness, roughness_of
 from lrsweep.physics.models.waves import Waves
+from lrsweep.physics.settings import Settings
 from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.spectrum import CUTOFF_LENGTH
 from lrsweep.surfaces.spectra.table import KINDS, kind_name
@@ -41,6 +43,7 @@ _SIDES = {2: (64, 1500), 3: (10, 24)}  # in wavelengths: the least, and the most
 _GROWTH, _SMALL_SHIFT_DB = 1.4, 0.2
 _FINEST_RIPPLE = 1e-7  # wavelengths: beyond all that the models integrate over
 _CUTOFF_FOR_A_MATERIAL = 1 / 3  # wavelengths, on a map. `studies.band_limit` measures what finer ripples add
+_BEAM_POINTS, _BEAM_WEIGHTS = np.polynomial.hermite_e.hermegauss(3)
 _ANY_SIDE = 1e12
 _ACCURACY = {2: 1e-7, 3: 1e-5}  # a map's operator is then held in single precision
 
@@ -114,14 +117,27 @@ def endless_config(content: Mapping[str, Any], dimensions: int) -> Config:
     return _with_surface(content, dimensions, _ANY_SIDE, cutoff_length=_FINEST_RIPPLE * config.wavelengths[0])
 
 
+def _coupling_over_the_beam(roughness: Roughness, settings: Settings, sides: Sequence[float], angles: Reals) -> Reals:
+    """Its mean over the beam's plane waves, over that of the middle one."""
+    spread = 1 / (settings.wavenumber * settings.beam_width_on(sides[0]))  # of the cosine, in power
+    cosines = np.clip(np.cos(np.radians(angles)) + spread * _BEAM_POINTS[:, None], -0.999, 0.999)
+    incident, back = np.degrees(np.arccos(cosines)).ravel(), np.tile(180 - angles, _BEAM_POINTS.size)
+    waves = Waves.between(settings, len(sides) == 2, incident, back, 0 * back)
+    strength = (np.abs(coupling(waves)) ** 2).sum(axis=1).reshape(cosines.shape)
+    weights = _BEAM_WEIGHTS[:, None] * roughness.apparent_density(waves.transfer).reshape(cosines.shape)
+    return (weights * strength).sum(axis=0) / (weights.sum(axis=0) * strength[1])
+
+
 def _shift_db(plan: Plan, cell: Cell, endless: Plan, whole: Cell) -> Reals:
     spectrum, of_all, angles = plan.spectrum(cell), endless.spectrum(whole), np.array(plan.options.incidence)
     assert spectrum and of_all
     sides, settings = plan.sides(cell), cell.settings
     held = [control_variance(spectrum, sides, settings, angle, np.array([180 - angle]))[0] for angle in angles]
     waves = Waves.between(settings, len(sides) == 2, angles, 180 - angles, 0 * angles)
+    roughness = roughness_of(of_all, waves.k)
     with np.errstate(all="ignore"):
-        return decibels(np.array(held) / roughness_of(of_all, waves.k).apparent_density(waves.transfer))
+        of_spread = _coupling_over_the_beam(roughness, settings, sides, angles)
+        return decibels(np.array(held) * of_spread / roughness.apparent_density(waves.transfer))
 
 
 def truncation_db(plan: Plan, endless: Plan) -> Reals:

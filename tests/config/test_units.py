@@ -44,7 +44,7 @@ def test_a_radar_sweep_in_its_own_units_equals_one_in_bare_metres(tmp_path):
         "length unit",
     )
     assert with_units.attrs["frequency"] == 1e10
-    assert "rms height (m)" in (tmp_path / "a" / "report.html").read_text()
+    assert "rms height (mm)" in (tmp_path / "a" / "report.html").read_text()
     assert lrsweep.load_surface(tmp_path / "a", rms_height="1mm").unit == "m"
     backward = bare.incoherent_bistatic.sel(grazing_angle=40, scattering_angle=140) * 2 * np.pi * np.sin(np.radians(40))
     np.testing.assert_allclose(bare.backscatter_db.sel(grazing_angle=40), 10 * np.log10(backward), atol=1e-6)

@@ -140,7 +140,7 @@ def test_a_full_disk_and_then_lost_pieces(tiny_sweep, tmp_path):
     assert result.returncode != 0
     assert "Make room" in result.stderr
     assert "Traceback" not in result.stderr
-    kept = len(Journal(out / "work/cases"))
+    kept = int(CliRunner().invoke(main, ["status", str(out)]).output.split()[0])
     assert 2 < kept < CASES
 
     (journal,) = Journal.files(out / "work/cases")

@@ -35,6 +35,7 @@ def test_a_released_sweep_opens_whole(version, tmp_path):
     surface = lrsweep.load_surface(folder, rms_height=1, realization=1)
     stored = sweep.spectral_radius.sel(rms_height=1, realization=1).item()
     assert np.abs(lrsweep.eigenvalues(surface, 1)) == pytest.approx(stored, rel=0.02)
+    sweep.assign(flags=sweep["flags"].astype("int16")).to_netcdf(tmp_path / "sweep.nc", engine="scipy")
     write_outputs(sweep, folder, PlotConfig(dpi=30))
     assert "4 done" in CliRunner().invoke(main, ["status", str(folder)]).output
     assert CliRunner().invoke(main, ["inspect", str(folder)]).exit_code == 0

@@ -50,8 +50,8 @@ def test_growing_computes_only_the_new_cases_and_plot_options_only_replot(tiny_s
 
 
 @pytest.mark.slow
-def test_new_angles_and_methods_on_an_existing_scheduler_give_the_store_of_a_fresh_local_run(tiny_sweep, tmp_path):
-    rerun(tmp_path, {"incident": {"grazing_angle": 90}, "methods": ["series"]})
+def test_a_sweep_grown_on_an_existing_scheduler_gives_the_store_of_a_fresh_local_run(tiny_sweep, tmp_path):
+    rerun(tmp_path, {"realizations": 1})
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
     with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
         rerun(tmp_path, {}, "--cluster", cluster.scheduler_address)

@@ -75,7 +75,7 @@ def test_a_metal_meets_perturbation_theory_or_is_flagged_for_its_plasmons(here):
 @pytest.mark.filterwarnings("ignore::lrsweep.AccuracyWarning")
 def test_hv_equals_vh_in_the_mean(here):
     soil = {"rms_height": 0.12, "correlation_length": 0.5, "material": Material.dielectric(4 + 1j)}
-    found = scattering("gaussian", 70, length=8, cutoff_length=0.6, max_realizations=6, cone_angle=0, **soil)
+    found = scattering("gaussian", 70, length=8, max_realizations=8, cone_angle=0, **soil)
     hh, _, hv, vh = found.backscatter_db.values.ravel()
     assert hh - 40 < hv < hh - 10
     assert hv == pytest.approx(vh, abs=0.5)

@@ -18,8 +18,8 @@ _OF_SINGLE_PRECISION = 1e-6
 
 class Gridding:
     def __init__(self, count: int, accuracy: float) -> None:
-        self.dtype = np.dtype(np.complex64 if accuracy >= _OF_SINGLE_PRECISION else np.complex128)
-        self._real = np.finfo(self.dtype).dtype
+        self._real = np.dtype(np.float32 if accuracy >= _OF_SINGLE_PRECISION else np.float64)
+        self.dtype = np.result_type(self._real, np.complex64)
         self._taps = math.ceil(-math.log10(accuracy)) + 2
         self._length = fft.next_fast_len(2 * max(count, self._taps))
         self._places = np.arange(count) - count // 2
