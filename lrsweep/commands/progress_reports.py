@@ -1,5 +1,6 @@
 """What is done, what is left, and what it will cost. Reading is safe while a run is writing."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
@@ -20,6 +21,7 @@ from lrsweep.sweep.plan import Case, Cell, Plan
 from lrsweep.sweep.survey import describe_case, survey
 
 _FAILURES_SHOWN = 10
+_SECONDS_AROUND_THE_CASES = 8  # to start, collect and draw
 
 
 def status_report(folder: Folder) -> str:
@@ -68,9 +70,11 @@ def dry_run_report(plan: Plan, folder: Folder, workers: int) -> str:
         for work in filter(None, left):
             missing, seconds = missing + left[work], seconds + left[work] * estimate(plan, cell, work).seconds
             kinds.update({_in_words(each, plan.options): left[work] for each in work})
+        if any(left):  # an adaptive cell will grow: to the geometric mean of its present size and its cap, at a guess
+            seconds += (math.sqrt(left.total() * plan.looks[-1]) - left.total()) * estimate(plan, cell).seconds
     what = "".join(f"  {count:,} cases need their {words}.\n" for words, count in kinds.most_common())
     largest = largest_case(plan)[1]
-    wait = timedelta(seconds=round(seconds / workers))
+    wait = timedelta(seconds=round(_SECONDS_AROUND_THE_CASES + seconds / workers))
     cap = f" (adaptive: up to {plan.case_count:,})" if len(plan.looks) > 1 else ""
     return (
         f"{cases:,} cases{cap}, of which {missing:,} are still to compute.\n{what}Rough estimates:\n"

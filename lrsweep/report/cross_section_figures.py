@@ -26,7 +26,6 @@ from lrsweep.report.style import (
     VERMILION,
     as_shown,
     axis_label,
-    describe_place,
     name_panel,
     warn_on,
 )
@@ -135,7 +134,7 @@ def _curves_figure(
     figure, drawn = panels_on(own, len(layout.places), layout.columns, title, note, (3.2, 2.4))
     for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
         draw(axes, sweep.sel(place))
-        name_panel(axes, describe_place(sweep, place))
+        name_panel(axes, layout.title(sweep, place))
         if number % layout.columns and not own:
             axes.set_ylabel("")
     add_legend(figure, {str(line.get_label()): line for axes in drawn for line in axes.lines}, own)

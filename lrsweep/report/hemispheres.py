@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from lrsweep.labels import decibels
 from lrsweep.report.canvas import OwnAxes, panels_on
 from lrsweep.report.layout import ensemble_note, panels
-from lrsweep.report.style import GREY, describe_place, name_panel, warn_on
+from lrsweep.report.style import GREY, name_panel, warn_on
 
 _RANGE_DB = 25
 _MOST_PANELS = 6
@@ -47,6 +47,6 @@ def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
     for axes, place in zip(drawn, layout.places, strict=True):
         mesh = _draw(axes, sweep.sel(place), Normalize(top - _RANGE_DB, top))
-        name_panel(axes, describe_place(sweep, place))
+        name_panel(axes, layout.title(sweep, place))
     figure.colorbar(mesh, ax=drawn, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
     return figure

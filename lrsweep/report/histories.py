@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
 from lrsweep.report.layout import cell_dims, ensemble_note, label_dims, panels
-from lrsweep.report.style import describe_place, method_styles, name_panel
+from lrsweep.report.style import method_styles, name_panel
 from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
 
@@ -74,6 +74,6 @@ def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         axes.axhline(sweep.attrs["tolerance"], color="grey", linestyle=":")
         flagged = sample["flagged"].values[chosen].sum()
         counts = f"{name}{len(errors):,} results" + (f", △ {flagged:,} flagged" if flagged else "")
-        name_panel(axes, describe_place(sweep, place), counts)
+        name_panel(axes, layout.title(sweep, place), counts)
     add_legend(figure, {str(line.get_label()): line for line in drawn[0].lines[: len(methods)]}, own)
     return figure

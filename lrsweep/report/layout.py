@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.report.style import describe, length_words, wavelength_words
+from lrsweep.report.style import describe, describe_place, length_words, wavelength_words
 
 
 def cell_dims(sweep: xr.Dataset) -> list[str]:
@@ -45,6 +45,10 @@ class Panels(NamedTuple):
     places: list[dict[str, Any]]
     columns: int
     note: str
+    named: list[str]  # the axes that a panel's title gives. The note has the others
+
+    def title(self, sweep: xr.Dataset, place: dict[str, Any]) -> str:
+        return describe_place(sweep, {dim: place[dim] for dim in self.named})
 
 
 def _spread(size: int, count: int) -> np.ndarray:
@@ -62,9 +66,8 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
         counts[max(reducible, key=lambda dim: (dim not in ("material", "polarisation", "received"), counts[dim]))] -= 1
     values = {dim: sweep[dim].values[_spread(sweep.sizes[dim], count)].tolist() for dim, count in counts.items()}
     varying = [dim for dim in others if counts[dim] > 1 or dim in label_dims(sweep)]
-    places = [
-        dict(zip(varying, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, varying))
-    ]
+    cut = [dim for dim in others if sweep.sizes[dim] > 1 or dim in varying]
+    places = [dict(zip(cut, chosen, strict=True)) for chosen in itertools.product(*map(values.__getitem__, cut))]
     fixed = [describe(sweep, dim, values[dim][0]) for dim in others if dim not in varying] + wavelength_words(sweep)
     notes = [f"At {', '.join(fixed)}."] if fixed else []
     notes += [
@@ -73,7 +76,7 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
         if count < sweep.sizes[dim]
     ]
     columns = min(3, len(places)) if len(places) % 4 else 2
-    return Panels(places, columns, " ".join(notes))
+    return Panels(places, columns, " ".join(notes), varying)
 
 
 def realization_range(sweep: xr.Dataset) -> str:

@@ -28,7 +28,8 @@ def _over_angles(sweep: xr.Dataset, shares: xr.DataArray) -> tuple[tuple[str, st
 
 def _telling_methods(reached: xr.DataArray) -> list[str]:
     """The series, the best transform of its terms, and the best of the other methods. Fewer terms break a tie."""
-    scores = reached.mean(set(reached.dims) - {"method"}).to_series().sort_values(ascending=False, kind="stable")
+    by_term = reached.mean(set(reached.dims) - {"method", "term"})
+    scores = (by_term.isel(term=-1) + 1e-6 * by_term.mean("term")).to_series().sort_values(ascending=False)
     transforms = [name for name in scores.index if "shanks" in name or "epsilon" in name]
     others = [name for name in scores.index if name not in (*transforms, "series")]
     chosen = dict.fromkeys([*{"series"} & set(scores.index), *transforms[:1], *others[:1], *scores.index])

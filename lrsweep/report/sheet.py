@@ -15,7 +15,7 @@ from matplotlib.patches import Rectangle
 from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, panels_on
 from lrsweep.report.layout import Panels, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
-from lrsweep.report.style import BLUE, FLAG_MARK, GREY, describe_place, name_panel, rounded
+from lrsweep.report.style import BLUE, FLAG_MARK, GREY, name_panel, rounded
 
 _MOST_PLOTS, _MOST_MAPS, _MOST_ROWS = 6, 12, 4
 _LABELLED_SHARES = 1 / 36, 1 / 16  # of the page's height and width: a cell needs these for its value
@@ -107,7 +107,7 @@ def _maps(
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
         _label_axis(axes, "y", up, 11, named=bool(own) or number % columns == 0)
         _label_axis(axes, "x", across, 20 // max(2, columns), named=bool(own) or number + columns >= len(drawn))
-        name_panel(axes, layer.name, describe_place(sweep, place))
+        name_panel(axes, layer.name, layout.title(sweep, place))
     _colour_bars(figure, drawn, list({id(layer.scale): layer.scale for layer in layers}.values()))
     return figure
 
@@ -175,7 +175,7 @@ def _plots(
             _label_axis(axes, "x", Axis.of(sweep, varying[0]), 20 // max(2, layout.columns))
         else:
             _draw_points(axes, layers, place, flagged)
-        name_panel(axes, describe_place(sweep, place))
+        name_panel(axes, layout.title(sweep, place))
         axes.set_ylabel(scale.label if own or number % layout.columns == 0 else "")
         axes.grid(alpha=0.25)
         if layers[0].radius is not None and not scale.is_share:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy.stats import chi2
@@ -42,6 +43,13 @@ def test_maps_follow_the_axes_that_vary_and_thin_many_panels(tiny_sweep):
     chosen = panels(sweep, map_axes(sweep), 12)
     assert len(chosen.places) == 12
     assert "6 of the 20" in chosen.note
+
+
+def test_an_axis_that_is_thinned_to_one_value_is_drawn_there_and_named_in_the_caption(tiny_sweep):
+    sweep = read_store(tiny_sweep).isel(length=np.zeros(3, int)).assign_coords(length=[10.0, 20, 30])
+    figure = spectral_radius_map(xr.concat([sweep, sweep], xr.DataArray(["a", "b"], dims="material"), "all"))
+    assert "At surface length 20" in figure.texts[-1].get_text().replace("\n", " ")
+    assert "length" not in figure.axes[0].get_title()
 
 
 def with_heights(sweep, heights):

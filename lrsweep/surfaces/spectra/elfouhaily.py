@@ -7,7 +7,7 @@ import numpy as np
 
 from lrsweep.support.arrays import Reals
 from lrsweep.surfaces.spectra.pierson_moskowitz import GRAVITY
-from lrsweep.surfaces.spectra.spectrum import spread_over_rings
+from lrsweep.surfaces.spectra.spectrum import CutOff, spread_over_rings
 
 _INVERSE_AGE = 0.84  # Ω: the wind speed over the phase speed at the peak
 _SLOWEST_WAVENUMBER, _SLOWEST_SPEED = 370.0, 0.23  # where gravity and surface tension balance
@@ -18,19 +18,11 @@ def _phase_speed(wavenumber: Reals) -> Reals:
 
 
 @dataclass(frozen=True)
-class Elfouhaily:
+class Elfouhaily(CutOff):
     """In metres, with the wind speed in m/s at a height of 10 m."""
 
     wind_speed: float
     cutoff_length: float
-
-    @property
-    def highest_wavenumber(self) -> float:
-        return 2 * math.pi / self.cutoff_length
-
-    @property
-    def band(self) -> tuple[float, ...]:
-        return 0, self.highest_wavenumber
 
     @property
     def _friction(self) -> float:

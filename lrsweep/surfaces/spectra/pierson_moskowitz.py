@@ -1,31 +1,22 @@
 """The Pierson-Moskowitz spectrum."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from lrsweep.support.arrays import Reals
-from lrsweep.surfaces.spectra.spectrum import Parameter, spread_over_rings
+from lrsweep.surfaces.spectra.spectrum import CutOff, Parameter, spread_over_rings
 
 GRAVITY = 9.81  # m/s²
 WIND_SPEED = Parameter("wind_speed", "wind speed", 5, "m/s")
 
 
 @dataclass(frozen=True)
-class PiersonMoskowitz:
+class PiersonMoskowitz(CutOff):
     """A fully developed sea, in metres: W = α/(4K³) exp(-β g²/(K² U⁴)), with U in m/s at a height of 19.5 m."""
 
     wind_speed: float
     cutoff_length: float
-
-    @property
-    def highest_wavenumber(self) -> float:
-        return 2 * math.pi / self.cutoff_length
-
-    @property
-    def band(self) -> tuple[float, ...]:
-        return 0, self.highest_wavenumber
 
     def density(self, wavenumber: Reals) -> Reals:
         alpha, beta, k = 8.1e-3, 0.74, np.maximum(wavenumber, 1e-12)

@@ -7,13 +7,13 @@ import numpy as np
 
 from lrsweep.errors import InputError
 from lrsweep.support.arrays import Reals
-from lrsweep.surfaces.spectra.spectrum import Parameter
+from lrsweep.surfaces.spectra.spectrum import CutOff, Parameter
 
 EXPONENT = Parameter("exponent", "spectral exponent", 3, "1")
 
 
 @dataclass(frozen=True)
-class PowerLaw:
+class PowerLaw(CutOff):
     """W ∝ (1 + K² correlation_length²)^(-exponent/2), up to the cut-off. Exponent 2 is exponential correlation.
 
     With `rescale`, what remains below the cut-off has the stated rms height. Without, the whole spectrum has it.
@@ -28,14 +28,6 @@ class PowerLaw:
     def __post_init__(self) -> None:
         if not self.rescale and self.exponent <= 1:
             raise InputError("with rescale false the exponent must be above 1, or the whole spectrum has no rms height")
-
-    @property
-    def highest_wavenumber(self) -> float:
-        return 2 * math.pi / self.cutoff_length
-
-    @property
-    def band(self) -> tuple[float, ...]:
-        return 0, self.highest_wavenumber
 
     def density(self, wavenumber: Reals) -> Reals:
         if self.rescale:  # with K l = sinh u, the area under the shape is a smooth integral

@@ -7,14 +7,14 @@ import numpy as np
 
 from lrsweep.errors import InputError
 from lrsweep.support.arrays import Reals
-from lrsweep.surfaces.spectra.spectrum import Parameter
+from lrsweep.surfaces.spectra.spectrum import CutOff, Parameter
 
 SPECTRAL_STRENGTH = Parameter("spectral_strength", "spectral strength w₂", None, "1", is_needed=True)
 SPECTRAL_EXPONENT = Parameter("spectral_exponent", "spectral exponent γ₂", 3.25, "1")
 
 
 @dataclass(frozen=True)
-class Sediment:
+class Sediment(CutOff):
     """W = w₂/K^γ₂ over the plane, in metres. It has no longest wave, so its rms height grows with the length."""
 
     spectral_strength: float
@@ -26,14 +26,6 @@ class Sediment:
             raise InputError(
                 f"spectral_exponent is the plane's, and must lie between 2 and 4, not {self.spectral_exponent:g}"
             )
-
-    @property
-    def highest_wavenumber(self) -> float:
-        return 2 * math.pi / self.cutoff_length
-
-    @property
-    def band(self) -> tuple[float, ...]:
-        return 0, self.highest_wavenumber
 
     def density(self, wavenumber: Reals) -> Reals:
         """That of a cut through the plane."""

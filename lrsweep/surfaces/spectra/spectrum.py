@@ -53,6 +53,20 @@ class Spectrum(Hashable, Protocol):
         """Its counterpart over the plane, with the same variance."""
 
 
+class CutOff:
+    """The band of a spectrum that ends at its shortest ripple."""
+
+    cutoff_length: float
+
+    @property
+    def highest_wavenumber(self) -> float:
+        return 2 * math.pi / self.cutoff_length
+
+    @property
+    def band(self) -> tuple[float, ...]:
+        return 0, self.highest_wavenumber
+
+
 def spread_over_rings(spectrum: Spectrum, wavenumber: Reals) -> Reals:
     """The isotropic density that has the same variance at each modulus of the wavevector."""
     return spectrum.density(wavenumber) / (math.pi * np.where(wavenumber > 0, wavenumber, np.inf))
