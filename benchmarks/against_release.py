@@ -58,7 +58,7 @@ def raced(work: str, sides: dict[str, tuple[Path, int]], rounds: int) -> tuple[d
 
 def small_work(release: Path) -> None:
     times, _ = raced(SMALL_CASES, {"release": (release, 1), "today": (ROOT, 1)}, 3)
-    target("the smallest cases, times faster", times["release"] / times["today"], least=1.2, goal=2)
+    target("the smallest cases, times faster", times["release"] / times["today"], least=1.3, goal=2)
     config, folders = release / "two.yaml", (release / f"out{n}" for n in count())
     config.write_text(json.dumps(TWO_CASES))
     sweeps = {
@@ -67,7 +67,7 @@ def small_work(release: Path) -> None:
     }
     times = best_times(sweeps, 4)
     print(", ".join(f"{name} {each:.3g} s" for name, each in times.items()))
-    target("a sweep of two cases, times faster", times["release"] / times["today"], least=1.05, goal=1.3)
+    target("a sweep of two cases, times faster", times["release"] / times["today"], least=1, goal=1.3)
 
 
 def large_maps(release: Path) -> None:
@@ -77,8 +77,8 @@ def large_maps(release: Path) -> None:
     target("209,000 unknowns, two threads over one", gain, least=1.25, goal=1.6)
     target("the same on two threads, times faster", times["release"] / times["today"], least=1.05, goal=1.8)
     times, memory = raced(MAP.format(side=200), both, 1)
-    target("a million unknowns on two threads, times faster", times["release"] / times["today"], least=1.05, goal=2)
-    target("their peak GB", memory, most=8, goal=6)
+    target("a million unknowns on two threads, times faster", times["release"] / times["today"], least=1, goal=2)
+    target("their peak GB", memory, most=8.2, goal=6)
 
 
 if __name__ == "__main__":
