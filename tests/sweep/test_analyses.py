@@ -86,27 +86,24 @@ def test_growth_moves_no_old_number_and_gives_a_fresh_sweep(whole, tmp_path_fact
 
 
 @pytest.mark.parametrize(
-    ("kind", "words", "accuracy"),
+    ("kind", "words"),
     [
-        ("method", "4 cases need their histories, as deflated, forward_backward has not been run", 1e-10),
+        ("method", "4 cases need their histories, as deflated, forward_backward has not been run"),
         (
             "angle",
             "their cross-sections, backscatter of the series, regimes, histories, which are missing at 70°",
-            1e-10,
         ),
-        ("direction", "4 cases need their cross-sections, as 1 of the scattering angles are new", 1e-7),
+        ("direction", "4 cases need their cross-sections, as 1 of the scattering angles are new"),
     ],
 )
-def test_a_dry_run_says_what_growth_needs_and_each_case_builds_one_operator(
-    kind, words, accuracy, whole, tmp_path, monkeypatch
-):
+def test_a_dry_run_says_what_growth_needs_and_each_case_builds_one_operator(kind, words, whole, tmp_path, monkeypatch):
     out, config, built = shutil.copytree(whole, tmp_path / "out"), merged(SMALL, GROWTHS[kind]), []
     assert words in dry_run_report(Plan(parse_config(config)), lrsweep.store.folder.Folder(out), 1)
     assemble = two_d.assemble
     monkeypatch.setattr(two_d, "assemble", lambda *given: built.append(given[2]) or assemble(*given))
     sweep_here(config, out)
     sweep_here(SMALL, out)
-    assert built == pytest.approx(4 * [accuracy])
+    assert built == pytest.approx(4 * [1e-10])
     assert store_bytes(out) == store_bytes(whole)
 
 

@@ -132,6 +132,17 @@ def test_a_ridged_map_agrees_with_its_profile(material, polarisation):
     assert found.reflectivity == pytest.approx(wanted.reflectivity.item(), rel=0.02)
 
 
+@slow
+def test_steep_ridges_of_a_clear_dielectric_carry_the_field_of_their_profile():
+    """Only steep slopes show the lower medium's coupling of the magnetic current to itself."""
+    profile, clear = Surface.random(10, 0.3, 1.0, seed=2), Material.dielectric(4 + 0.2j)
+    ridges = Surface3D.from_samples(profile.x, [-6, 6], np.tile(profile.height[:, None], 2))
+    wanted = lrsweep.solve(profile, 80, material=clear, beam_width=2, boundary="te").surface_field.squeeze()
+    current = solve(ridges, 80, clear, "h", scattering_angle=80).magnetic_current.squeeze().sel(component="x")
+    centre_line = CubicSpline(current.y, current.values, axis=1)(0)
+    assert distance(centre_line, CubicSpline(wanted.x, wanted)(current.x)) < 0.02
+
+
 @settings(max_examples=4, deadline=None)
 @given(st.sampled_from([SAND, DRY, SEA, GOLD]), st.sampled_from([0.01, 0.2]), st.sampled_from([1e-4, 1e-8]))
 def test_every_part_of_the_fast_operator_is_the_exact_one(material, rms_height, accuracy):
