@@ -1,6 +1,5 @@
 """`lrsweep scattering`."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -61,13 +60,14 @@ def _table(result: "xr.Dataset", is_light: bool) -> Iterator[str]:
 
 
 def _band(result: "xr.Dataset") -> str:
+    from lrsweep.execution.mean_result import worst_truncation_db
+
     def words(name: str) -> str:
         return length_words(result.attrs[name], result.attrs.get("length_unit"))
 
     shortest = f" or shorter than {words('cutoff_length')}" if "cutoff_length" in result.attrs else ""
-    shift = max(filter(math.isfinite, result["truncation_db"].values.flat), key=abs, default=0)
     left_out = f"Roughness longer than {words('length')}{shortest} is left out."
-    return f"{left_out} By small slope, that moves σ⁰ by {shift:+.1f} dB."
+    return f"{left_out} By small slope, that moves σ⁰ by {worst_truncation_db(result):+.1f} dB."
 
 
 @click.command()

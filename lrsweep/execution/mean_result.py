@@ -89,6 +89,11 @@ def from_sweep(sweep: xr.Dataset, plan: Plan, endless: Plan) -> xr.Dataset:
     return found.assign({name: each.variable for name, each in values.items()})
 
 
+def worst_truncation_db(found: xr.Dataset) -> float:
+    shifts = found["truncation_db"].values
+    return max(shifts[np.isfinite(shifts)], key=abs, default=0)
+
+
 def _by_channel(found: xr.Dataset, is_electromagnetic: bool) -> xr.Dataset:
     if not is_electromagnetic:
         return found.squeeze("boundary", drop=True)

@@ -47,8 +47,7 @@ def _by_model(model: str, endless: Plan, is_light_or_radio: bool) -> tuple[xr.Da
 def _doubts_of_sweep(sweep: xr.Dataset, found: xr.Dataset, precision_db: float) -> Iterator[str]:
     if shortfall := precision_shortfall(sweep):
         yield shortfall
-    shifts = found["truncation_db"].values[np.isfinite(found["truncation_db"].values)]
-    if abs(worst := max(shifts, key=abs, default=0)) > precision_db:
+    if abs(worst := mean_result.worst_truncation_db(found)) > precision_db:
         yield (
             f"the finite surface and its band limit move σ⁰ by about {worst:+.1f} dB, which the interval leaves "
             "out: see truncation_db and small_slope_db, or set length and cutoff_length"

@@ -51,6 +51,11 @@ class Panels(NamedTuple):
         return describe_place(sweep, {dim: place[dim] for dim in self.named})
 
 
+def columns_for(count: int) -> int:
+    """Three at most, or two where that fills every row."""
+    return min(3, count) if count % 4 else 2
+
+
 def _spread(size: int, count: int) -> np.ndarray:
     """One value is taken from the middle."""
     return np.linspace(0, size - 1, count).round().astype(int) if count > 1 else np.array([(size - 1) // 2])
@@ -75,8 +80,7 @@ def panels(sweep: xr.Dataset, shown: Sequence[str], most: int, extra: Sequence[s
         for dim, count in counts.items()
         if count < sweep.sizes[dim]
     ]
-    columns = min(3, len(places)) if len(places) % 4 else 2
-    return Panels(places, columns, " ".join(notes), varying)
+    return Panels(places, columns_for(len(places)), " ".join(notes), varying)
 
 
 def realization_range(sweep: xr.Dataset) -> str:

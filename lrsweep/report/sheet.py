@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, panels_on
-from lrsweep.report.layout import Panels, ensemble_note, panels
+from lrsweep.report.layout import Panels, columns_for, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
 from lrsweep.report.style import BLUE, FLAG_MARK, GREY, name_panel, rounded
 
@@ -83,7 +83,7 @@ def _maps(
 ) -> Figure:
     most = _MOST_PLOTS if len(layers) == 1 else min(_MOST_ROWS, _MOST_MAPS // len(layers))
     layout = _layout(sweep, shown, most, layers)
-    columns = layout.columns if len(layers) == 1 else min(3, len(layers)) if len(layers) % 4 else 2
+    columns = layout.columns if len(layers) == 1 else columns_for(len(layers))
     of_contour = captions.of_contour if any(layer.radius is not None for layer in layers) else ""
     note = " ".join(filter(None, [captions.on_maps, of_contour, layout.note, ensemble_note(sweep)]))
     cells = list(product(layout.places, layers))
@@ -171,8 +171,9 @@ def _plots(
     figure, drawn = panels_on(own, len(layout.places), layout.columns, captions.title, note, (3.2, 2.3), sharey=True)
     for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
         if varying:
-            _draw_lines(axes, Axis.of(sweep, varying[0]), layers, place, flagged, varying)
-            _label_axis(axes, "x", Axis.of(sweep, varying[0]), 20 // max(2, layout.columns))
+            axis = Axis.of(sweep, varying[0])
+            _draw_lines(axes, axis, layers, place, flagged, varying)
+            _label_axis(axes, "x", axis, 20 // max(2, layout.columns))
         else:
             _draw_points(axes, layers, place, flagged)
         name_panel(axes, layout.title(sweep, place))
