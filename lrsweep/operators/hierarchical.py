@@ -4,8 +4,9 @@ It is held as (leaves) × F₁ × F₂ × …, from the finest halving to the co
 pair of halves. The inverse of F has the same W and V, and another small C.
 """
 
+from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +14,21 @@ from lrsweep.support.arrays import Block, Complexes, Indices, Reals
 from lrsweep.support.compiled import compiled
 
 LARGEST_LEAF = 72
-_FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 12, 3, 3
+SAMPLING = 1.8
+_FIRST_SKETCH, _SPARE_COLUMNS, _RANK_GROWTH = 16, 3, 2
+_FEWEST_GROUPS, _DAMPING = 24, 1e-15
+
+
+class Source(NamedTuple):
+    """Square matrices of one size, whose unknowns come in groups that are always read together.
+
+    `rows(places, starts, width, transposed)` gives the rows places[…, n] from the columns starts[…] on, at
+    [matrix, …, n, column], with zeros past the ends.
+    """
+
+    size: int
+    group: int
+    rows: Callable[[Indices, Indices, int, bool], Complexes]
 
 
 class _Level(NamedTuple):
@@ -49,45 +64,78 @@ def _orthonormal(columns: Complexes) -> tuple[Complexes, Reals]:
     return bases, largest
 
 
-def _squares(matrix: Complexes, side: int, rows: Indices, columns: Indices) -> Complexes:
-    """Blocks at those places in a grid of squares, with zeros past the end of the matrix."""
-    squares = np.zeros((rows.size, side, side), dtype=matrix.dtype)
-    for square, row, column in zip(squares, side * rows, side * columns, strict=True):
-        part = matrix[row : row + side, column : column + side]
-        square[: len(part), : part.shape[1]] = part
-    return squares
-
-
 @cache
 def _sketch(size: int, count: int, dtype: np.dtype) -> Complexes:
     return np.exp(2j * np.pi * np.random.Generator(np.random.PCG64(0)).random((size, count))).astype(dtype)
 
 
-def _ranges(blocks: Complexes, threshold: float, count: int) -> Complexes:
-    """Orthonormal columns that span each block. In a QR of random combinations, the diagonal shows what is left."""
-    size = blocks.shape[-1]
-    while True:
-        basis, left_over = _orthonormal(blocks.reshape(-1, size, size) @ _sketch(size, min(count, size), blocks.dtype))
-        rank = np.flatnonzero(left_over > threshold).max(initial=0) + 1
-        if rank + _SPARE_COLUMNS <= count or count >= size:
-            return basis.reshape(*blocks.shape[:-1], -1)[..., : rank + 1]
-        count += count // 2 + 4
+@cache
+def _samples(side: int, wanted: int, group: int) -> tuple[Indices, Reals]:
+    """About so many places in each half of a pair, ever sparser away from the cut, and their weights in a 2-norm."""
+    groups, count = side // group, min(side // group, max(_FEWEST_GROUPS, wanted // group))
+    edges = np.arange(count + 1) + np.rint((groups - count) * np.linspace(0, 1, count + 1) ** 5).astype(np.intp)
+    second = (group * ((edges[:-1] + edges[1:]) // 2)[:, None] + np.arange(group)).ravel()
+    weights = np.sqrt(np.diff(edges)).repeat(group)
+    return np.array([side - 1 - second[::-1], second]), np.array([weights[::-1], weights], dtype=np.float32)
+
+
+class _Blocks(NamedTuple):
+    """Those by which each half of a pair acts on the other. They are known only through some rows and columns."""
+
+    source: Source
+    halves: int
+    side: int
+
+    def sampled(self, wanted: int, transposed: bool) -> tuple[Complexes, Indices, Reals]:
+        """Weighted rows at [pair, half that they are in, sample, column], and their places and weights in a half."""
+        places, weights = _samples(self.side, wanted, self.source.group)
+        starts = self.side * np.arange(self.halves).reshape(-1, 2)
+        rows = self.source.rows(starts[..., None] + places, starts[:, ::-1], self.side, transposed)
+        rows *= weights[..., None]
+        return rows.reshape(-1, *rows.shape[2:]), places, weights
+
+    def ranges(self, threshold: float, count: int, sampling: float) -> Complexes:
+        """Orthonormal columns that span each. In a QR of random combinations, the diagonal shows what is left."""
+        while True:
+            columns = self.sampled(int(sampling * count), True)[0][:, ::-1].mT
+            mixed = columns @ _sketch(columns.shape[-1], min(count, self.side), columns.dtype)
+            basis, left_over = _orthonormal(mixed.reshape(-1, *mixed.shape[2:]))
+            rank = np.flatnonzero(left_over > threshold).max(initial=0) + 1
+            if rank + _SPARE_COLUMNS <= count or count >= self.side:
+                return basis.reshape(*columns.shape[:-1], -1)[..., : rank + 1]
+            count += count // 2 + 4
+
+    def coefficients(self, basis: Complexes, sampling: float) -> Complexes:
+        """Of each block in its basis, by least squares on the sampled rows."""
+        rows, places, weights = self.sampled(int(sampling * (basis.shape[-1] + _SPARE_COLUMNS)), False)
+        known = np.take_along_axis(basis, places[None, :, :, None], axis=2) * weights[..., None]
+        gram = known.conj().mT.astype(np.complex128) @ known + _DAMPING * np.eye(basis.shape[-1])
+        return np.linalg.solve(gram, known.conj().mT).astype(rows.dtype) @ rows
 
 
 class HierarchicalMatrix:
-    def __init__(self, matrix: Complexes, threshold: float, leaf: int = LARGEST_LEAF) -> None:
-        """`threshold` is the norm of what may be dropped from a block. The factors keep the matrix's precision."""
-        self._size, self._dtype = len(matrix), matrix.dtype
-        count = 2 ** ((self._size - 1) // leaf).bit_length()
-        side = -(-self._size // count)
-        leaves = _squares(matrix, side, np.arange(count), np.arange(count))
-        spare = np.arange(self._size, side * count)  # unknowns that only make the leaves equal
-        leaves[spare // side, spare % side, spare % side] = 1
-        self._leaves, self._levels = (leaves, _inverses(leaves)), list[_Level]()
+    """One of a source's matrices. While they are factored, one of these holds them all, along its diagonal."""
+
+    def __init__(self, size: int, leaves: tuple[Complexes, Complexes], levels: list[_Level]) -> None:
+        self._size, self._leaves, self._levels = size, leaves, levels
+
+    @classmethod
+    def each_of(cls, source: Source, threshold: float, leaf: int, sampling: float) -> list[Self]:
+        """`threshold` is the norm of what may be dropped from a block. The factors keep the entries' precision.
+
+        A block is read at `sampling` times as many rows and columns as its rank.
+        """
+        count = 2 ** ((source.size - 1) // leaf).bit_length()
+        side = source.group * -(-source.size // (count * source.group))
+        places = np.arange(count * side).reshape(count, side)
+        leaves, spare = source.rows(places, places[:, 0], side, False), places[places >= source.size]
+        leaves[:, spare // side, spare % side, spare % side] = 1  # these unknowns only make the leaves equal
+        matrices, leaves = len(leaves), leaves.reshape(-1, side, side)
+        together = cls(source.size, (leaves, _inverses(leaves)), [])
         while count > 1:
-            blocks = _squares(matrix, side, np.arange(count), np.arange(count) ^ 1)
-            self._levels.append(self._level(blocks.reshape(-1, 2, side, side), threshold))
+            together._add_level(_Blocks(source, count, side), threshold, sampling)
             count, side = count // 2, 2 * side
+        return [together._part(number, matrices) for number in range(matrices)]
 
     def solve(self, block: Block, transposed: bool) -> Block:
         return self._on_rows(block, True, transposed)
@@ -95,20 +143,29 @@ class HierarchicalMatrix:
     def multiply(self, block: Block, transposed: bool) -> Block:
         return self._on_rows(block, False, transposed)
 
-    def _level(self, blocks: Complexes, threshold: float) -> _Level:
-        """blocks[pair, half] acts on that half from the other."""
+    def _add_level(self, blocks: _Blocks, threshold: float, sampling: float) -> None:
         finer_rank = self._levels[-1].left.shape[-1] if self._levels else 0
-        basis = _ranges(blocks, threshold, max(_FIRST_SKETCH, finer_rank + _RANK_GROWTH + _SPARE_COLUMNS))
-        rank, right = basis.shape[-1], (basis.conj().mT @ blocks)[:, ::-1]
+        basis = blocks.ranges(threshold, max(_FIRST_SKETCH, finer_rank + _RANK_GROWTH + _SPARE_COLUMNS), sampling)
+        rank, right = basis.shape[-1], blocks.coefficients(basis, sampling)[:, ::-1]
         left = self._apply(basis.reshape(-1, rank), True, False).reshape(basis.shape)
-        swap = np.tile(np.roll(np.eye(2 * rank, dtype=blocks.dtype), rank, axis=0), (len(blocks), 1, 1))
+        swap = np.broadcast_to(
+            np.roll(np.eye(2 * rank, dtype=basis.dtype), rank, axis=0), (len(basis), 2 * rank, 2 * rank)
+        )
         capacitance, overlaps = swap.copy(), right @ left
         capacitance[:, :rank, :rank], capacitance[:, rank:, rank:] = overlaps[:, 0], overlaps[:, 1]
-        return _Level(left, right, (swap, -np.linalg.inv(capacitance)))
+        self._levels.append(_Level(left, right, (swap, -np.linalg.inv(capacitance))))
+
+    def _part(self, number: int, matrices: int) -> Self:
+        def own(first: Complexes, second: Complexes) -> tuple[Complexes, Complexes]:
+            share = slice(number * len(first) // matrices, (number + 1) * len(first) // matrices)
+            return first[share], second[share]
+
+        levels = [_Level(*own(level.left, level.right), own(*level.cores)) for level in self._levels]
+        return type(self)(self._size, own(*self._leaves), levels)
 
     def _on_rows(self, block: Block, inverse: bool, transposed: bool) -> Block:
         count, side, _ = self._leaves[0].shape
-        columns: Complexes = np.zeros((count * side, len(block)), dtype=self._dtype)
+        columns: Complexes = np.zeros((count * side, len(block)), dtype=self._leaves[0].dtype)
         columns[: self._size] = block.T
         return self._apply(columns, inverse, transposed)[: self._size].T
 

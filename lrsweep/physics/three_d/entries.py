@@ -209,21 +209,35 @@ def direct_coupling(kernel: Kernel3D) -> Coupling:
 
 
 @compiled()
-def _fill_square(kernel: Kernel3D, first: int, out: Complexes) -> None:
-    """`out` is at [node, equation, node, unknown], from that node on."""
-    count, per_node = out.shape[:2]
-    work, entries = work_space(kernel, count)
-    for place in range(count):
-        _fill_node(kernel, first + place, first, first + count, work, entries)
-        for a, b in np.ndindex(per_node, per_node):
-            row, real, imaginary = out[place, a], entries[a, b, 0], entries[a, b, 1]
-            for j in range(count):
-                row[j, b] = complex(real[j], imaginary[j])
+def _fill_rows(kernel: Kernel3D, nodes: Indices, starts: Indices, end: int, out: Complexes) -> None:
+    """`out` is at [block, node, equation, source, unknown]. Nodes and sources from `end` on are left as they are."""
+    per_node, width = out.shape[2:4]
+    work, entries = work_space(kernel, min(width, 2 * _CHUNK))
+    for block, place in np.ndindex(nodes.shape):
+        stop = min(starts[block] + width, end) if nodes[block, place] < end else 0
+        for start in range(starts[block], stop, 2 * _CHUNK):
+            count = min(2 * _CHUNK, stop - start)
+            _fill_node(kernel, nodes[block, place], start, start + count, work, entries)
+            for a, b in np.ndindex(per_node, per_node):
+                row, real, imaginary = out[block, place, a, start - starts[block] :], entries[a, b, 0], entries[a, b, 1]
+                for j in range(count):
+                    row[j, b] = complex(real[j], imaginary[j])
 
 
-def square_block(kernel: Kernel3D, span: slice, dtype: type = np.complex128) -> Complexes:
+def rows_within(
+    kernel: Kernel3D, spans: list[slice], places: Indices, starts: Indices, width: int, dtype: type
+) -> Complexes:
+    """Of each A[span, span], as a hierarchical matrix's source gives them. All are of whole nodes."""
+    per_node = kernel.per_node
+    nodes = places.reshape(starts.size, -1)[:, ::per_node] // per_node
+    out: Complexes = np.zeros((len(spans), *nodes.shape, per_node, width // per_node, per_node), dtype=dtype)
+    for span, own in zip(spans, out, strict=True):
+        first, end = span.start // per_node, span.stop // per_node
+        _fill_rows(kernel, first + nodes, first + starts.ravel() // per_node, end, own)
+    return out.reshape(len(spans), *places.shape, width)
+
+
+def square_block(kernel: Kernel3D, span: slice) -> Complexes:
     """A[span, span], of whole nodes."""
-    size, per_node = span.stop - span.start, kernel.per_node
-    out: Complexes = np.empty((size // per_node, per_node) * 2, dtype=dtype)
-    _fill_square(kernel, span.start // per_node, out)
-    return out.reshape(size, size)
+    size = span.stop - span.start
+    return rows_within(kernel, [span], np.arange(size), np.zeros((), dtype=np.intp), size, np.complex128)[0]

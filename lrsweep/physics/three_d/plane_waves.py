@@ -17,6 +17,7 @@ from lrsweep.support.threads import Team
 
 _WAVES_A_THREAD = 100_000
 _ROWS_AT_ONCE, _FAMILIES_AT_ONCE = 3, 16
+_MOST_SUMS = 40_000_000  # held between the two transforms
 
 
 class _Interpolation:
@@ -62,8 +63,10 @@ class PlaneWaves:
         across, family = np.unique(self._turns[1], return_inverse=True)
         members = np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
         out, team = np.empty((len(densities), family.size), dtype=np.complex128), Team(family.size // _WAVES_A_THREAD)
-        for start in range(0, len(out), _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
+        sums_a_row = across.size * self._in_vertical.points.size * len(self._heights)
+        step = int(np.clip(_MOST_SUMS // sums_a_row, 1, _ROWS_AT_ONCE))
+        for start in range(0, len(out), step):
+            rows = slice(start, start + step)
             self._along_x(self._along_y(densities[rows], across, team), members, out[rows], team)
         return out * self._phases.conj()
 

@@ -114,7 +114,7 @@ class Problem3D:
     @property
     def _relief(self) -> Relief:
         k, (along, across), steepest = self.settings.wavenumber, self.grid.steps, np.hypot(*self.grid.slopes).max()
-        return Relief((k * along, k * across), self._counts, k * float(np.ptp(self.heights)), steepest)
+        return Relief.of((k * along, k * across), k * self.heights, steepest)
 
     def _radiation(self, field: Block, grazing_angle: Reals) -> Radiation3D:
         return Radiation3D(self.formulation, field, grazing_angle, [self._beam(angle) for angle in grazing_angle])

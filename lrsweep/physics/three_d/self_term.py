@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.physics.trigonometry import decay
 from lrsweep.support.arrays import Reals
 from lrsweep.support.compiled import compiled
 from lrsweep.support.threads import team_for
@@ -19,7 +20,7 @@ _WINDOW_INTEGRAL = math.gamma(1.25)  # of exp(-t⁴) over t > 0
 _WINDOW_REACH = 2.0  # exp(-2⁴) is 1e-7
 
 
-@compiled()
+@compiled(reorder_sums=True)
 def _missing_weights(slopes: Reals, dx: float, dy: float) -> Reals:
     """Those of uuᵀ/(uᵀgu)^(3/2), at [node, :, :]."""
     out = np.empty((slopes.shape[1], 2, 2))
@@ -27,14 +28,14 @@ def _missing_weights(slopes: Reals, dx: float, dy: float) -> Reals:
         p, q = slopes[0, node], slopes[1, node]
         radius = _WINDOW_IN_STEPS * max(dx * math.hypot(1, p), dy * math.hypot(1, q))
         reach, xx, xy, yy = _WINDOW_REACH * radius, 0.0, 0.0, 0.0
-        most_j = int(reach / dy)
+        most_j, inverse = int(reach / dy), 1 / radius**2
         for i in range(int(reach / dx) + 1):  # half of the lattice, since f is even
             for j in range(-most_j if i else 1, most_j + 1):
                 u, v = i * dx, j * dy
                 square = u * u + v * v + (p * u + q * v) ** 2
-                if square < reach**2:
-                    weight = 2 * dx * dy * math.exp(-((square / radius**2) ** 2)) / (square * math.sqrt(square))
-                    xx, xy, yy = xx + weight * u * u, xy + weight * u * v, yy + weight * v * v
+                window = decay((square * inverse) ** 2) if square < reach**2 else 0.0
+                weight = 2 * dx * dy * window / (square * math.sqrt(square))
+                xx, xy, yy = xx + weight * u * u, xy + weight * u * v, yy + weight * v * v
         integral = math.pi * radius * _WINDOW_INTEGRAL / (1 + p * p + q * q) ** 1.5  # times the adjugate of g
         out[node, 0, 0], out[node, 1, 1] = integral * (1 + q * q) - xx, integral * (1 + p * p) - yy
         out[node, 0, 1] = out[node, 1, 0] = -integral * p * q - xy

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import lrsweep
 from lrsweep import Surface3D
-from lrsweep.operators.hierarchical import HierarchicalMatrix
+from lrsweep.operators.hierarchical import SAMPLING, HierarchicalMatrix, Source
 from lrsweep.physics.settings import Settings
 from lrsweep.physics.three_d.fast import far, fft, lanes
 from lrsweep.physics.three_d.nodes import place_grid
@@ -102,17 +102,35 @@ def test_auto_compresses_a_large_surface_only_and_shows_progress_on_a_long_solve
     assert "solving: 100%" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("size", [5, 72, 73, 301])
-def test_a_hierarchical_matrix_multiplies_and_solves(size):
-    place = np.arange(size)
-    matrix = np.eye(size) + 0.2 * np.exp(1j * abs(place - place[:, None]) + 0.1j * place) / (
-        1 + abs(place - place[:, None])
-    )
+@pytest.mark.parametrize(("size", "group"), [(5, 1), (72, 1), (73, 1), (301, 1), (602, 2)])
+def test_hierarchical_matrices_multiply_and_solve_from_a_sample_of_their_entries(size, group):
+    place, read = np.arange(size), []
+    apart = abs(place - place[:, None])
+    matrices = np.array([np.eye(size) + 0.2 * np.exp(1j * k * apart + 0.1j * place) / (1 + apart) for k in (1, 2)])
+    padded = np.pad(matrices, [(0, 0), (0, size), (0, size)])
 
-    held, block = HierarchicalMatrix(matrix, 1e-11), random_block(3, size)
-    for transposed, wanted in ((False, matrix), (True, matrix.T)):
-        assert distance(held.multiply(block, transposed), block @ wanted.T) < 1e-10
-        assert distance(held.solve(block, transposed) @ wanted.T, block) < 1e-10
+    def rows(places, starts, width, transposed):
+        read.append(places.size * width)
+        return (padded.mT if transposed else padded)[
+            :, places[..., None], starts[..., None, None] + np.arange(width)
+        ].copy()
+
+    each, block = HierarchicalMatrix.each_of(Source(size, group, rows), 1e-11, 72, SAMPLING), random_block(3, size)
+    assert size < 600 or sum(read) < 0.75 * size**2
+    for held, matrix in zip(each, matrices, strict=True):
+        for transposed, wanted in ((False, matrix), (True, matrix.T)):
+            assert distance(held.multiply(block, transposed), block @ wanted.T) < 1e-10
+            assert distance(held.solve(block, transposed) @ wanted.T, block) < 1e-10
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_narrow_bumps_that_sampling_could_miss_are_held_to_the_accuracy_everywhere(boundary):
+    def bumps(x, y):
+        return sum(0.3 * np.exp(-(x**2 + (y - at) ** 2) / 0.3) for at in (-41, -17, 9, 38))
+
+    operator, exact = both_forms(surface_of(bumps, 2, 96), boundary, 1e-7)
+    block = random_block(1, exact.size)
+    assert distance(operator.multiply("whole", block), exact.multiply("whole", block)) < 1e-7
 
 
 @pytest.mark.parametrize("counts", [(9, 12), (30, 7)])

@@ -12,6 +12,7 @@ from lrsweep.physics.three_d.fast.lanes import (
     load,
     load_half,
     load_number,
+    prefetch,
     store,
     store_half,
     times_conjugate,
@@ -92,10 +93,11 @@ def convolve(
         emitted, received = max(emitted, links[link, 2] + 1), max(received, links[link, 0] + 1)
     for pair in range(len(pairs)):
         for flip in range(1 + (pairs[pair, 0] != pairs[pair, 1])):
-            ky = pairs[pair, flip]
+            ky, next_ky = pairs[pair, flip], pairs[min(pair + 1, len(pairs) - 1), flip]
             for s in range(emitted):
                 for x in range(sources[0], sources[1]):
                     store(scratch, s * length + x - sources[0], load(lines, (x * channels + s) * width + ky))
+                    prefetch(lines, (x * channels + s) * width + next_ky)
                 clear(scratch, s * length + sources[1] - sources[0], (s + 1) * length)
                 forward(scratch, s * length, passes, roots)
             for t in range(received):
@@ -112,6 +114,7 @@ def convolve(
                 for x in range(targets[0], targets[1]):
                     at, value = (x * channels + t) * width + ky, load(scratch, total + x - sources[0])
                     store(lines, at, load(lines, at) + value if adds else value)
+                    prefetch(lines, at - ky + next_ky)
 
 
 @compiled(allocates=False)

@@ -1,7 +1,8 @@
 """The kernel as a short Fourier series in the difference of height, whose terms are convolutions over x and y.
 
 Lengths are multiplied by k. Each part of a kernel is XᵃYᵇZᶜ times a radial function f. For each horizontal offset, Zᶜf
-is fitted by Σ aₙ cos(ωₙZ) if c is even, or else by Σ aₙ sin(ωₙZ), over the values that Z can take there.
+is fitted by Σ aₙ cos(ωₙZ) if c is even, or else by Σ aₙ sin(ωₙZ), over the values that Z can take there. Those that
+few pairs of nodes have count for less.
 """
 
 import math
@@ -18,12 +19,19 @@ from lrsweep.support.arrays import Complexes, Indices, Reals
 from lrsweep.support.threads import Team
 
 _NEAR_RADII = (3.2, 4.5, 6, 8, 11)  # in steps
-_LEAST_PADDING, _MOST_PADDING, _PADDINGS = 9, 28, 4  # room in a half period, beyond the greatest Z
+_LEAST_PADDING, _MOST_PADDING, _PADDINGS = 5, 28, 6  # room in a half period, beyond the greatest Z
 _PAIRS_WORTH_A_TERM = 60  # near entries that cost as much time and memory as one frequency
 _RINGS = 8
 _RANGE_RATIO = 1.15  # offsets whose ranges of Z are this close share one fit
 _LEAST_SPAN = 0.01
 _OFFSETS_AT_ONCE = 2000
+_HEIGHT_BINS, _LEAST_WEIGHT = 64, 0.01
+
+
+def importance(heights: Reals) -> Reals:
+    """Of each node's error, summing to 1. Half is spread evenly, and half goes to the heights that stand out."""
+    extremity = (heights - np.median(heights)) ** 2 + 1e-300
+    return (1 / heights.size + extremity / extremity.sum()) / 2
 
 
 class Relief(NamedTuple):
@@ -33,6 +41,21 @@ class Relief(NamedTuple):
     counts: tuple[int, int]
     span: float  # from the lowest point to the highest
     steepest_slope: float
+    exceeding: Reals  # the share of pairs whose Z is at least each of some even steps from 0 to the span
+
+    @classmethod
+    def of(cls, steps: tuple[float, float], heights: Reals, steepest_slope: float) -> "Relief":
+        sources = np.histogram(heights, _HEIGHT_BINS)[0] / heights.size
+        receivers = np.histogram(heights, _HEIGHT_BINS, weights=importance(heights))[0]
+        bins_apart = np.abs(np.subtract.outer(np.arange(_HEIGHT_BINS), np.arange(_HEIGHT_BINS)))
+        shares = np.bincount(bins_apart.ravel(), np.outer(sources, receivers).ravel())
+        return cls(steps, heights.shape, float(np.ptp(heights)), steepest_slope, shares[::-1].cumsum()[::-1])
+
+    def weights(self, rise: Reals) -> Reals:
+        """Of the misfit at those values of Z. Their mean square along the last axis is 1."""
+        shares = np.interp(rise, np.linspace(0, max(self.span, _LEAST_SPAN), _HEIGHT_BINS), self.exceeding)
+        squares = shares + _LEAST_WEIGHT**2
+        return np.sqrt(squares / squares.mean(axis=-1, keepdims=True))
 
     def greatest_rise(self, distance: Reals) -> Reals:
         return np.maximum(np.minimum(self.span, 1.05 * self.steepest_slope * distance), _LEAST_SPAN)
@@ -95,7 +118,7 @@ class Expansion(NamedTuple):
         count = 2 * self.terms + 8
         rise = greatest_rise[..., None] * np.cos((np.arange(count) + 0.5) * math.pi / (2 * count))
         angles = rise[..., None] * self.frequencies
-        waves = np.array([np.cos(angles), np.sin(angles)])
+        waves = np.array([np.cos(angles), np.sin(angles)]) * self.relief.weights(rise)[..., None]
         damping = np.broadcast_to(
             self.rounding * math.sqrt(count) * np.eye(self.terms), (*waves.shape[:-2], self.terms, self.terms)
         )
@@ -109,7 +132,8 @@ class Expansion(NamedTuple):
         offsets = math.tau * (distance / relief.step) ** 2 * math.log(distance[1] / distance[0])
         rise, systems = self._systems(relief.greatest_rise(distance))
         shapes = self.shapes
-        wanted = np.pad(shapes.values(distance[:, None], rise), [(0, 0), (0, 0), (0, self.terms)])[..., None]
+        wanted = shapes.values(distance[:, None], rise) * relief.weights(rise)
+        wanted = np.pad(wanted, [(0, 0), (0, 0), (0, self.terms)])[..., None]
         basis = np.linalg.qr(systems)[0][shapes.is_odd]
         misfit = (np.abs(wanted - basis @ (basis.mT @ wanted)) ** 2).sum(axis=(2, 3)) / rise.shape[1]
         of_parts = misfit[shapes.of_part] * distance ** (2 * shapes.parts.powers[:, :2].sum(axis=1, keepdims=True))
@@ -129,7 +153,9 @@ class Expansion(NamedTuple):
         def fit(rise: Reals, basis: Reals, triangle: Reals, offsets: Indices, some: slice) -> None:
             x, y = offsets[some].T
             wanted = shapes.values(distance[x, y], rise[:, None]).view(np.float64)
-            fits = np.linalg.solve(triangle, basis[:, : rise.size].mT @ wanted).view(np.complex128)
+            fits = np.linalg.solve(triangle, (basis[:, : rise.size].mT * relief.weights(rise)) @ wanted).view(
+                np.complex128
+            )
             for part, (shape, (of_x, of_y, _)) in enumerate(zip(shapes.of_part, powers, strict=True)):
                 out[x, part, y] = (fits[shape] * (run[x, y] ** of_x * across[x, y] ** of_y)).T
 

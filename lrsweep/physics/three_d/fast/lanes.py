@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from lrsweep.support.arrays import Reals
@@ -148,6 +149,20 @@ def add_lanes(typing_context: Any, pairs: Any, index: Any, cell: Any) -> Any:
             builder.store(builder.fadd(total, builder.load(at, align=4)), at, align=4)
 
     return types.void(pairs, types.intp, cell), generate
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Asks for a cell that will soon be read. The processor does not foresee long strides."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for at in _addresses(context, builder, array, arguments, _Cell(array.dtype).lanes):
+            builder.call(fetch, [builder.bitcast(at, pointer), *map(number, (0, 2, 1))])  # data, to the second level
+
+    return types.void(array, types.intp), generate
 
 
 @intrinsic

@@ -8,22 +8,23 @@ from typing import Self
 
 import numpy as np
 
-from lrsweep.operators.hierarchical import LARGEST_LEAF, HierarchicalMatrix
+from lrsweep.operators.hierarchical import LARGEST_LEAF, SAMPLING, HierarchicalMatrix, Source
 from lrsweep.operators.protocol import Part, Triangle
 from lrsweep.physics.three_d.cost import FINEST_ACCURACY, is_single_precision
-from lrsweep.physics.three_d.entries import square_block, summed_rows
-from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, Shapes, cheapest_expansion
+from lrsweep.physics.three_d.entries import rows_within, summed_rows
+from lrsweep.physics.three_d.fast.expansion import Expansion, Relief, Shapes, cheapest_expansion, importance
 from lrsweep.physics.three_d.fast.far import FarField, Links, March
 from lrsweep.physics.three_d.fast.lanes import lane_count
 from lrsweep.physics.three_d.fast.near import NearField
 from lrsweep.physics.three_d.kernel import Kernel3D, at_nodes
-from lrsweep.support.arrays import Block, Complexes, Reals, row_norms
+from lrsweep.support.arrays import Block, Complexes, Indices, Reals, row_norms
 from lrsweep.support.compiled import compiled
 from lrsweep.support.progress import report
 from lrsweep.support.threads import Team, team_for
 
 _WAYS: dict[Part, tuple[int, ...]] = {"lower": (1,), "upper": (-1,), "diagonal": (), "whole": (1, -1)}
 _UNKNOWNS_AT_ONCE = 40_000  # of all the vectors of a block. More would only take memory
+_FACTORED_AT_ONCE = 8000  # unknowns, which keeps Python's share of the time small
 _CHECKED_ROWS, _ATTEMPTS = 64, 3
 
 
@@ -156,22 +157,35 @@ def _shapes(kernel: Kernel3D) -> Shapes:
     return Shapes(kernel.parts, strengths * horizontal, kernel.per_node)
 
 
-def _built(kernel: Kernel3D, relief: Relief, accuracy: float, team: Team) -> FastOperator:
-    (lines, side), per_node = relief.counts, kernel.per_node
+def _line_blocks(
+    kernel: Kernel3D, threshold: float, sampling: float, dtype: type, team: Team
+) -> list[HierarchicalMatrix]:
+    lines, per_node, kernels = len(kernel.local), kernel.per_node, (kernel, kernel.transposed())
+    size, leaf = kernel.size // lines, LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
+
+    def factorised(some: slice) -> list[HierarchicalMatrix]:
+        spans = [slice(line * size, (line + 1) * size) for line in range(some.start, some.stop)]
+
+        def rows(places: Indices, starts: Indices, width: int, transposed: bool) -> Complexes:
+            return rows_within(kernels[transposed], spans, places, starts, width, dtype)
+
+        report("factoring the lines", some.start / lines)  # only the caller's thread is heard
+        return HierarchicalMatrix.each_of(Source(size, per_node, rows), threshold, leaf, sampling)
+
+    at_once = max(1, _FACTORED_AT_ONCE // (size * per_node))
+    return [block for blocks in team.in_chunks(factorised, lines, at_once) for block in blocks]
+
+
+def _built(kernel: Kernel3D, relief: Relief, accuracy: float, sampling: float, team: Team) -> FastOperator:
     real, dtype = (np.float32, np.complex64) if is_single_precision(accuracy) else (np.float64, np.complex128)
     expansion = cheapest_expansion(
         relief, _shapes(kernel), accuracy, 3 * float(np.finfo(real).eps), lane_count(real) // 2
     )
-    size, leaf = side * per_node, LARGEST_LEAF * max(1, per_node - 1)  # ranks grow with the unknowns of a node
-
-    def factorised(line: int) -> HierarchicalMatrix:
-        report("factoring the lines", line / lines)  # only the caller's thread is heard
-        return HierarchicalMatrix(square_block(kernel, slice(line * size, (line + 1) * size), dtype), accuracy, leaf)
-
     with team.without_blas_threads():
         report("transforming the kernel")
-        far = FarField(expansion, kernel.nodes[2].reshape(lines, side), real, team)
-        near, blocks = NearField(kernel, expansion.near_reach, lines, dtype, team), team.map(factorised, range(lines))
+        far = FarField(expansion, kernel.nodes[2].reshape(relief.counts), real, team)
+        near = NearField(kernel, expansion.near_reach, far.lines, dtype, team)
+        blocks = _line_blocks(kernel, 2 * accuracy, sampling, dtype, team)  # their error is a fifth of the threshold
     return FastOperator(kernel, expansion, blocks, near, far, team, partial(compress, kernel, relief))
 
 
@@ -182,20 +196,18 @@ def compress(kernel: Kernel3D, relief: Relief, accuracy: float) -> FastOperator:
     """
     rng, (x, _, z) = np.random.Generator(np.random.PCG64(0)), kernel.nodes[:3].repeat(kernel.per_node, axis=1)
     probes = np.exp(1j * np.array([x, math.tau * rng.random(x.size)]))  # at grazing, errors add up in phase
-    extremity = (z - np.median(z)) ** 2 + 1e-300
-    anywhere, extreme = (rng.choice(x.size, _CHECKED_ROWS // 2, p=p) for p in (None, extremity / extremity.sum()))
-    rows = np.unique([anywhere, extreme])
+    rows = np.unique(rng.choice(x.size, _CHECKED_ROWS, p=importance(z)))
     team = team_for(math.prod(relief.counts))
     exact = np.hstack(team.over(lambda some: summed_rows(kernel, rows[some], slice(0, x.size), probes), rows.size))
     accuracy, measured = max(accuracy, FINEST_ACCURACY), math.inf
-    asked = accuracy / 2
+    asked, sampling = accuracy / 2, SAMPLING
     for attempts_left in reversed(range(_ATTEMPTS)):
-        operator = _built(kernel, relief, asked, team)
+        operator = _built(kernel, relief, asked, sampling, team)
         report("checking the operator")
         misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
         before, measured = measured, float(misses.max() / (0.5 * math.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:
             return replace(operator, accuracy=measured)
         del operator  # two at once could exhaust the memory
-        asked *= accuracy / measured / 3
+        asked, sampling = asked * accuracy / measured / 3, 4 * sampling
     raise AssertionError("the last attempt always returns")
