@@ -85,7 +85,7 @@ ADVICE = {
     ),
     Flag.SURFACE_WAVES: Doubt(
         "surface waves reach the ends and radiate there, which raises σ⁰ near the horizon",
-        "use a longer surface, as length: auto does",
+        "use a longer profile, as length: auto does, or compare a map with the small-slope model",
     ),
     Flag.IMPRECISE: Doubt("the precision was not reached", "raise max_realizations"),
     Flag.OUTSIDE_RANGE: Doubt("the model is outside its customary range", "compare it with full_wave"),

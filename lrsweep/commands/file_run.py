@@ -13,11 +13,11 @@ from lrsweep import __version__
 from lrsweep.config.materials import MATERIAL_KEYS, material_of
 from lrsweep.config.measured import file_digest
 from lrsweep.errors import InputError
-from lrsweep.physics.boundaries import POLARISATIONS
+from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS
 from lrsweep.readers.options import Reading
 from lrsweep.readers.reader import read_file
 from lrsweep.study.keywords import settings_from
-from lrsweep.support.units import METRE, frequency_words
+from lrsweep.support.units import METRE, frequency_words, length_words
 
 _READING = [field.name for field in fields(Reading)]
 _SHORTEST_BARE_PATH = 500  # a shorter one, in a file without units, may well be in km
@@ -108,17 +108,15 @@ class MeasuredRun:
         return next(folder for folder in numbered if not _holds_another_run(folder, self._record))
 
     def boundary_words(self, attributes: Mapping[str, Any]) -> str:
+        boundary, material = attributes["boundary"], attributes.get("material", "").removeprefix("Material.")
         if "polarisation" in attributes:
-            return f"a perfect conductor, incident {attributes['polarisation']}"
-        if "material" not in attributes and self.is_light and attributes["boundary"] in POLARISATIONS:
-            return f"a perfect conductor, {POLARISATIONS[attributes['boundary']]}"
-        if "material" not in attributes:
-            return f"a perfect {attributes['boundary']} reflector"
-        words = [attributes["material"].removeprefix("Material."), POLARISATIONS.get(attributes["boundary"])]
-        return ", ".join(filter(None, words))
+            return f"{material or 'a perfect conductor'}, incident {attributes['polarisation']}"
+        if boundary in POLARISATIONS and (material or self.is_light):
+            return f"{material or 'a perfect conductor'}, {POLARISATIONS[boundary]}"
+        return material or f"a perfect reflector, {BOUNDARIES[boundary].title}"
 
     def title(self, attributes: Mapping[str, Any]) -> str:
-        wavelength = f"wavelength {self.settings.wavelength:.4g} {self.surface.unit or ''}"
+        wavelength = f"wavelength {length_words(self.settings.wavelength, self.surface.unit)}"
         wave = frequency_words(self._frequency) if self._frequency else wavelength
         return f"{self.path.name}: {self.boundary_words(attributes)}, {wave}"
 

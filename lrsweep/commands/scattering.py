@@ -67,7 +67,7 @@ def _band(result: "xr.Dataset") -> str:
 
     shortest = f" or shorter than {words('cutoff_length')}" if "cutoff_length" in result.attrs else ""
     left_out = f"Roughness longer than {words('length')}{shortest} is left out."
-    return f"{left_out} By small slope, that moves σ⁰ by {worst_truncation_db(result):+.1f} dB."
+    return f"{left_out} By small slope, that moves σ⁰ by {worst_truncation_db(result):+z.1f} dB."
 
 
 @click.command()

@@ -73,7 +73,10 @@ def method_title(name: str) -> str:
     stem, order = _split(name)
     if stem not in FAMILIES:
         return name
-    return f"{FAMILIES[stem].title}, order {order}" if order else FAMILIES[stem].title
+    family = FAMILIES[stem]
+    if order and family.needs_modes:
+        return f"{family.title} of {order} mode{'s' * (order > 1)}"
+    return f"{family.title}, order {order}" if order else family.title
 
 
 def first_term(name: str) -> int:

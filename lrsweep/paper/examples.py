@@ -25,8 +25,8 @@ class Example(NamedTuple):
     @property
     def caption(self) -> str:
         return (
-            f"Neumann, length {LENGTH}, rms height {self.rms_height:g}, "
-            f"correlation length {self.correlation_length:g}, seed {self.seed}, {ANGLE:g}° grazing."
+            f"Neumann, length {LENGTH} λ, rms height {self.rms_height:g} λ, "
+            f"correlation length {self.correlation_length:g} λ, seed {self.seed}, {ANGLE:g}° grazing."
         )
 
     def story(self) -> Story:

@@ -16,7 +16,8 @@ from lrsweep.physics.boundaries import boundary_name
 from lrsweep.report.canvas import add_legend, first_panels, journal_style, panel_grid
 from lrsweep.report.maps import quantile_of
 from lrsweep.report.scales import Axis
-from lrsweep.report.style import FLAG_MARK, GREY, PALETTE, axis_label, describe, length_words, shown_unit, unit_of
+from lrsweep.report.style import FLAG_MARK, GREY, PALETTE, axis_label, describe, shown_length, shown_unit, unit_of
+from lrsweep.support.units import length_words
 from lrsweep.sweep.places import locate
 
 Sweeps = Mapping[str, xr.Dataset]
@@ -78,6 +79,7 @@ def chosen_places(sweeps: Sweeps, along: str, fixed: Mapping[str, Any]) -> dict[
 def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
     """Whatever must be alike for the curves to be alike."""
     config, attrs = json.loads(sweep.attrs["config"]), sweep.attrs
+    has_wavelength = "wavelength" in attrs and (attrs["wavelength"] != 1 or attrs.get("length_unit"))
     lengths = {
         "3D, width": attrs.get("width"),
         "correlation length across": config["surface"].get("correlation_length_across"),
@@ -87,12 +89,8 @@ def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
     return [
         *(describe(sweep, dim, value) for dim, value in place.items()),
         f"{config['surface']['spectrum'].replace('_', ' ')} spectrum",
-        *(
-            [f"wavelength {attrs['wavelength']:.4g} {attrs.get('length_unit', '')}".strip()]
-            if "wavelength" in attrs
-            else []
-        ),
-        *(f"{name} {length_words(sweep, float(value))}" for name, value in lengths.items() if value),
+        *([f"wavelength {length_words(attrs['wavelength'], attrs.get('length_unit'))}"] if has_wavelength else []),
+        *(f"{name} {shown_length(sweep, float(value))}" for name, value in lengths.items() if value),
         *([f"tolerance {attrs['tolerance']:g} within {sweep.sizes['term']} terms"] if "error" in sweep else []),
         *(f"{attrs[f'cases_{why}']} cases {why}" for why in ("failed", "pending") if attrs[f"cases_{why}"]),
     ]

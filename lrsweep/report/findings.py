@@ -10,9 +10,10 @@ from lrsweep.flags import Flag
 from lrsweep.labels import COORDINATES, contents_of
 from lrsweep.methods.table import family_and_order, method_title
 from lrsweep.report.layout import cell_dims, map_axes
-from lrsweep.report.style import as_shown, describe, long_name, rounded, unit_of, with_unit
+from lrsweep.report.style import as_shown, describe, long_name, unit_of, with_unit
 from lrsweep.support.arrays import Reals
 from lrsweep.support.intervals import proportion_interval
+from lrsweep.support.units import rounded
 from lrsweep.sweep.statistics import sample_quantiles
 
 _MOST_LINES = 6

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
-from lrsweep.report.layout import cell_dims, ensemble_note, label_dims, panels
+from lrsweep.report.layout import cell_dims, columns_for, ensemble_note, label_dims, panels
 from lrsweep.report.style import method_styles, name_panel
 from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
@@ -65,8 +65,8 @@ def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     cells = [(place, sample, *group) for place, sample in samples if sample for group in _groups(sample)]
     remark = "Medians over every cell and angle. The dotted line is the tolerance."
     note = " ".join(filter(None, [remark, layout.note, ensemble_note(sweep)]))
-    count, columns = max(1, len(cells)), 3 if len(cells) == 3 else int(np.clip(len(cells), 1, 2))
-    figure, drawn = panels_on(own, count, columns, "Methods compared at equal terms used", note, (3.2, 2.2))
+    count = max(1, len(cells))
+    figure, drawn = panels_on(own, count, columns_for(count), "Methods compared at equal terms used", note, (3.2, 2.2))
     for axes, (place, sample, name, chosen) in zip(drawn, cells, strict=False):
         errors = sample["error"].values[chosen]
         medians = sample_quantiles(np.moveaxis(errors, 0, -1), [0.5])[..., 0]

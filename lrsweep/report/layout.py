@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.report.style import describe, describe_place, length_words, wavelength_words
+from lrsweep.report.style import describe, describe_place, shown_length, wavelength_words
 
 
 def cell_dims(sweep: xr.Dataset) -> list[str]:
@@ -96,9 +96,9 @@ def ensemble_note(sweep: xr.Dataset) -> str:
     surface, count = json.loads(sweep.attrs["config"])["surface"], realization_range(sweep)
     notes = [f"{spectrum_title(surface['spectrum'])} surfaces, {count} in each cell."]
     if surface["patch_length"]:
-        notes.append(f"Rough on a patch of length {length_words(sweep, surface['patch_length'])}.")
+        notes.append(f"Rough on a patch of length {shown_length(sweep, surface['patch_length'])}.")
     if "width" in sweep.attrs:
-        notes.append(f"They are height maps, {length_words(sweep, sweep.attrs['width'])} wide.")
+        notes.append(f"They are height maps, {shown_length(sweep, sweep.attrs['width'])} wide.")
     if (sweep["flagged_fraction"] > 0).any():
         notes.append("△ marks flagged cases: the report says why.")
     notes += [

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from lrsweep.methods.table import method_title
+from lrsweep.methods.table import first_term, method_title
 from lrsweep.report.canvas import OwnAxes
 from lrsweep.report.layout import angle_map_axes, map_axes
 from lrsweep.report.scales import radius_scale, regime_scale, share_scale, terms_scale
@@ -30,7 +30,7 @@ def _telling_methods(reached: xr.DataArray) -> list[str]:
     """The series, the best transform of its terms, and the best of the other methods. Fewer terms break a tie."""
     by_term = reached.mean(set(reached.dims) - {"method", "term"})
     scores = (by_term.isel(term=-1) + 1e-6 * by_term.mean("term")).to_series().sort_values(ascending=False)
-    transforms = [name for name in scores.index if "shanks" in name or "epsilon" in name]
+    transforms = [name for name in scores.index if first_term(name) > 1]
     others = [name for name in scores.index if name not in (*transforms, "series")]
     chosen = dict.fromkeys([*{"series"} & set(scores.index), *transforms[:1], *others[:1], *scores.index])
     return list(chosen)[:_MOST_METHODS]

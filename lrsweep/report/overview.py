@@ -17,9 +17,9 @@ from lrsweep.report.style import (
     describe,
     describe_place,
     draw_heights,
-    length_words,
     name_panel,
     rounded,
+    shown_length,
 )
 
 # From a place on the sweep's axes, with its realization, to heights over x, or over x and y.
@@ -40,7 +40,7 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
     surface, beam_width = config["surface"], config["incident"]["beam_width"]
     wavelengths, unit = np.atleast_1d(config["wavelength"]), sweep.attrs.get("length_unit")
     facts = {
-        "wavelength": ", ".join(length_words(sweep, each) for each in wavelengths[:_MOST_LISTED])
+        "wavelength": ", ".join(shown_length(sweep, each) for each in wavelengths[:_MOST_LISTED])
         if unit
         else _listing(wavelengths),
         "boundary": ", ".join(describe(sweep, "boundary", name) for name in sweep["boundary"].values),
@@ -64,11 +64,11 @@ def setup_facts(sweep: xr.Dataset) -> dict[str, str]:
             facts[axis_label(shown)] = _listing(shown.values)
     for key in ("patch_length", "width", "correlation_length_across"):
         if surface.get(key):
-            facts[key.replace("_", " ")] = length_words(sweep, surface[key])
+            facts[key.replace("_", " ")] = shown_length(sweep, surface[key])
     if "width" in facts:
         facts["width"] += ", in three dimensions"
     if "grazing_angle" in sweep.dims and not config["incident"].get("source_height"):
-        facts["beam width"] = "a fifth of the length" if beam_width is None else length_words(sweep, float(beam_width))
+        facts["beam width"] = "a fifth of the length" if beam_width is None else shown_length(sweep, float(beam_width))
     facts["realizations in a cell"] = realization_range(sweep)
     return facts | {"tolerance": f"{sweep.attrs['tolerance']:g}"} if "error" in sweep else facts
 

@@ -15,7 +15,8 @@ from matplotlib.patches import Rectangle
 from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, panels_on
 from lrsweep.report.layout import Panels, columns_for, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
-from lrsweep.report.style import BLUE, FLAG_MARK, GREY, name_panel, rounded
+from lrsweep.report.style import BLUE, FLAG_MARK, GREY, name_panel
+from lrsweep.support.units import rounded
 
 _MOST_PLOTS, _MOST_MAPS, _MOST_ROWS = 6, 12, 4
 _LABELLED_SHARES = 1 / 36, 1 / 16  # of the page's height and width: a cell needs these for its value

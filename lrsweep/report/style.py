@@ -14,7 +14,7 @@ from lrsweep.labels import COORDINATES, contents_of
 from lrsweep.methods.table import method_title
 from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS, SOUND_TITLES
 from lrsweep.study.variables import REGIMES
-from lrsweep.support.units import METRE, fitting_unit
+from lrsweep.support.units import METRE, fitting_unit, rounded
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -55,12 +55,7 @@ def as_shown(values: xr.DataArray, wavelength: float | None) -> xr.DataArray:
     return xr.DataArray(values.values / size, dims=values.dims, name=values.name, attrs={**values.attrs, "units": unit})
 
 
-def rounded(value: float) -> str:
-    """To three figures, or whole."""
-    return f"{value:.3g}" if abs(value) < 999.5 else f"{value:,.0f}"
-
-
-def length_words(sweep: xr.Dataset, length: float) -> str:
+def shown_length(sweep: xr.Dataset, length: float) -> str:
     return _quantity_words(sweep, length, sweep.attrs.get("length_unit") or LENGTH_UNIT)
 
 
@@ -72,7 +67,7 @@ def _quantity_words(sweep: xr.Dataset, value: float, units: str) -> str:
 def wavelength_words(sweep: xr.Dataset) -> list[str]:
     """Nothing if the lengths are shown in wavelengths."""
     is_known = "wavelength" in sweep.attrs and sweep.attrs.get("length_unit")
-    return [f"wavelength {length_words(sweep, sweep.attrs['wavelength'])}"] if is_known else []
+    return [f"wavelength {shown_length(sweep, sweep.attrs['wavelength'])}"] if is_known else []
 
 
 def long_name(values: xr.DataArray) -> str:

@@ -29,10 +29,10 @@ from lrsweep.support.machine import require_memory
 def case_dataset(study: CaseStudy) -> xr.Dataset:
     far_axes = study.problem.settings.far_axes
     variables = with_far_axes(CASE_VARIABLES | AMPLITUDE_VARIABLES | TRANSMITTED_VARIABLES, far_axes)
-    case = labelled(study.values(), variables, study.options.coordinates | far_axes).drop_vars("cone")
-    return with_length_unit(case, study.problem.settings.length_unit).assign_attrs(
-        study.problem.attributes, tolerance=study.options.tolerance
-    )
+    axes = {name: values for name, values in study.options.coordinates.items() if name != "cone"}
+    case = labelled(study.values(), variables, axes | far_axes)
+    case.attrs.update(study.problem.attributes, tolerance=study.options.tolerance)
+    return with_length_unit(case, study.problem.settings.length_unit)
 
 
 def modes_dataset(study: CaseStudy) -> xr.Dataset:

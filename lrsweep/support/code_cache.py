@@ -32,10 +32,11 @@ def _digest(*parts: object) -> str:
 @cache
 def _folder() -> Path:
     """Compiled code takes constants and the fields of tuples from the modules that it imports, so those count too."""
-    compiling = {path for path in _PACKAGE.rglob("*.py") if b"@compiled" in path.read_bytes()}
-    imported = {name for path in compiling for name in re.findall(rb"from lrsweep\.(\S+)", path.read_bytes())}
+    texts = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
+    compiling = {path for path, text in texts.items() if b"@compiled" in text}
+    imported = {name for path in compiling for name in re.findall(rb"from lrsweep\.(\S+)", texts[path])}
     paths = compiling | {_PACKAGE / f"{name.decode().replace('.', '/')}.py" for name in imported}
-    sources = [path.read_bytes() for path in sorted(paths) if path.exists()]
+    sources = [texts[path] for path in sorted(paths & texts.keys())]
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("lrsweep"))
     return root / _digest(sources, numba.__version__, sys.version_info[:2])
 

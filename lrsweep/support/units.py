@@ -114,12 +114,17 @@ def fitting_unit(length: float) -> tuple[str, float]:
     return name.replace("u", "µ"), _SYMBOLS[name]
 
 
+def rounded(value: float) -> str:
+    """To three figures, or whole."""
+    return f"{value:.3g}" if abs(value) < 999.5 else f"{value:,.0f}"
+
+
 def length_words(value: float, unit: str | None) -> str:
-    """To three figures. Metres take the prefix that fits, as in 0.5 nm."""
+    """Metres take the prefix that fits, as in 0.5 nm."""
     if unit != METRE:
-        return f"{value:.3g}"
+        return rounded(value)
     name, size = fitting_unit(value)
-    return f"{value / size:.3g} {name}"
+    return f"{rounded(value / size)} {name}"
 
 
 def as_speed(name: str, value: Any) -> float:

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 import lrsweep
+from lrsweep.commands.file_run import MeasuredRun
 from lrsweep.commands.main import main
 from tests.helpers import DATA
 
@@ -55,3 +56,20 @@ def test_a_map_is_solved_in_three_dimensions_or_cut(solve, tmp_path):
     table = pd.read_csv(tmp_path / "results" / "map" / "cross_section.csv")
     np.testing.assert_allclose(table["bistatic"], lrsweep.solve(surface, 90).bistatic[0], rtol=1e-3)
     assert "Surface: 65 samples" in solve(*common, "--at-y", 0).output
+
+
+@pytest.mark.parametrize(
+    ("is_map", "options", "words"),
+    [
+        (False, {}, "a perfect reflector, Neumann (TM)"),
+        (False, {"permittivity": "4+1j", "boundary": "hh"}, "dielectric(4+1j), HH (TE)"),
+        (True, {"permittivity": "4+1j", "polarisation": "v"}, "dielectric(4+1j), incident v"),
+        (True, {"boundary": "conductor"}, "a perfect conductor, incident h"),
+    ],
+)
+def test_the_figures_title_names_what_was_solved(tmp_path, is_map, options, words):
+    path, heights = tmp_path / "scan.npy", 0.01 * np.sin(np.arange(900)).reshape((30, 30) if is_map else -1)
+    np.save(path, heights)
+    reading = {"spacing": 1, "x_unit": "um", "height_unit": "um", "wavelength": "10um"}
+    run = MeasuredRun(path, reading | options, {}, tmp_path / "out", False, print)
+    assert run.title(run.settings.attributes) == f"scan.npy: {words}, wavelength 10 µm"

@@ -98,7 +98,7 @@ def _compressed_cost(lines: int, side: int, terms: int, settings: Settings) -> C
     groups *= _OF_A_MATERIAL if settings.material else 1
     memory = (2000 + 2400.0 * groups) * nodes + number_bytes * (130 + 80 * per_node + 2 * ranks) * unknowns
     product = 2e-4 * lines + 1e-6 * unknowns + 2e-6 * groups * nodes
-    building = 0.1 + 1e-5 * groups * nodes + 3e-5 * unknowns + 3e-8 * unknowns * side
+    building = 0.1 + 1e-5 * groups * nodes + 1e-5 * (1 + per_node) * unknowns
     return _cost(unknowns, memory, building, product, settings)
 
 
