@@ -12,12 +12,41 @@ import numpy as np
 
 from lrsweep.physics.three_d.gridding import Gridding
 from lrsweep.physics.three_d.nodes import Grid
+from lrsweep.physics.trigonometry import polar
 from lrsweep.support.arrays import Complexes, Indices, Reals
-from lrsweep.support.threads import Team
+from lrsweep.support.compiled import compiled
+from lrsweep.support.threads import Team, team_for
 
-_WAVES_A_THREAD = 100_000
 _ROWS_AT_ONCE, _FAMILIES_AT_ONCE = 3, 16
 _MOST_SUMS = 40_000_000  # held between the two transforms
+
+
+@compiled()
+def _barycentric(values: Reals, points: Reals, strengths: Reals) -> Reals:
+    shares = np.empty((points.size, values.size))
+    for point in range(points.size):
+        for n in range(values.size):
+            shares[point, n] = strengths[point] / (values[n] - points[point] + 1e-100)
+    return shares * (1 / shares.sum(axis=0))
+
+
+@compiled()
+def _weighted_sums(weights: Reals, known: Complexes) -> Complexes:
+    out = np.empty((known.shape[1], len(known)), dtype=np.complex128)
+    for n, row in np.ndindex(known.shape[:2]):
+        real, imaginary = 0.0, 0.0
+        for point in range(len(weights)):
+            real += weights[point, n] * known[n, row, point].real
+            imaginary += weights[point, n] * known[n, row, point].imag
+        out[row, n] = complex(real, imaginary)
+    return out
+
+
+@compiled()
+def _add_raised(on_the_plane: Complexes, vertical: float, heights: Reals, total: Complexes) -> None:
+    for x in range(len(total)):
+        for y in range(total.shape[1]):
+            total[x, y] += complex(*polar(1.0, vertical * heights[x, y], 0.0)) * on_the_plane[x, y]
 
 
 class _Interpolation:
@@ -32,9 +61,11 @@ class _Interpolation:
 
     def weights(self, values: Reals) -> Reals:
         """At [point, value], by the barycentric formula."""
-        gaps = values - self.points[:, None]
-        shares = self._strengths[:, None] / np.where(gaps == 0, 1e-100, gaps)
-        return shares / shares.sum(axis=0)
+        return _barycentric(values, self.points, self._strengths)
+
+    def between(self, values: Reals, known: Complexes) -> Complexes:
+        """From known[value, row, point], at [row, value]."""
+        return _weighted_sums(self.weights(values), known)
 
 
 class PlaneWaves:
@@ -53,21 +84,21 @@ class PlaneWaves:
         plan.setpts(*self._turns)
         out = np.zeros((len(strengths), *self._heights.shape), dtype=np.complex128)
         for vertical, weights in zip(self._in_vertical.points, self._in_vertical.weights(self._vertical), strict=True):
-            rising = np.exp(1j * vertical * self._heights)
             for total, row in zip(out, strengths, strict=True):
-                total += rising * plan.execute(row * weights * self._phases)
+                _add_raised(plan.execute(row * weights * self._phases), vertical, self._heights, total)
         return out.reshape(len(out), -1)
 
     def from_nodes(self, densities: Complexes) -> Complexes:
         """Σ densities[row, node] exp(-ik·r), at [row, wave]. It is quick if many waves share each k_y."""
         across, family = np.unique(self._turns[1], return_inverse=True)
         members = np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
-        out, team = np.empty((len(densities), family.size), dtype=np.complex128), Team(family.size // _WAVES_A_THREAD)
+        out, team = np.empty((len(densities), family.size), dtype=np.complex128), team_for(self._heights.size)
         sums_a_row = across.size * self._in_vertical.points.size * len(self._heights)
         step = int(np.clip(_MOST_SUMS // sums_a_row, 1, _ROWS_AT_ONCE))
         for start in range(0, len(out), step):
             rows = slice(start, start + step)
-            self._along_x(self._along_y(densities[rows], across, team), members, out[rows], team)
+            with team.without_blas_threads():
+                self._along_x(self._along_y(densities[rows], across, team), members, out[rows], team)
         return out * self._phases.conj()
 
     def _along_y(self, densities: Complexes, across: Reals, team: Team) -> Complexes:
@@ -82,7 +113,7 @@ class PlaneWaves:
             phases = float(points[number]) * heights
             falling = np.cos(phases) - 1j * np.sin(phases)
             for row, density in enumerate(by_y):
-                out[:, row, number] = gridding.at(across, gridding.spectrum(falling * density))
+                out[:, row, number] = gridding.sums(across, falling * density)
 
         team.map(for_point, range(points.size))
         return out
@@ -93,8 +124,7 @@ class PlaneWaves:
 
         def share(some: slice) -> None:
             for own, waves in zip(sums[some], members[some], strict=True):
-                values = gridding.at(self._turns[0, waves], gridding.spectrum(own.reshape(-1, lines).T))
-                weights = self._in_vertical.weights(self._vertical[waves]).T[:, None].astype(values.dtype)
-                out[:, waves] = np.vecdot(weights, values.reshape(-1, rows, points)).T
+                values = gridding.sums(self._turns[0, waves], own.reshape(-1, lines).T)
+                out[:, waves] = self._in_vertical.between(self._vertical[waves], values.reshape(-1, rows, points))
 
         team.in_chunks(share, len(members), _FAMILIES_AT_ONCE)

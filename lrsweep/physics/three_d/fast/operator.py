@@ -192,20 +192,21 @@ def _built(kernel: Kernel3D, relief: Relief, accuracy: float, sampling: float, t
 def compress(kernel: Kernel3D, relief: Relief, accuracy: float) -> FastOperator:
     """Tightens the fit until a check on exactly summed rows meets `accuracy`, or stops improving.
 
-    The accuracy recorded is the measured rms of (A - compressed) x over that of ½x, for the worst probe.
+    The accuracy recorded is the measured rms of (A - compressed) x over ½. The probe x is the sum of two unit waves,
+    so it sees the worse of them: noise, and a wave at grazing, whose errors add up in phase.
     """
     rng, (x, _, z) = np.random.Generator(np.random.PCG64(0)), kernel.nodes[:3].repeat(kernel.per_node, axis=1)
-    probes = np.exp(1j * np.array([x, math.tau * rng.random(x.size)]))  # at grazing, errors add up in phase
+    probe = np.exp(1j * np.array([x, math.tau * rng.random(x.size)])).sum(axis=0, keepdims=True)
     rows = np.unique(rng.choice(x.size, _CHECKED_ROWS, p=importance(z)))
     team = team_for(math.prod(relief.counts))
-    exact = np.hstack(team.over(lambda some: summed_rows(kernel, rows[some], slice(0, x.size), probes), rows.size))
+    exact = np.hstack(team.over(lambda some: summed_rows(kernel, rows[some], slice(0, x.size), probe), rows.size))
     accuracy, measured = max(accuracy, FINEST_ACCURACY), math.inf
     asked, sampling = accuracy / 2, SAMPLING
     for attempts_left in reversed(range(_ATTEMPTS)):
         operator = _built(kernel, relief, asked, sampling, team)
         report("checking the operator")
-        misses = row_norms(operator.multiply("whole", probes)[:, rows] - exact)
-        before, measured = measured, float(misses.max() / (0.5 * math.sqrt(rows.size)))
+        (miss,) = row_norms(operator.multiply("whole", probe)[:, rows] - exact)
+        before, measured = measured, float(miss / (0.5 * math.sqrt(rows.size)))
         if measured <= accuracy or measured > 0.7 * before or not attempts_left:
             return replace(operator, accuracy=measured)
         del operator  # two at once could exhaust the memory
