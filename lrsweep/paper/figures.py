@@ -70,7 +70,7 @@ def _moduli(example: Example, story: Story, kind: str) -> Figure:
     moduli = np.abs(story.eigenvalues[:100])
     axes.plot(np.arange(1, moduli.size + 1), moduli, ".", color=BLUE)
     axes.axhline(1, color=GREY, linestyle=":")
-    axes.set(xlabel=f"rank (the first {moduli.size} of {story.eigenvalues.size})", ylabel="|λ|", ylim=(0, None))
+    axes.set(xlabel=f"rank (the first {moduli.size} of {story.eigenvalues.size})", ylabel="modulus", ylim=(0, None))
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -47,6 +48,12 @@ def _fit_margins(figure: Figure) -> None:
         legend.set_bbox_to_anchor((0.5, caption / height))
 
 
+def _wrapped(text: str, letters: float) -> str:
+    """A number stays on one line with its unit."""
+    joined = re.sub(r"(?<=\d) (?=(λ|[kcmµn]?m|m/s|dB)\b)", "\N{NO-BREAK SPACE}", text)
+    return textwrap.fill(joined, int(letters)).replace("\N{NO-BREAK SPACE}", " ")
+
+
 def panel_grid(
     rows: int, columns: int, title: str, note: str = "", size: tuple[float, float] = (3.0, 2.4), **options: Any
 ) -> tuple[Figure, np.ndarray]:
@@ -55,9 +62,9 @@ def panel_grid(
     height = size[1] * min(1, width / (size[0] * columns + 0.7)) ** 0.5
     figure = Figure(figsize=(width, min(_TALLEST, height * rows)), layout="constrained")
     look: dict[str, Any] = {"ha": "center", "parse_math": False, "in_layout": False, "transform": figure.transFigure}
-    figure.text(0.5, 0.992, textwrap.fill(title, int(width * 13.5)), gid="title", va="top", fontsize=9, **look)
+    figure.text(0.5, 0.992, _wrapped(title, width * 13.5), gid="title", va="top", fontsize=9, **look)
     if note:
-        caption = textwrap.fill(note, int(width * 18))
+        caption = _wrapped(note, width * 18)
         figure.text(0.5, 0.008, caption, gid="caption", va="bottom", fontsize=7, color="#333333", **look)
     _fit_margins(figure)
     grid = figure.subplots(rows, columns, squeeze=False, **options)

@@ -40,7 +40,7 @@ def draw_spectrum(axes: Axes, eigenvalues: Complexes) -> None:
     axes.plot(eigenvalues.real[~dilating], eigenvalues.imag[~dilating], ".", color=BLUE, markersize=4)
     axes.plot(eigenvalues.real[dilating], eigenvalues.imag[dilating], "D", color=VERMILION, markersize=5)
     reach = 1.1 * np.nanmax(np.abs(eigenvalues), initial=1)
-    axes.set(xlabel="Re λ", ylabel="Im λ", aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
+    axes.set(xlabel="real part", ylabel="imaginary part", aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
 
 
 def _draw_by_polarisation(axes: Axes, values: xr.DataArray, **style: Any) -> None:
@@ -85,7 +85,7 @@ def _draw_surface(axes: Axes, story: Story) -> None:
     shading = axes.twinx()
     for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
         mode = modes.sel(mode=rank)
-        label = f"|λ| = {abs(mode['eigenvalue'].item()):.2f}, excited {mode['mode_excitation'].item():.1e}"
+        label = f"modulus {abs(mode['eigenvalue'].item()):.2f}, excited {mode['mode_excitation'].item():.1e}"
         density = mode["mode_density"].values.reshape(x.size, -1).sum(axis=1)
         shading.fill_between(x, density / density.max(), color=colour, alpha=0.45, label=label, linewidth=0)
     shading.set(yticks=[], ylim=(0, 1.4))
@@ -111,7 +111,7 @@ def _draw_scene(axes: Axes, story: Story, picture: xr.DataArray) -> None:
         density, value = modes["mode_density"].values[number], modes["eigenvalue"].values[number]
         shown = density > 0.1 * density.max()
         sizes = (40 - 9 * number) * density[shown] / density.max()
-        axes.scatter(x[shown], z[shown], sizes, colour, linewidths=0, label=f"|λ| = {abs(value):.2f}", zorder=4)
+        axes.scatter(x[shown], z[shown], sizes, colour, linewidths=0, label=f"modulus {abs(value):.2f}", zorder=4)
     title = "Field, and where the leading dilating modes live" if modes.sizes["mode"] else "Field: no mode dilates"
     if len(picture.attrs["ends"]):
         title += ". The ends fade beyond the dashes"
@@ -145,7 +145,7 @@ def _draw_surface_3d(figure: Figure, row: SubplotSpec, story: Story) -> None:
     for rank, colour in zip(modes["mode"].values, PALETTE, strict=False):
         weight = modes["mode_density"].sel(mode=rank).values.reshape(x.size, y.size, -1).sum(axis=2)
         density.contourf(x, y, (weight / weight.max()).T, [0.1, 1], colors=[colour], alpha=0.6)
-        density.plot([], [], "s", color=colour, label=f"|λ| = {abs(modes['eigenvalue'].sel(mode=rank).item()):.2f}")
+        density.plot([], [], "s", color=colour, label=f"modulus {abs(modes['eigenvalue'].sel(mode=rank).item()):.2f}")
         density.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from lrsweep.flags import flag_names
 from lrsweep.physics.models.table import MODELS
@@ -90,6 +91,7 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
         ylabel=f"BRDF (1/{unit})" if is_light else f"share of the power (1/{unit})",
     )
     axes.set_yscale("log")
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 5, 10]))
     axes.minorticks_off()
     warn_on(axes, _flag_warning(cell))
 
@@ -109,7 +111,8 @@ def cross_section_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     title = "Mean bistatic cross-section"
     if "transverse_angle" in sweep.dims:
         sweep = sweep.sel(transverse_angle=0, method="nearest")
-        title += f", {abs(sweep['transverse_angle'].item()):g}° from the plane of incidence"
+        aside = abs(sweep["transverse_angle"].item())
+        title += f", {aside:g}° from the plane of incidence" if aside else ", in the plane of incidence"
     layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle"])
     return _curves_figure(
         sweep, layout, title, _draw_curves, own, "The coherent part is drawn where it stands out from chance."

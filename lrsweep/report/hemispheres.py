@@ -32,7 +32,6 @@ def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
     axes.plot(-specular, 0, "o", color="#56E9E0", markersize=13, markerfacecolor="none")
     axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
-    axes.set(xlabel="direction cosine along x", ylabel="along y")
     if flagged := int(cell["flagged"].sum()):
         warn_on(axes, f"{flagged} flagged")
     return mesh
@@ -45,8 +44,10 @@ def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         own, len(layout.places), layout.columns, "Mean incoherent cross-section", note, (2.7, 2.7)
     )
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
-    for axes, place in zip(drawn, layout.places, strict=True):
+    for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
         mesh = _draw(axes, sweep.sel(place), Normalize(top - _RANGE_DB, top))
         name_panel(axes, layout.title(sweep, place))
+        axes.set_xlabel("direction cosine along x" if own or number + layout.columns >= len(drawn) else "")
+        axes.set_ylabel("direction cosine along y" if own or number % layout.columns == 0 else "")
     figure.colorbar(mesh, ax=drawn, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
     return figure

@@ -63,10 +63,13 @@ def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     layout, methods = panels(sweep, pooled, _MOST_PLACES), sweep["method"].values.tolist()
     samples = [(place, _sample(sweep.sel(place))) for place in layout.places]
     cells = [(place, sample, *group) for place, sample in samples if sample for group in _groups(sample)]
-    remark = "Medians over every cell and angle. The dotted line is the tolerance."
+    remark = (
+        "Medians over every cell and angle. The dotted line is the tolerance, and a level tail is the numerical floor."
+    )
     note = " ".join(filter(None, [remark, layout.note, ensemble_note(sweep)]))
     count = max(1, len(cells))
-    figure, drawn = panels_on(own, count, columns_for(count), "Methods compared at equal terms used", note, (3.2, 2.2))
+    columns = columns_for(count) if count < _MOST_PLACES else 2  # a place's two groups stand side by side
+    figure, drawn = panels_on(own, count, columns, "Methods compared at equal terms used", note, (3.2, 2.2))
     for axes, (place, sample, name, chosen) in zip(drawn, cells, strict=False):
         errors = sample["error"].values[chosen]
         medians = sample_quantiles(np.moveaxis(errors, 0, -1), [0.5])[..., 0]

@@ -99,6 +99,8 @@ def ensemble_note(sweep: xr.Dataset) -> str:
         notes.append(f"Rough on a patch of length {shown_length(sweep, surface['patch_length'])}.")
     if "width" in sweep.attrs:
         notes.append(f"They are height maps, {shown_length(sweep, sweep.attrs['width'])} wide.")
+    if across := surface.get("correlation_length_across"):
+        notes.append(f"Their correlation length across is {shown_length(sweep, across)}.")
     if (sweep["flagged_fraction"] > 0).any():
         notes.append("△ marks flagged cases: the report says why.")
     notes += [

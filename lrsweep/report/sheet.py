@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator
 
 from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, panels_on
 from lrsweep.report.layout import Panels, columns_for, ensemble_note, panels
@@ -88,6 +89,8 @@ def _maps(
     of_contour = captions.of_contour if any(layer.radius is not None for layer in layers) else ""
     note = " ".join(filter(None, [captions.on_maps, of_contour, layout.note, ensemble_note(sweep)]))
     cells = list(product(layout.places, layers))
+    if len(layers) > 1 and len(layout.places) > 1 and len(layers) % columns:  # each place keeps a column to itself
+        cells, columns = [(place, layer) for layer in layers for place in layout.places], len(layout.places)
     figure, drawn = panels_on(own, len(cells), columns, captions.title, note, (3.1, 2.4))
     up, across = (Axis.of(sweep, dim) for dim in shown)
     rows = -(-len(cells) // columns)
@@ -100,7 +103,7 @@ def _maps(
         axes.pcolormesh(across.edges, up.edges, colours)
         if has_room:
             numbers = grid if layer.numbers is None else _slice(layer.numbers, place, shown)
-            _write_numbers(axes, up, across, numbers, colours, layer.scale)
+            _write_numbers(axes, up, across, numbers, colours, layer)
         if layer.radius is not None:
             _outline(axes, up, across, _slice(layer.radius, place, shown))
         if layer.undecided is not None:
@@ -126,12 +129,14 @@ def _colour_bars(figure: Figure, drawn: list[Axes], scales: Sequence[Scale]) -> 
             bar.set_ticklabels(list(scale.names))
 
 
-def _write_numbers(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, colours: np.ndarray, scale: Scale) -> None:
+def _write_numbers(axes: Axes, up: Axis, across: Axis, grid: np.ndarray, colours: np.ndarray, layer: Layer) -> None:
+    scale, is_hatched = layer.scale, layer.undecided is not None
     x, y = ((axis.edges[1:] + axis.edges[:-1]) / 2 for axis in (across, up))
     for (row, column), value in np.ndenumerate(grid):
         is_dark = colours[row, column, :3] @ (0.3, 0.59, 0.11) < 0.5 and not np.isnan(value)
         words = "none" if np.isnan(value) else "–" if np.isinf(value) else scale.text(value)
         look: dict[str, Any] = {"color": "white" if is_dark else "black", "fontsize": 7, "in_layout": False}
+        look["bbox"] = {"facecolor": colours[row, column], "linewidth": 0, "pad": 0.5} if is_hatched else None
         axes.text(float(x[column]), float(y[row]), words, ha="center", va="center", zorder=4, **look)
 
 
@@ -183,6 +188,7 @@ def _plots(
         if layers[0].radius is not None and not scale.is_share:
             for level in (1,) if scale.is_logarithmic else (-1, 1):
                 axes.axhline(level, color=GREY, linestyle=":")
+    for axes in drawn:  # once all are drawn, as they share their range
         _set_range(axes, scale)
     if len(layers) > 1 and varying:
         handles, labels = drawn[0].get_legend_handles_labels()
@@ -229,4 +235,8 @@ def _set_range(axes: Axes, scale: Scale) -> None:
     if scale.extend == "max":
         axes.set_ylim(0.85, 1.8 * (scale.norm.vmax or 1))
         axes.set_yticks(scale.ticks, [f"{tick:g}" for tick in scale.ticks])
-        axes.minorticks_off()
+    else:  # between the powers of ten, numbers are shown only on a short scale
+        axes.yaxis.set_major_formatter("{x:g}")
+        is_short = np.divide(*axes.get_ylim()) > 0.03
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if is_short else (1,)))
+    axes.minorticks_off()

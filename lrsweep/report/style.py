@@ -117,7 +117,7 @@ def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     return f"{long_name(sweep[name])} {_quantity_words(sweep, value, sweep[name].attrs.get('units', '1'))}"
 
 
-def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], width: int = 34) -> str:
+def describe_place(sweep: xr.Dataset, place: Mapping[str, Any], width: int = 31) -> str:
     """In lines of about that many letters. A boundary that only says which kind of wave it is gives way to the rest."""
     phrases = [describe(sweep, name, value) for name, value in place.items()]
     lines: list[str] = []

@@ -42,7 +42,7 @@ def _verdicts(low: xr.DataArray, high: xr.DataArray) -> tuple[xr.DataArray, xr.D
 
 
 def _text(value: float) -> str:
-    return f"{value:+.1f}" if abs(value) < 9.95 else f"{value:+.0f}" if abs(value) < 99 else "≪" if value < 0 else "≫"
+    return f"{value:+z.1f}" if abs(value) < 9.95 else f"{value:+.0f}" if abs(value) < 99 else "≪" if value < 0 else "≫"
 
 
 def validity_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:

@@ -97,7 +97,7 @@ def _compressed_cost(lines: int, side: int, terms: int, settings: Settings) -> C
     ranks = (3 + 2 * digits) * per_node * math.log2(max(1, side / 50))
     groups *= _OF_A_MATERIAL if settings.material else 1
     memory = (2000 + 2400.0 * groups) * nodes + number_bytes * (130 + 80 * per_node + 2 * ranks) * unknowns
-    product = 2e-4 * lines + 1e-6 * unknowns + 2e-6 * groups * nodes
+    product = 2e-4 * lines + 1e-6 * unknowns + 2e-6 * groups * nodes * (1 if settings.material else per_node)
     building = 0.1 + 1e-5 * groups * nodes + 1e-5 * (1 + per_node) * unknowns
     return _cost(unknowns, memory, building, product, settings)
 
