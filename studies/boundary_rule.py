@@ -4,6 +4,7 @@ A power law is fitted to the stores of config/atlas.yaml and config/length.yaml,
 another seed and other parameters:  python -m studies.boundary_rule results/atlas results/length FIGURE.png
 """
 
+import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -13,7 +14,7 @@ import pandas as pd
 import xarray as xr
 
 import lrsweep
-from lrsweep.report.canvas import panel_grid, save_as
+from lrsweep.report.canvas import add_legend, journal_style, panel_grid, save_as
 from lrsweep.report.style import BLUE, GREY, VERMILION
 
 COLUMNS = ["rms_slope", "length", "correlation_length", "spectral_radius"]
@@ -45,6 +46,7 @@ def fit(cases: pd.DataFrame, names: list[str]) -> np.ndarray:
     return np.linalg.lstsq(weights[:, None] * logarithms(cases, names), weights * np.log(cases["spectral_radius"]))[0]
 
 
+@journal_style()
 def main(atlas: str, lengths: str, picture: str) -> None:
     fitted = pd.concat(map(stored_cases, (atlas, lengths)), ignore_index=True)
     fitted = fitted[fitted["spectral_radius"].between(*NEAR_BOUNDARY)]
@@ -52,7 +54,7 @@ def main(atlas: str, lengths: str, picture: str) -> None:
         fresh = pd.DataFrame(pool.map(fresh_case, range(FRESH_SURFACES)), columns=COLUMNS)
     print(f"{len(fitted)} cases fitted; of {len(fresh)} fresh ones, {(fresh['spectral_radius'] >= 1).sum()} diverge")
     title = "Fitted rules for the spectral radius"
-    figure, (row,) = panel_grid(1, 3, title, "Neumann, Gaussian surfaces, wavelength 1.", (3.7, 3.5), sharey=True)
+    figure, (row,) = panel_grid(1, 3, title, "Neumann, Gaussian surfaces. Lengths are over λ.", (2.1, 2.4), sharey=True)
     for count, axes in enumerate(row, 1):
         names = COLUMNS[:count]
         powers = fit(fitted, names)
@@ -69,10 +71,12 @@ def main(atlas: str, lengths: str, picture: str) -> None:
             f"verdict right in {right:.0%}"
         )
         axes.axline((1, 1), slope=1, color=GREY, linewidth=1)
-        axes.set(xlabel=f"forecast, {rule}", xlim=(0.3, 2.2), ylim=(0.3, 2.2))
-        axes.set_title(("from slope s", "and length L", "and correlation length l")[count - 1], fontsize=10)
+        axes.set(
+            xlabel="$" + re.sub(r"\^(\S+)", r"^{\1}", rule).replace(" ", r"\,") + "$", xlim=(0.3, 2.2), ylim=(0.3, 2.2)
+        )
+        axes.set_title(("from slope s", "and length L", "and correlation length l")[count - 1])
     row[0].set_ylabel("ρ")
-    row[0].legend()
+    add_legend(figure, {str(line.get_label()): line for line in row[0].lines[:2]})
     save_as(figure, Path(picture))
 
 

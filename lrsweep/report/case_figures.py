@@ -182,13 +182,15 @@ def verdict(case: xr.Dataset) -> str:
 
 @journal_style()
 def story_figure(story: Story, title: str) -> Figure:
-    figure, grid = panel_grid(3, 3, title, verdict(story.case).capitalize() + ".", size=(2.15, 2.0))
+    caption = verdict(story.case)
+    figure, grid = panel_grid(3, 3, title, caption[0].upper() + caption[1:] + ".", size=(2.15, 2.2))
     layout = grid[0, 0].get_gridspec()
     for spare in (*grid[0], *grid[2, :2]):
         spare.remove()
     if story.picture is not None:
         _draw_scene(figure.add_subplot(layout[0, :]), story, story.picture)
     elif "y" in story.height.dims:
+        layout.set_height_ratios([1.6, 1, 1])
         _draw_surface_3d(figure, layout[0, :], story)
     else:
         _draw_surface(figure.add_subplot(layout[0, :]), story)

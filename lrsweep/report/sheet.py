@@ -110,7 +110,7 @@ def _maps(
             _hatch(axes, up, across, _slice(layer.undecided, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
         _label_axis(axes, "y", up, 11, named=bool(own) or number % columns == 0)
-        _label_axis(axes, "x", across, 20 // max(2, columns), named=bool(own) or number + columns >= len(drawn))
+        _label_axis(axes, "x", across, 20 // (columns + 1), named=bool(own) or number + columns >= len(drawn))
         name_panel(axes, layer.name, layout.title(sweep, place))
     _colour_bars(figure, drawn, list({id(layer.scale): layer.scale for layer in layers}.values()))
     return figure
@@ -179,7 +179,7 @@ def _plots(
         if varying:
             axis = Axis.of(sweep, varying[0])
             _draw_lines(axes, axis, layers, place, flagged, varying)
-            _label_axis(axes, "x", axis, 20 // max(2, layout.columns))
+            _label_axis(axes, "x", axis, 20 // (layout.columns + 1))
         else:
             _draw_points(axes, layers, place, flagged)
         name_panel(axes, layout.title(sweep, place))

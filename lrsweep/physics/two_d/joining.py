@@ -120,7 +120,7 @@ def _joined(samples: Samples, joints: Indices, width: float, wavelength: float) 
     bends = leaving - np.roll(arriving, 1)
     shift = _rounding(grid, along[joints[:-1]], bends, width, samples.closed)
     moved, lines = float(np.abs(shift).max()), np.count_nonzero(~is_curved)
-    note = f"rounded the corners between samples, which moved them by up to {moved:.2g}"
+    note = f"rounded the corners between samples, which moved them by up to {moved / wavelength:.2g} wavelengths"
     if lines:
         note = f"made {lines:,} of {along.size - 1:,} steps straight lines, and {note}"
     return Joined(grid, on_grid + shift, note if moved > _UNMOVED * wavelength else "", step < width / 2)
