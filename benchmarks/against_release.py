@@ -75,10 +75,10 @@ def large_maps(release: Path) -> None:
     times, _ = raced(MAP.format(side=90), {"today on one thread": (ROOT, 1), **both}, 2)
     gain = times["today on one thread"] / times["today"]
     target("209,000 unknowns, two threads over one", gain, least=1.25, goal=1.6)
-    target("the same on two threads, times faster", times["release"] / times["today"], least=1.05, goal=1.8)
+    target("the same on two threads, times faster", times["release"] / times["today"], least=1.4, goal=1.8)
     times, memory = raced(MAP.format(side=200), both, 1)
-    target("a million unknowns on two threads, times faster", times["release"] / times["today"], least=1, goal=2)
-    target("their peak GB", memory, most=8.2, goal=6)
+    target("a million unknowns on two threads, times faster", times["release"] / times["today"], least=1.7, goal=2)
+    target("their peak GB", memory, most=6)
 
 
 if __name__ == "__main__":

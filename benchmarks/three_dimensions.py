@@ -8,14 +8,15 @@ from dataclasses import replace
 from multiprocessing import get_context
 
 import fmm3dpy
+import numba
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 import lrsweep
 from benchmarks.measure import best_times, finish, peak_gigabytes, target
 from lrsweep.physics.settings import Settings
-from lrsweep.physics.three_d.entries import summed_rows
 from lrsweep.physics.three_d.problem import Problem3D
+from lrsweep.physics.trigonometry import polar
 
 ANGLE, WAVENUMBER, CHECKED_ROWS = 45.0, 2 * np.pi, 50
 
@@ -32,13 +33,34 @@ def warm_up() -> None:
             lrsweep.solve(lrsweep.Surface3D.random(8, 15.1, 0.05, 2), 90, tolerance=tolerance, operator=form)
 
 
-def against_direct_summation() -> None:
+@numba.njit(fastmath=True, error_model="numpy")
+def dipole_sums(positions: np.ndarray, real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """Direct summation at its best: one vectorised loop, for this boundary alone. Lengths are multiplied by k."""
+    x, y, z = positions[0], positions[1], positions[2]
+    out = np.empty(x.size, dtype=np.complex128)
+    for i in range(x.size):
+        first, second = 0.0, 0.0
+        for j in range(x.size):
+            dx, dy, dz = x[i] - x[j], y[i] - y[j], z[i] - z[j]
+            r = np.sqrt(dx * dx + dy * dy + dz * dz + 1e-30)
+            cosine, sine = polar(1 / (r * r * r), r, 0.0)
+            a, b = -cosine - r * sine, r * cosine - sine
+            c = real[0, j] * dx + real[1, j] * dy + real[2, j] * dz
+            d = imaginary[0, j] * dx + imaginary[1, j] * dy + imaginary[2, j] * dz
+            first, second = first + a * c - b * d, second + a * d + b * c
+        out[i] = complex(first, second)
+    return out
+
+
+def products_against_direct_summation() -> None:
     surface, settings = surface_with(256), Settings(accuracy=1e-7, operator="compressed")
     problem = Problem3D(surface, settings)
-    block, size = problem.right_hand_sides(np.array([ANGLE])), problem.cost.unknowns
-    kernel, products = problem.formulation.kernel(), {}
+    grid, block = problem.grid, problem.right_hand_sides(np.array([ANGLE]))
+    on_diagonal, products = problem.formulation.kernel().diagonal.ravel() * block, {}
+    dipoles = WAVENUMBER**2 * np.prod(grid.steps) / (4 * np.pi) * block * grid.normals
+    arguments = WAVENUMBER * grid.positions, dipoles.real.copy(), dipoles.imag.copy()
     sides = {
-        "direct": lambda: products.update(direct=summed_rows(kernel, np.arange(size), slice(0, size), block)),
+        "direct": lambda: products.update(direct=on_diagonal + dipole_sums(*arguments)),
         "compressed": lambda: products.update(compressed=problem.operator.multiply("whole", block)),
     }
     times = best_times(sides, 2)
@@ -48,7 +70,9 @@ def against_direct_summation() -> None:
     target("difference of the products", gap, most=1e-7)
     target("product, times faster than direct summation", times["direct"] / times["compressed"], least=30)
 
-    results = {}
+
+def against_on_the_fly() -> None:
+    surface, results = surface_with(256), {}
     sides = {
         form: lambda form=form: results.update({form: lrsweep.solve(surface, ANGLE, operator=form)})
         for form in ("on_the_fly", "compressed")
@@ -60,7 +84,7 @@ def against_direct_summation() -> None:
     )
     fields = [result.surface_field.values for result in results.values()]
     target("difference of the fields", np.linalg.norm(fields[0] - fields[1]) / np.linalg.norm(fields[0]), most=2e-6)
-    target("solve, times faster than direct summation", times["on_the_fly"] / times["compressed"], least=10)
+    target("solve, times faster than on_the_fly", times["on_the_fly"] / times["compressed"], least=10)
 
 
 def against_fast_multipoles() -> None:
@@ -128,14 +152,14 @@ def a_million_unknowns() -> None:
             runs[side] = pool.submit(solve_one, side).result()
         print(f"side {side}:", ", ".join(f"{name} {value:.7g}" for name, value in runs[side].items()), flush=True)
     target("millions of unknowns", runs[200]["unknowns"] / 1e6, least=1)
-    target("their peak GB", runs[200]["peak GB"], most=12)
+    target("their peak GB", runs[200]["peak GB"], most=6)
     target("their residual, by direct summation", runs[200]["direct residual"], most=1e-4)
     target("time for sixteen times the unknowns", runs[200]["seconds"] / runs[50]["seconds"], most=30)
 
 
 if __name__ == "__main__":
     warm_up()
-    for part in (against_direct_summation, against_fast_multipoles, a_million_unknowns):
+    for part in (products_against_direct_summation, against_on_the_fly, against_fast_multipoles, a_million_unknowns):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
     finish()

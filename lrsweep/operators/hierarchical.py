@@ -148,9 +148,8 @@ class HierarchicalMatrix:
         basis = blocks.ranges(threshold, max(_FIRST_SKETCH, finer_rank + _RANK_GROWTH + _SPARE_COLUMNS), sampling)
         rank, right = basis.shape[-1], blocks.coefficients(basis, sampling)[:, ::-1]
         left = self._apply(basis.reshape(-1, rank), True, False).reshape(basis.shape)
-        swap = np.broadcast_to(
-            np.roll(np.eye(2 * rank, dtype=basis.dtype), rank, axis=0), (len(basis), 2 * rank, 2 * rank)
-        )
+        one_swap = np.roll(np.eye(2 * rank, dtype=basis.dtype), rank, axis=0)
+        swap = np.broadcast_to(one_swap, (len(basis), *one_swap.shape))
         capacitance, overlaps = swap.copy(), right @ left
         capacitance[:, :rank, :rank], capacitance[:, rank:, rank:] = overlaps[:, 0], overlaps[:, 1]
         self._levels.append(_Level(left, right, (swap, -np.linalg.inv(capacitance))))

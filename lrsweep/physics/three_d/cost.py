@@ -83,9 +83,10 @@ def _cost(unknowns: int, memory: float, building: float, product: float, setting
 def _exact_costs(lines: int, side: int, settings: Settings) -> dict[str, Cost]:
     unknowns, entries = lines * side, float(lines * side) ** 2
     factors, factoring = 16.0 * unknowns * side, 1.5e-10 * unknowns * side**2
+    summing = 2e-9 + 7e-9 / settings.unknowns_per_node  # the entries of two nodes share their radial functions
     return {
         "dense": _cost(unknowns, factors + 16 * entries, factoring + 1e-8 * entries, 2e-9 * entries, settings),
-        "on_the_fly": _cost(unknowns, factors, factoring, 6e-9 * entries, settings),
+        "on_the_fly": _cost(unknowns, factors, factoring, summing * entries, settings),
     }
 
 

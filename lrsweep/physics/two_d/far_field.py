@@ -11,6 +11,7 @@ from lrsweep.physics.two_d.nodes import Nodes
 from lrsweep.support.arrays import Block, Reals
 
 _FEW_DIRECTIONS = 12
+_MOST_DIRECTIONS = 200_000  # the transform's memory grows with the range of directions that it takes at once
 
 
 def _plane_wave_sums(nodes: Nodes, along: Reals, up: Reals, accuracy: float) -> Callable[[Block], Block]:
@@ -31,6 +32,9 @@ def far_field(
     accuracy: float,
 ) -> Block:
     """I(θ) from the traces ψ and u, row by row, where ψ_scattered → I exp(i(kr + π/4))/√(8πkr)."""
+    if scattering_angle.size > _MOST_DIRECTIONS:
+        halves = np.array_split(scattering_angle, 2)
+        return np.hstack([far_field(nodes, wavenumber, field, derivative, half, accuracy) for half in halves])
     angle = np.radians(scattering_angle)
     along, up = wavenumber * np.cos(angle), wavenumber * np.sin(angle)
     transform = _plane_wave_sums(nodes, along, up, accuracy)

@@ -66,6 +66,11 @@ def test_compressed_and_dense_give_the_same_iterates_and_eigenvalues(boundary):
     assert distance(*fields) < 1e-8
 
 
+def test_a_raised_plane_whose_heights_differ_only_by_rounding_is_compressed():
+    operator, exact = both_forms(surface_of(lambda x, y: 5 + 0 * x, 5, 4), "neumann", 1e-6)
+    assert_same_parts(operator, exact, 1e-6)
+
+
 def test_single_precision_keeps_the_range_of_double():
     operator, exact = both_forms(Surface3D.random(5, 4, 0.2, 1), "neumann", 1e-4)
     scales, block = np.array([[1e-60], [1e60], [0]]), random_block(3, exact.size)

@@ -130,3 +130,10 @@ def test_far_field_matches_direct_summation():
     phase = np.exp(-2j * np.pi * (nodes.x * np.cos(theta) + nodes.height * np.sin(theta)))
     wanted = field @ (-2j * np.pi * nodes.step * (np.sin(theta) - nodes.velocity.imag * np.cos(theta)) * phase).T
     assert distance(far_field(nodes, 2 * np.pi, field, None, angles, 1e-9), wanted) < 1e-7
+
+
+def test_many_directions_are_taken_in_parts_with_the_same_result(monkeypatch):
+    surface = lrsweep.Surface.random(40, 0.2, 1.5)
+    whole = lrsweep.solve(surface, [50, 70]).amplitude
+    monkeypatch.setattr("lrsweep.physics.two_d.far_field._MOST_DIRECTIONS", 101)
+    np.testing.assert_allclose(lrsweep.solve(surface, [50, 70]).amplitude, whole, atol=1e-7)

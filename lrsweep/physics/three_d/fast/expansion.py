@@ -45,8 +45,9 @@ class Relief(NamedTuple):
 
     @classmethod
     def of(cls, steps: tuple[float, float], heights: Reals, steepest_slope: float) -> "Relief":
-        sources = np.histogram(heights, _HEIGHT_BINS)[0] / heights.size
-        receivers = np.histogram(heights, _HEIGHT_BINS, weights=importance(heights))[0]
+        raised, limits = heights - heights.min(), (0, max(float(np.ptp(heights)), _LEAST_SPAN))
+        sources = np.histogram(raised, _HEIGHT_BINS, limits)[0] / heights.size
+        receivers = np.histogram(raised, _HEIGHT_BINS, limits, weights=importance(heights))[0]
         bins_apart = np.abs(np.subtract.outer(np.arange(_HEIGHT_BINS), np.arange(_HEIGHT_BINS)))
         shares = np.bincount(bins_apart.ravel(), np.outer(sources, receivers).ravel())
         return cls(steps, heights.shape, float(np.ptp(heights)), steepest_slope, shares[::-1].cumsum()[::-1])
@@ -153,9 +154,8 @@ class Expansion(NamedTuple):
         def fit(rise: Reals, basis: Reals, triangle: Reals, offsets: Indices, some: slice) -> None:
             x, y = offsets[some].T
             wanted = shapes.values(distance[x, y], rise[:, None]).view(np.float64)
-            fits = np.linalg.solve(triangle, (basis[:, : rise.size].mT * relief.weights(rise)) @ wanted).view(
-                np.complex128
-            )
+            projection = basis[:, : rise.size].mT * relief.weights(rise)
+            fits = np.linalg.solve(triangle, projection @ wanted).view(np.complex128)
             for part, (shape, (of_x, of_y, _)) in enumerate(zip(shapes.of_part, powers, strict=True)):
                 out[x, part, y] = (fits[shape] * (run[x, y] ** of_x * across[x, y] ** of_y)).T
 
