@@ -75,7 +75,7 @@ def test_a_survey_moves_no_further_than_its_note_says(seed, kind):
     x = np.cumsum(rng.uniform(3, 30, rng.integers(3, 12)))
     z = rng.uniform(-2, 2, x.size)
     points, note = solved_ground(kind(x, z))
-    stated = float(note.split()[-1])
+    stated = float(note.removesuffix(" wavelengths").split()[-1])
     assert np.abs(points.imag - np.interp(points.real, x, z)).max() == pytest.approx(stated, rel=0.35)
     assert z.min() - 1e-3 < points.imag.min() <= points.imag.max() < z.max() + 1e-3
 
