@@ -130,10 +130,9 @@ def test_hierarchical_matrices_multiply_and_solve_from_a_sample_of_their_entries
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_narrow_bumps_that_sampling_could_miss_are_held_to_the_accuracy_everywhere(boundary):
-    def bumps(x, y):
-        return sum(0.3 * np.exp(-(x**2 + (y - at) ** 2) / 0.3) for at in (-41, -17, 9, 38))
-
-    operator, exact = both_forms(surface_of(bumps, 2, 96), boundary, 1e-7)
+    x, y = np.linspace(-1, 1, 16), np.linspace(-48, 48, 768)
+    bumps = sum(0.3 * np.exp(-(x[:, None] ** 2 + (y - at) ** 2) / 0.3) for at in (-41, -17, 9, 38))
+    operator, exact = both_forms(Surface3D.from_samples(x, y, bumps), boundary, 1e-7)
     block = random_block(1, exact.size)
     assert distance(operator.multiply("whole", block), exact.multiply("whole", block)) < 1e-7
 
