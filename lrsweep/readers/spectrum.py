@@ -21,7 +21,7 @@ from lrsweep.surfaces.spectra.tabulated import Tabulated
 
 _DENSITY = re.compile(r".*(dens|psd|power|energy|spec)|[wsce](?![a-z])", re.IGNORECASE)
 _NO_DENSITY = re.compile(r"(?<![a-z])(db|log\d*|ln|amplitude|asd|sqrt|slope|curvature|saturation)(?![a-z])", re.I)
-_NO_WAVENUMBER = re.compile(r"period|wave ?length|lambda|λ|log|angle|direction", re.IGNORECASE)
+_NO_WAVENUMBER = re.compile(r"period|wave ?length|lambda|λ|log|angle|direction|[tl](?![a-z])", re.IGNORECASE)
 _LEAST_POINTS = 1000  # of a frequency spectrum, whose straight lines are curves over wavenumber
 log = logging.getLogger(__name__)
 
@@ -64,6 +64,8 @@ def _length_power(unit: str) -> tuple[float, int]:
 def _from_frequencies(axis: Column, density: Column, notes: list[str]) -> tuple[Reals, Reals]:
     """Deep water: ω² = gK. The density is one-sided, and what lies in dω lies in dK."""
     unit, per = _unit_text(axis), _unit_text(density)
+    if not unit:
+        raise InputError(f"column {axis.label} seems to be a frequency: head it as in f (Hz) or omega (rad/s)")
     radians, (size, power) = 1 if "rad" in unit else 2 * math.pi, _length_power(per)
     if unit not in ("hz", "1/s", "s^-1", "s-1", "rad/s", "rad s^-1", "rad s-1") or (per and power != 2):
         raise InputError(f"expected Hz or rad/s with a density in m^2/Hz or m^2 s, not {unit!r} with {per!r}")
@@ -82,9 +84,9 @@ def _from_wavenumbers(axis: Column, density: Column, words: str, notes: list[str
     unit, per = _unit_text(axis), _unit_text(density)
     (inverse, power), (size, density_power) = _length_power(unit), _length_power(per)
     if (unit and power != -1) or (per and density_power != 3):
+        hint = ". The spectrum of a map, in m^4, must first be integrated across" if density_power == 4 else ""
         raise InputError(
-            f"expected a wavenumber such as rad/m with a density such as m^3, not {unit!r} with {per!r}. "
-            "The spectrum of a map, in m^4, must first be integrated across"
+            f"expected a wavenumber such as rad/m with a density such as m^3, not {unit!r} with {per!r}{hint}"
         )
     counts_cycles = "rad" not in unit and bool(re.search(r"cyc|freq|^f(?![a-z])", axis.name.lower()))
     sides = re.search(r"(one|single|two|double)[ _-]?sided", words, re.IGNORECASE)
@@ -119,7 +121,7 @@ def spectrum_table(path: Path, record: int | None = None) -> SpectrumTable:
             [f"took columns {axis.label} and {density.label} of {path.name}", *table.notes.warnings],
             _unit_text(axis),
         )
-        is_temporal = re.match(r"(?!.*spatial).*(freq|omega|ω)|f(?![a-z])", axis.name.lower()) or re.search(
+        is_temporal = re.match(r"(?!.*spatial).*(freq|omega|ω)|[fw](?![a-z])", axis.name.lower()) or re.search(
             r"hz|\bs\b", unit
         )
         length: float | None

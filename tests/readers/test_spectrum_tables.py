@@ -33,6 +33,9 @@ def test_a_buoy_spectrum_becomes_a_sea_in_metres():
     [
         ("", 9, 2),
         ("K,W", 9, 2),
+        ("k,s", 9, 2),
+        ("# wave spectrum\nK,S", 9, 2),
+        ("f (Hz),S", 4.5, (4 * np.pi) ** 2 / 9.81),
         ("wavenumber (rad/m),density (m^3)", 9, 2),
         ("k (rad/m),one-sided S (m²/(rad/m))", 4.5, 2),
         ("q (1/mm),PSD (um^2 mm)", 9e-12, 2000),
@@ -49,6 +52,8 @@ def test_the_heading_decides_the_conversion(tmp_path, heading, variance, peak):
     "heading",
     [
         "period (s),S",
+        "T,S",
+        "w,S",
         "wavelength (m),W",
         "K,PSD (dB)",
         "frequency,density",

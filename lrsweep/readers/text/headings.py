@@ -113,9 +113,15 @@ def _cells(line: str, layout: Layout) -> dict[int, str] | None:
     return None
 
 
-def _are_units(cells: Sequence[str]) -> bool:
-    are_units = [bool(unit_size(cell) or _BRACKETED.fullmatch(cell) or cell.lower() in ("hz", "s")) for cell in cells]
-    others = [cell for cell, is_unit in zip(cells, are_units, strict=True) if not is_unit and cell not in ("", "-")]
+def _are_units(cells: Sequence[str], has_names_above: bool = True) -> bool:
+    """S also names a spectrum. So it means seconds only under a name, and as a capital only in the first column."""
+
+    def is_unit(place: int, cell: str) -> bool:
+        is_seconds = has_names_above and (cell == "s" or (cell == "S" and place == 0))
+        return bool(unit_size(cell) or _BRACKETED.fullmatch(cell) or cell.lower() == "hz" or is_seconds)
+
+    are_units = [is_unit(*each) for each in enumerate(cells)]
+    others = [cell for cell, counts in zip(cells, are_units, strict=True) if not counts and cell not in ("", "-")]
     is_sentence = others and "in" in cells
     return any(are_units) and 2 * len(others) <= len(cells) and not is_sentence
 
@@ -133,7 +139,7 @@ def find_headings(above: Sequence[str], layout: Layout) -> tuple[dict[int, Headi
     rows = [(at, cells) for at in worded[-_NEAREST_LINES:][::-1] if (cells := _cells(above[at][:200_000], layout))]
     names = units = dict.fromkeys(layout.kinds, "")
     used = []
-    if rows and _are_units(list(rows[0][1].values())):
+    if rows and _are_units(list(rows[0][1].values()), has_names_above=len(rows) > 1):
         (at, units), *rows = rows
         used.append(at)
     if rows:  # a comment may stand between the heading and the table, so one with units is preferred

@@ -97,6 +97,8 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
         for place, column in zip(layout.kinds, values, strict=True)
     ]
     notes = Notes(f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}")
+    if any(kind.startswith("length") for kind in layout.kinds.values()):
+        notes.append("converted each cell that names its unit to metres")
     if is_aligned:
         notes.append("took each run of tabs for one separator")
     if body.short_row and layout.delimiter is None and len(columns) > 2:
