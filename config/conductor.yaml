@@ -11,7 +11,7 @@ incident:
   grazing_angle: [70, 90]
 series:
   terms: 10
-methods: [series, vector_shanks_1]
+methods: [series, vector_shanks_1, forward_backward_gmres]
 cross_section:
   scattering_angle: {start: 2, stop: 178, step: 2}
   transverse_angle: {start: -88, stop: 88, step: 2}

@@ -91,6 +91,17 @@ def panels_on(
     return root, list(own)
 
 
+def label_outer_panels(drawn: Sequence[Axes], columns: int, own: OwnAxes) -> None:
+    """Only the left and the lowest keep their axes' names. A user's axes may lie anywhere, so they all do."""
+    if own is not None:
+        return
+    for number, axes in enumerate(drawn):
+        if number % columns:
+            axes.set_ylabel("")
+        if number + columns < len(drawn):
+            axes.set_xlabel("")
+
+
 def add_legend(figure: Figure, lines: Mapping[str, Any], own: OwnAxes = None) -> None:
     """Under the panels, or within the last of a user's axes."""
     if not lines:

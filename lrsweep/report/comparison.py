@@ -79,6 +79,7 @@ def chosen_places(sweeps: Sweeps, along: str, fixed: Mapping[str, Any]) -> dict[
 def _facts(sweep: xr.Dataset, place: Mapping[str, Any]) -> list[str]:
     """Whatever must be alike for the curves to be alike."""
     config, attrs = json.loads(sweep.attrs["config"]), sweep.attrs
+    # Named even without a unit, since the axis is in bare lengths if the sweeps' wavelengths differ.
     has_wavelength = "wavelength" in attrs and (attrs["wavelength"] != 1 or attrs.get("length_unit"))
     lengths = {
         "3D, width": attrs.get("width"),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -15,34 +14,16 @@ from matplotlib.ticker import MaxNLocator
 from lrsweep.flags import flag_names
 from lrsweep.physics.models.table import MODELS
 from lrsweep.report.backscatter import as_quantity, best_level, quantity_name, shown_angle
-from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
+from lrsweep.report.canvas import OwnAxes, add_legend, label_outer_panels, panels_on
 from lrsweep.report.layout import Panels, ensemble_note, map_axes, panels
-from lrsweep.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    as_shown,
-    axis_label,
-    name_panel,
-    warn_on,
-)
+from lrsweep.report.style import BLUE, GREY, MODEL_STYLES, PURPLE, as_shown, axis_label, name_panel, warn_on
 from lrsweep.support.intervals import variance_interval
 from lrsweep.sweep.field_words import brdf
 
-_MODEL_STYLES: dict[str, dict[str, Any]] = {
-    name: {"label": model.title, "color": colour, "linestyle": line}
-    for (name, model), colour, line in zip(
-        MODELS.items(), cycle((VERMILION, GREEN, ORANGE, SKY)), cycle(("--", ":", "-."))
-    )
-}
 _CURVES: dict[str, dict[str, Any]] = {
     "coherent_bistatic": {"label": "computed, coherent", "color": GREY, "linewidth": 0.8},
     "incoherent_bistatic": {"label": "computed, incoherent", "color": BLUE, "linewidth": 1.1},
-    **{f"{name}_bistatic": style for name, style in _MODEL_STYLES.items() if MODELS[name].is_bistatic},
+    **{f"{name}_bistatic": style for name, style in MODEL_STYLES.items() if MODELS[name].is_bistatic},
 }
 _CROSS_POLARISED: dict[str, Any] = {"label": "computed, cross-polarised", "color": PURPLE, "linewidth": 1.1}
 _BELOW_FLOOR: dict[str, Any] = {"label": "below the numerical floor", "color": "black", "marker": "x", "linestyle": ""}
@@ -73,7 +54,8 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
         elif name == "coherent_bistatic":
             curve = np.where(curve * cell["realizations_done"].item() > _OVER_NOISE * mean, curve, 0)
         if (curve > 0).any():
-            axes.plot(angles, np.where(curve > 0, curve, np.nan), marker="o" if angles.size < 10 else None, **style)
+            marker = style.get("marker", "o") if angles.size < 10 else None
+            axes.plot(angles, np.where(curve > 0, curve, np.nan), **{**style, "marker": marker})
     if cross and (curve := cross["incoherent_bistatic"].values.ravel()).any():
         axes.plot(angles, curve, **_CROSS_POLARISED)
     if (below := cell["below_floor"].values.ravel()).any():
@@ -114,9 +96,8 @@ def cross_section_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         aside = abs(sweep["transverse_angle"].item())
         title += f", {aside:g}° from the plane of incidence" if aside else ", in the plane of incidence"
     layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle"])
-    return _curves_figure(
-        sweep, layout, title, _draw_curves, own, "The coherent part is drawn where it stands out from chance."
-    )
+    remark = "Scattering angles are from the horizontal. The coherent part is drawn where it stands out from chance."
+    return _curves_figure(sweep, layout, title, _draw_curves, own, remark)
 
 
 def _curves_figure(
@@ -135,11 +116,10 @@ def _curves_figure(
     )
     note = " ".join(filter(None, notes))
     figure, drawn = panels_on(own, len(layout.places), layout.columns, title, note, (3.2, 2.4))
-    for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
+    for axes, place in zip(drawn, layout.places, strict=True):
         draw(axes, sweep.sel(place))
         name_panel(axes, layout.title(sweep, place))
-        if number % layout.columns and not own:
-            axes.set_ylabel("")
+    label_outer_panels(drawn, layout.columns, own)
     add_legend(figure, {str(line.get_label()): line for axes in drawn for line in axes.lines}, own)
     return figure
 
@@ -164,9 +144,9 @@ def _draw_backscatter(along: str | None, axes: Axes, cell: xr.Dataset) -> None:
         return levels[np.isfinite(levels)]
 
     known = draw_computed(cell, x, marker="o", **_CURVES["incoherent_bistatic"])
-    for (number, (name, style)), marker in zip(enumerate(_MODEL_STYLES.items(), 1), cycle("^vDP")):
+    for number, (name, style) in enumerate(MODEL_STYLES.items(), 1):
         if np.isfinite(curve := as_quantity(cell, cell[f"{name}_backscatter_db"]).values.ravel()).any():
-            axes.plot(x + step * number, curve, marker=marker, markersize=2 + 2 * step, linewidth=1, **style)
+            axes.plot(x + step * number, curve, markersize=2 + 2 * step, linewidth=1, **style)
     if cross:
         known = np.append(known, draw_computed(cross, x, marker="s", **_CROSS_POLARISED))
     if known.size:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from lrsweep.labels import decibels
-from lrsweep.report.canvas import OwnAxes, panels_on
+from lrsweep.report.canvas import OwnAxes, label_outer_panels, panels_on
 from lrsweep.report.layout import ensemble_note, panels
 from lrsweep.report.style import GREY, name_panel, warn_on
 
@@ -44,10 +44,10 @@ def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         own, len(layout.places), layout.columns, "Mean incoherent cross-section", note, (2.7, 2.7)
     )
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
-    for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
+    for axes, place in zip(drawn, layout.places, strict=True):
         mesh = _draw(axes, sweep.sel(place), Normalize(top - _RANGE_DB, top))
         name_panel(axes, layout.title(sweep, place))
-        axes.set_xlabel("direction cosine along x" if own or number + layout.columns >= len(drawn) else "")
-        axes.set_ylabel("direction cosine along y" if own or number % layout.columns == 0 else "")
+        axes.set(xlabel="direction cosine along x", ylabel="direction cosine along y")
+    label_outer_panels(drawn, layout.columns, own)
     figure.colorbar(mesh, ax=drawn, label="share of the power per steradian (dB)", extend="min", shrink=0.8)
     return figure

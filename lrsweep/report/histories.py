@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lrsweep.report.canvas import OwnAxes, add_legend, panels_on
-from lrsweep.report.layout import cell_dims, columns_for, ensemble_note, label_dims, panels
+from lrsweep.report.canvas import OwnAxes, add_legend, label_outer_panels, panels_on
+from lrsweep.report.layout import cell_dims, ensemble_note, label_dims, panels
 from lrsweep.report.style import method_styles, name_panel
 from lrsweep.support.arrays import Reals
 from lrsweep.sweep.statistics import sample_quantiles
@@ -68,7 +68,7 @@ def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     )
     note = " ".join(filter(None, [remark, layout.note, ensemble_note(sweep)]))
     count = max(1, len(cells))
-    columns = columns_for(count) if count < _MOST_PLACES else 2  # a place's two groups stand side by side
+    columns = count if count <= 3 else 2  # so that a place's two groups stand side by side
     figure, drawn = panels_on(own, count, columns, "Methods compared at equal terms used", note, (3.2, 2.2))
     for axes, (place, sample, name, chosen) in zip(drawn, cells, strict=False):
         errors = sample["error"].values[chosen]
@@ -78,5 +78,6 @@ def methods_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         flagged = sample["flagged"].values[chosen].sum()
         counts = f"{name}{len(errors):,} results" + (f", △ {flagged:,} flagged" if flagged else "")
         name_panel(axes, layout.title(sweep, place), counts)
+    label_outer_panels(drawn, columns, own)
     add_legend(figure, {str(line.get_label()): line for line in drawn[0].lines[: len(methods)]}, own)
     return figure

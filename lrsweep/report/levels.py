@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lrsweep.flags import Flag
-from lrsweep.report.backscatter import as_quantity, best_level, quantity_name, shown_angle
+from lrsweep.report.backscatter import as_quantity, best_level, quantity_name
 from lrsweep.report.findings import Finding
 from lrsweep.report.style import describe
 from lrsweep.sweep.validity import OF_PROFILES, precision_shortfall
@@ -23,9 +23,9 @@ def _convergence(sweep: xr.Dataset) -> str:
 def level_rows(sweep: xr.Dataset) -> list[dict[str, Any]]:
     """Each with `value`, `low` and `high`, its `marks`, and its `place` in words."""
     level = {name: as_quantity(sweep, each) for name, each in best_level(sweep)._asdict().items()}
-    dims, angle = [str(dim) for dim in sweep["backscatter_db"].dims], str(shown_angle(sweep).name)
+    dims = [str(dim) for dim in sweep["backscatter_db"].dims]
     table = sweep[["backscatter_below_floor", "flagged_fraction"]].assign(level).to_dataframe(dims).reset_index()
-    shown = [angle if dim == "grazing_angle" else dim for dim in dims if sweep.sizes[dim] > 1 or dim == "grazing_angle"]
+    shown = [dim for dim in dims if sweep.sizes[dim] > 1 or dim == "grazing_angle"]
     shown = [dim for dim in shown if dim not in ("polarisation", "received")]
     rows = table.head(_MOST_ROWS).to_dict("records")
     for row in rows:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator
 
-from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, panels_on
+from lrsweep.report.canvas import TYPE_SIZE, OwnAxes, add_legend, label_outer_panels, panels_on
 from lrsweep.report.layout import Panels, columns_for, ensemble_note, panels
 from lrsweep.report.scales import Axis, Scale
 from lrsweep.report.style import BLUE, FLAG_MARK, GREY, name_panel
@@ -63,10 +63,10 @@ def _slice(values: xr.DataArray, place: Mapping[str, Any], shown: Sequence[str])
     return part.expand_dims([dim for dim in shown if dim not in part.dims]).transpose(*shown).values
 
 
-def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int, named: bool = True) -> None:
+def _label_axis(axes: Axes, side: str, axis: Axis, most_ticks: int) -> None:
     ticks = axis.ticks(most_ticks)
     getattr(axes, f"set_{side}ticks")(axis.positions[ticks], [rounded(axis.values[at]) for at in ticks])
-    axes.set(**{f"{side}label": axis.label if named else "", f"{side}lim": axis.edges[[0, -1]]})
+    axes.set(**{f"{side}label": axis.label, f"{side}lim": axis.edges[[0, -1]]})
 
 
 def _layout(sweep: xr.Dataset, shown: Sequence[str], most: int, layers: Sequence[Layer]) -> Panels:
@@ -96,7 +96,7 @@ def _maps(
     rows = -(-len(cells) // columns)
     shares = up.narrowest_share / max(3, rows), across.narrowest_share / max(2, columns)
     has_room = all(np.greater(shares, _LABELLED_SHARES))
-    for number, (axes, (place, layer)) in enumerate(zip(drawn, cells, strict=True)):
+    for axes, (place, layer) in zip(drawn, cells, strict=True):
         grid = _slice(layer.values, place, shown)
         # Infinite values take the colour above the scale, and cells without data stay white.
         colours = layer.scale.mappable.to_rgba(np.clip(grid, 1e-30 if layer.scale.is_logarithmic else -1e30, 1e30))
@@ -109,9 +109,10 @@ def _maps(
         if layer.undecided is not None:
             _hatch(axes, up, across, _slice(layer.undecided, place, shown))
         _mark_flagged(axes, up, across, _slice(flagged, place, shown))
-        _label_axis(axes, "y", up, 11, named=bool(own) or number % columns == 0)
-        _label_axis(axes, "x", across, 20 // (columns + 1), named=bool(own) or number + columns >= len(drawn))
+        _label_axis(axes, "y", up, 11)
+        _label_axis(axes, "x", across, 20 // (columns + 1))
         name_panel(axes, layer.name, layout.title(sweep, place))
+    label_outer_panels(drawn, columns, own)
     _colour_bars(figure, drawn, list({id(layer.scale): layer.scale for layer in layers}.values()))
     return figure
 
@@ -175,7 +176,7 @@ def _plots(
     layout, scale = _layout(sweep, varying, _MOST_PLOTS, layers), layers[0].scale
     note = " ".join(filter(None, [captions.on_lines, layout.note, ensemble_note(sweep)]))
     figure, drawn = panels_on(own, len(layout.places), layout.columns, captions.title, note, (3.2, 2.3), sharey=True)
-    for number, (axes, place) in enumerate(zip(drawn, layout.places, strict=True)):
+    for axes, place in zip(drawn, layout.places, strict=True):
         if varying:
             axis = Axis.of(sweep, varying[0])
             _draw_lines(axes, axis, layers, place, flagged, varying)
@@ -183,11 +184,12 @@ def _plots(
         else:
             _draw_points(axes, layers, place, flagged)
         name_panel(axes, layout.title(sweep, place))
-        axes.set_ylabel(scale.label if own or number % layout.columns == 0 else "")
+        axes.set_ylabel(scale.label)
         axes.grid(alpha=0.25)
         if layers[0].radius is not None and not scale.is_share:
             for level in (1,) if scale.is_logarithmic else (-1, 1):
                 axes.axhline(level, color=GREY, linestyle=":")
+    label_outer_panels(drawn, layout.columns, own)
     for axes in drawn:  # once all are drawn, as they share their range
         _set_range(axes, scale)
     if len(layers) > 1 and varying:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 
 from lrsweep.labels import COORDINATES, contents_of
 from lrsweep.methods.table import method_title
 from lrsweep.physics.boundaries import BOUNDARIES, POLARISATIONS, SOUND_TITLES
+from lrsweep.physics.models.table import MODELS
 from lrsweep.study.variables import REGIMES
 from lrsweep.support.units import METRE, fitting_unit, rounded
 from lrsweep.surfaces.spectra.spectrum import LENGTH_UNIT
@@ -29,7 +31,11 @@ FLAG_MARK: dict[str, Any] = {
     "linewidths": 0.7,
     "zorder": 5,
 }
-
+_MODEL_LOOKS = zip(*map(itertools.cycle, [(VERMILION, GREEN, ORANGE, SKY), ("--", ":", "-."), "^vDP"]), strict=True)
+MODEL_STYLES: dict[str, dict[str, Any]] = {
+    name: {"label": model.title, "color": colour, "linestyle": line, "marker": marker}
+    for (name, model), (colour, line, marker) in zip(MODELS.items(), _MODEL_LOOKS, strict=False)
+}
 
 _OF_LIGHT = {"neumann": "VV (p)", "dirichlet": "HH (s)"}
 _PREFIXES = {"polarisation": "incident ", "received": "received "}
@@ -112,6 +118,8 @@ def _boundary_title(sweep: xr.Dataset, name: str) -> str:
 def describe(sweep: xr.Dataset, name: str, value: Any) -> str:
     if name == "polarisation" and channel_names(sweep):
         return f"sent {value}" if "hemisphere" in contents_of(sweep) else channel_names(sweep)[value]
+    if name == "grazing_angle" and "incidence_angle" in sweep.coords:  # as the user gave it
+        name, value = "incidence_angle", 90 - value
     if isinstance(value, str):
         return _boundary_title(sweep, value) if name == "boundary" else _PREFIXES.get(name, "") + value
     return f"{long_name(sweep[name])} {_quantity_words(sweep, value, sweep[name].attrs.get('units', '1'))}"
@@ -153,15 +161,29 @@ def draw_heights(axes: Axes, height: xr.DataArray, wavelength: float | None) -> 
     axes.set_xlabel(axis_label(x, "x"))
 
 
+def _clear_the_top(axes: Axes, share: float) -> None:
+    """Extends the vertical range until no curve within it reaches into that share of the panel."""
+    scale = axes.yaxis.get_transform()
+    bottom, top = scale.transform(axes.get_ylim())
+    heights = (scale.transform(axes.dataLim.intervaly) - bottom) / (top - bottom)
+    stretch = min(1, heights.max()) / (1 - share)
+    if stretch > 1:
+        axes.set_ylim(*scale.inverted().transform([bottom, bottom + stretch * (top - bottom)]))
+
+
 def warn_on(axes: Axes, words: str) -> None:
-    """Tints a panel whose numbers are flagged, and says why."""
-    if words:
-        axes.set_facecolor("#FDF0E8")
-        backing = {"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 1}
-        text = textwrap.fill(f"△ {words}", 34)
-        axes.text(
-            0.02, 0.98, text, transform=axes.transAxes, va="top", fontsize=7, color="#A03C00", bbox=backing, zorder=6
-        )
+    """Tints a panel whose numbers are flagged, and says why, above any curves that it has."""
+    if not words:
+        return
+    axes.set_facecolor("#FDF0E8")
+    width, height = np.divide(axes.bbox.size, axes.figure.dpi / 72)  # points
+    lines = textwrap.wrap(f"△ {words}", max(34, int(width / 5)))
+    look: dict[str, Any] = {"va": "top", "fontsize": 7, "color": "#A03C00", "zorder": 6}
+    look["bbox"] = {"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 1}
+    axes.text(0.02, 0.98, "\n".join(lines), transform=axes.transAxes, **look)
+    is_picture = any(isinstance(each, QuadMesh) for each in axes.collections)
+    if axes.lines and not is_picture:
+        _clear_the_top(axes, min(0.5, (9 * len(lines) + 8) / height))
 
 
 def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Maps of where each approximate model, and the series after a term or two, gives the backscatter."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,32 +9,34 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from lrsweep.physics.models.table import MODELS
 from lrsweep.report.backscatter import best_level, co_polarised
 from lrsweep.report.canvas import OwnAxes
 from lrsweep.report.findings import Finding
 from lrsweep.report.layout import angle_map_axes
 from lrsweep.report.scales import Scale
 from lrsweep.report.sheet import Captions, Layer, draw_sheet
-from lrsweep.report.style import method_styles
+from lrsweep.report.style import GREY, MODEL_STYLES
 
 _GOOD_DB, _RANGE_DB = 1, 6
-_TERMS = {1: "series, one term", 2: "series, two terms"}
+_TERMS: dict[int, dict[str, Any]] = {
+    1: {"label": "series, one term", "color": GREY, "marker": "s"},
+    2: {"label": "series, two terms", "color": "black", "marker": "o"},
+}
 
 
-def misses(sweep: xr.Dataset) -> Iterator[tuple[str, xr.DataArray, xr.DataArray, xr.DataArray]]:
-    """For each approximation: its name, its σ⁰ less the full solution's, and the ends of that error's interval."""
+def misses(sweep: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.DataArray, xr.DataArray, xr.DataArray]]:
+    """For each approximation: its style, its σ⁰ less the full solution's, and the ends of that error's interval."""
     level = [co_polarised(each.compute()) for each in best_level(sweep)]
-    for name, model in MODELS.items():
+    for name, style in MODEL_STYLES.items():
         if (own := co_polarised(sweep[f"{name}_backscatter_db"].compute())).notnull().any():
-            yield model.title, own - level[0], own - level[2], own - level[1]
-    for term, title in _TERMS.items():
+            yield style, own - level[0], own - level[2], own - level[1]
+    for term, style in _TERMS.items():
         if "series_backscatter_db" in sweep and term in sweep["term"]:
             parts = (
                 sweep[f"series_backscatter_{name}_db"].sel(term=term, drop=True) for name in ("miss", "miss_error")
             )
             miss, error = (co_polarised(each.compute()) for each in parts)
-            yield title, miss, miss - error, miss + error
+            yield style, miss, miss - error, miss + error
 
 
 def _verdicts(low: xr.DataArray, high: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
@@ -48,13 +51,12 @@ def _text(value: float) -> str:
 def validity_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     ticks = (-_RANGE_DB, -3, -_GOOD_DB, 0, _GOOD_DB, 3, _RANGE_DB)
     scale = Scale("error of σ⁰ (dB)", Normalize(-_RANGE_DB, _RANGE_DB), colormaps["RdBu_r"], _text, ticks, "both")
-    found, layers = list(misses(sweep)), []
-    for (title, miss, low, high), style in zip(found, method_styles(each[0] for each in found).values(), strict=True):
+    layers = []
+    for style, miss, low, high in misses(sweep):
         holds, fails = _verdicts(low, high)
-        shown = miss.clip(-999, 999)
-        layers.append(
-            Layer(shown, scale, title, abs(shown) / _GOOD_DB, (low, high), style, ~holds & ~fails & miss.notnull())
-        )
+        shown, undecided = miss.clip(-999, 999), ~holds & ~fails & miss.notnull()
+        look = {**style, "markersize": 3, "linewidth": 1.1}
+        layers.append(Layer(shown, scale, style["label"], abs(shown) / _GOOD_DB, (low, high), look, undecided))
     captions = Captions(
         "Error of each approximation against the full solution",
         "Hatching marks a cell whose 95% interval cannot decide on which side of 1 dB it lies.",
@@ -66,8 +68,8 @@ def validity_map(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
 
 def validity_finding(sweep: xr.Dataset) -> Finding:
     table = [["approximation", "within 1 dB", "undecided", "beyond"]]
-    for title, miss, low, high in misses(sweep):
+    for style, miss, low, high in misses(sweep):
         holds, fails = (int(np.count_nonzero(each)) for each in _verdicts(low, high))
-        table.append([title, str(holds), str(int(miss.count()) - holds - fails), str(fails)])
+        table.append([style["label"], str(holds), str(int(miss.count()) - holds - fails), str(fails)])
     summary = "For each, the number of cells and angles at which its co-polarised backscatter is the full solution's."
     return Finding("Where the approximations hold", summary, table=table)

@@ -14,6 +14,7 @@ from lrsweep.report.layout import map_axes, panels
 from lrsweep.report.maps import divergence_map, reach_map, spectral_radius_map
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.scales import Axis
+from lrsweep.report.style import warn_on
 from lrsweep.store.format import open_store
 from tests.helpers import DATA, FIGURE_NAMES, read_store
 
@@ -86,6 +87,18 @@ def test_histories_show_their_medians_and_their_flags_and_no_empty_panel(tiny_sw
     assert converging.lines[0].get_ydata() == pytest.approx(np.median(errors, axis=0))
     assert converging.get_title().endswith(f"{len(errors)} results, △ {len(errors)} flagged")
     assert len(methods_figure(sweep.isel(rms_height=[0])).axes) == 1
+
+
+@pytest.mark.parametrize("look", [{}, {"yscale": "log"}, {"ylim": (101, 0)}])
+def test_the_words_of_a_flag_cover_no_curve(look):
+    axes = Figure(figsize=(3, 2)).subplots()
+    (line,) = axes.plot([1, 100, 1, 100])
+    axes.set(**look)
+    warn_on(axes, "3 of 8 flagged: energy imbalance, narrow beam; energy ratio 0.91 to 1.00")
+    axes.figure.draw_without_rendering()
+    curve = line.get_window_extent()
+    assert axes.bbox.y0 <= curve.y0 < axes.bbox.y0 + 0.4 * axes.bbox.height < curve.y1
+    assert curve.y1 < axes.texts[0].get_window_extent().y0
 
 
 @pytest.mark.parametrize("name", FIGURE_NAMES)
