@@ -49,8 +49,8 @@ def _fit_margins(figure: Figure) -> None:
 
 
 def _wrapped(text: str, letters: float) -> str:
-    """A number stays on one line with its unit."""
-    joined = re.sub(r"(?<=\d) (?=(λ|[kcmµn]?m|m/s|dB)\b)", "\N{NO-BREAK SPACE}", text)
+    """A number stays on one line with its name and its unit."""
+    joined = re.sub(r"(?<=\d) (?=(λ|[kcmµn]?m|m/s|dB)\b)|(?<=[a-z]) (?=\d)", "\N{NO-BREAK SPACE}", text)
     return textwrap.fill(joined, int(letters)).replace("\N{NO-BREAK SPACE}", " ")
 
 
