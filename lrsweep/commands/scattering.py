@@ -9,7 +9,6 @@ import click
 
 from lrsweep.commands.options import LENGTH, cores_option, together, wave_options
 from lrsweep.errors import AccuracyWarning
-from lrsweep.flags import Flag
 from lrsweep.physics.models.table import MODELS
 from lrsweep.support.units import length_words
 
@@ -102,10 +101,6 @@ def scattering(cluster: str | None, workers: int | None, **options: Any) -> None
         warnings.simplefilter("always", AccuracyWarning)
         result = find(**given)
     click.echo("\n".join(_table(result, result.attrs["waves"] == "light")))
-    if (result["flags"] & int(Flag.NEAR_FLOOR)).any():
-        click.echo(
-            f"Flags that include {Flag.NEAR_FLOOR:d} mark a level under the numerical floor, which may be noise."
-        )
     if "folder" in result.attrs:
         click.echo(_band(result))
         click.echo(f"The report is {Path(result.attrs['folder'], 'report.html')}")

@@ -53,9 +53,18 @@ def _doubts_of_sweep(sweep: xr.Dataset, found: xr.Dataset, precision_db: float) 
             "out: see truncation_db and small_slope_db, or set length and cutoff_length"
         )
     flags = found["flags"]
-    if "received" in flags.dims:  # a cross-polarised level is often under its floor, and its flag says so
+    if "received" in flags.dims:  # a cross-polarised level is often under its floor, so it gets only a note
         flags = flags.sel(received=flags["polarisation"])
     yield from (str(ADVICE[flag]) for flag in Flag(int(np.bitwise_or.reduce(flags.values, None))) & ~Flag.IMPRECISE)
+
+
+def _note(found: xr.Dataset, dimensions: int) -> str:
+    notes = [OF_PROFILES] if dimensions == 2 else []
+    if (found["flags"] & int(Flag.NEAR_FLOOR)).any():
+        notes.append(
+            f"Flags that include {Flag.NEAR_FLOOR:d} mark a level under the numerical floor, which may be noise"
+        )
+    return ". ".join(notes)
 
 
 def _by_sweep(plan: Plan, endless: Plan, out: Any, cores: int | None) -> tuple[xr.Dataset, list[str]]:
@@ -170,5 +179,6 @@ def scattering(
     found = _in_the_users_order(mean_result.finished(found, plan, is_electromagnetic(keywords), kept), angles)
     for doubt in doubts:
         warnings.warn(doubt, AccuracyWarning, stacklevel=2)
-    note = OF_PROFILES if dimensions == 2 else ""
-    return found.assign_attrs(model=model, dimensions=dimensions, waves=plan.config.waves, note=note)
+    return found.assign_attrs(
+        model=model, dimensions=dimensions, waves=plan.config.waves, note=_note(found, dimensions)
+    )

@@ -22,6 +22,7 @@ from lrsweep.support.regression import controlled_mean_db, paired_ratio_db
 from tests.helpers import sweep_here
 
 SLIGHT = {"rms_height": 0.004, "correlation_length": 0.35}
+FEW = {"length": 64, "max_realizations": 8}
 PROFILES = {
     "conductor": {},
     "soil": {"material": Material.dielectric(9 + 2.5j)},
@@ -113,7 +114,7 @@ def test_each_cell_stops_at_its_own_precision_and_the_plain_mean_stands_beside_i
     plain = (sweep.backscatter_real + 1j * sweep.backscatter_imaginary).var("realization", ddof=1)
     assert sweep.backscatter_db.values == pytest.approx(10 * np.log10(plain.values))
     assert sweep.series_backscatter_db[0, :, -1].values == pytest.approx(sweep.backscatter_db[0].values, abs=0.02)
-    errors = {title: miss.values.reshape(2, 2) for title, miss, *_ in misses(whole)}
+    errors = {style["label"]: miss.values.reshape(2, 2) for style, miss, *_ in misses(whole)}
     assert abs(errors["first-order perturbation"][0]).max() < 0.4 < 1 < abs(errors["first-order perturbation"][1]).max()
     write_outputs(whole, tmp_path, PlotConfig(dpi=30))
     table = pd.read_csv(tmp_path / "summary.csv")
@@ -124,6 +125,10 @@ def test_each_cell_stops_at_its_own_precision_and_the_plain_mean_stands_beside_i
     )
     assert (tmp_path / "figures/validity.png").exists()
     assert lrsweep.open_sweep(tmp_path).sel(incidence_angle=20).grazing_angle == 70
+    figures = [lrsweep.plot(whole, name, incidence_angle=20) for name in ("backscatter", "validity")]
+    colours = [{line.get_label(): line.get_color() for line in each.axes[0].lines} for each in figures]
+    assert all(colours[0][name] == colours[1][name] for name in errors if not name.startswith("series"))
+    assert "incidence angle 20°" in figures[0].texts[-1].get_text().replace("\n", " ")
 
 
 def test_a_missed_precision_is_said_with_its_cost_and_a_second_call_only_adds_surfaces(here):
@@ -137,6 +142,13 @@ def test_a_missed_precision_is_said_with_its_cost_and_a_second_call_only_adds_su
         second = scattering("gaussian", max_realizations=13, **asked)
     assert second.folder == first.folder
     assert len(Journal(lrsweep.store.folder.Folder(first.folder).cases)) == 2 * 13
+
+
+def test_a_level_under_the_floor_is_flagged_and_the_note_explains_the_flag(here):
+    with pytest.warns(AccuracyWarning, match="numerical floor"):
+        found = scattering("gaussian", 30, dimensions=2, boundary="vv", rms_height=0.01, correlation_length=4, **FEW)
+    assert (found.flags & Flag.NEAR_FLOOR).all()
+    assert "512 mark a level under the numerical floor" in found.note
 
 
 def test_a_sea_says_that_its_long_waves_are_left_out(here):
