@@ -137,6 +137,13 @@ def test_narrow_bumps_that_sampling_could_miss_are_held_to_the_accuracy_everywhe
     assert distance(operator.multiply("whole", block), exact.multiply("whole", block)) < 1e-7
 
 
+def test_too_sparse_a_sampling_is_noticed_and_made_denser(monkeypatch):
+    monkeypatch.setattr("lrsweep.physics.three_d.fast.operator.SAMPLING", 0.5)
+    operator, exact = both_forms(Surface3D.random(2, 96, 0.3, 1), "neumann", 1e-9)
+    block = random_block(1, exact.size)
+    assert distance(operator.multiply("whole", block), exact.multiply("whole", block)) < 1e-9
+
+
 @pytest.mark.parametrize("counts", [(9, 12), (30, 7)])
 def test_plane_wave_sums_are_the_direct_ones(counts):
     grid = place_grid(surface_of(lambda x, y: 5 + np.sin(x + 2 * y), 6, 4), counts)
