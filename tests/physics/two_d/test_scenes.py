@@ -214,7 +214,8 @@ def test_receivers_keep_their_shape_and_those_inside_are_marked():
     assert result.inside.dims == ("receiver",)
     assert (
         result.inside.values.tolist()
-        == result.field.isnull().values.tolist()
+        == result.field.real.isnull().values.tolist()
+        == result.field.imag.isnull().values.tolist()
         == [True, True, False, True, True, False, True]
     )
     grid = propagate(

@@ -101,7 +101,7 @@ def field_in_the_open(walls: Sequence[Wall], lit: Sequence[Lit], wavenumber: flo
         behind = wall.is_behind(points)
         behind[close.chosen], points[close.chosen] = close.is_behind, close.points
         is_behind |= behind
-    field = np.full(points.size, np.nan, dtype=np.complex128)
+    field = np.full(points.size, complex(np.nan, np.nan))
     field[~is_behind] = scattered_field(walls, lit, wavenumber, points[~is_behind])
     for close, each in zip(approaches, lit, strict=True):
         field[close.chosen] += close.correction(each, wavenumber)
