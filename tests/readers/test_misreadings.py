@@ -87,6 +87,12 @@ def test_real_features_are_kept(read):
     assert read([*ROWS[:8], "8,2", *ROWS[9:]], no_data=2).height[8] == pytest.approx(0, abs=0.01)
 
 
+def test_units_in_the_cells_are_applied_and_noted(read):
+    surface = read(["x,z", *(f"{x} mm,{height} um" for x, height in enumerate(WAVE))])
+    assert (surface.length, surface.height.max()) == pytest.approx((0.015, 1e-6))
+    assert "converted each cell that names its unit to metres" in surface.notes
+
+
 def test_a_depth_makes_a_trench(read):
     surface = fault("07")
     assert surface.height[0] - surface.height.min() == pytest.approx(3, abs=0.01)
