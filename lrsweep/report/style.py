@@ -31,10 +31,10 @@ FLAG_MARK: dict[str, Any] = {
     "linewidths": 0.7,
     "zorder": 5,
 }
-_MODEL_LOOKS = zip(*map(itertools.cycle, [(VERMILION, GREEN, ORANGE, SKY), ("--", ":", "-."), "^vDP"]), strict=True)
+_MODEL_LOOKS = [(VERMILION, "--", "^"), (GREEN, ":", "v"), (ORANGE, "-.", "D"), (SKY, "--", "P")]
 MODEL_STYLES: dict[str, dict[str, Any]] = {
     name: {"label": model.title, "color": colour, "linestyle": line, "marker": marker}
-    for (name, model), (colour, line, marker) in zip(MODELS.items(), _MODEL_LOOKS, strict=False)
+    for (name, model), (colour, line, marker) in zip(MODELS.items(), itertools.cycle(_MODEL_LOOKS))
 }
 
 _OF_LIGHT = {"neumann": "VV (p)", "dirichlet": "HH (s)"}
@@ -168,7 +168,7 @@ def _clear_the_top(axes: Axes, share: float) -> None:
     heights = (scale.transform(axes.dataLim.intervaly) - bottom) / (top - bottom)
     stretch = min(1, heights.max()) / (1 - share)
     if stretch > 1:
-        axes.set_ylim(*scale.inverted().transform([bottom, bottom + stretch * (top - bottom)]))
+        axes.set_ylim(*scale.inverted().transform([bottom, bottom + stretch * (top - bottom)]), auto=None)
 
 
 def warn_on(axes: Axes, words: str) -> None:
