@@ -19,17 +19,17 @@ def is_degrees(unit: str | None) -> bool:
 
 
 def _metres_a_degree(latitude: Reals) -> tuple[Reals, Reals]:
-    """Eastward and northward."""
+    """Give the metres in a degree eastward and northward, from the ellipsoid's two radii of curvature."""
     if np.nanmax(np.abs(latitude)) > 90:
         raise InputError(f"a latitude of {np.nanmax(np.abs(latitude)):g} is impossible: check the columns")
     angle = np.radians(latitude)
-    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
-    across = np.radians(_EQUATORIAL_RADIUS / np.sqrt(flattening))
-    return across * np.cos(angle), across * (1 - _ECCENTRICITY_SQUARED) / flattening
+    radius_factor = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    across = np.radians(_EQUATORIAL_RADIUS / np.sqrt(radius_factor))
+    return across * np.cos(angle), across * (1 - _ECCENTRICITY_SQUARED) / radius_factor
 
 
 def _eastward(degrees: Reals) -> Reals:
-    """The shorter way round, so that the 180th meridian is no jump."""
+    """Take a change of longitude the shorter way round, so that the 180th meridian is no jump."""
     return degrees - 360 * np.round(degrees / 360)
 
 
@@ -39,11 +39,11 @@ def track_steps(longitude: Reals, latitude: Reals) -> Reals:
 
 
 def projected(longitude: Reals, latitude: Reals, notes: Notes) -> tuple[Reals, Reals]:
-    """East and north of the south-west corner, at the scale of the middle latitude."""
+    """Give the metres east and north of the south-west corner, at the scale of the middle latitude."""
     south, north = np.nanmin(latitude), np.nanmax(latitude)
-    (at_south, east, at_north), (_, upward, _) = _metres_a_degree(np.linspace(south, north, 3))
+    (at_south, east, at_north), (_, northward, _) = _metres_a_degree(np.linspace(south, north, 3))
     notes.append(f"converted degrees to metres east and north, at latitude {(south + north) / 2:.4g}")
     if (stretch := abs(at_north - at_south) / (2 * east)) > _MOST_QUIET_STRETCH:
         notes.warn(f"it spans so many degrees that x is off by up to {stretch:.1%} at its edges")
     x = east * _eastward(longitude - longitude[np.isfinite(longitude)][0])
-    return x - np.nanmin(x), upward * (latitude - south)
+    return x - np.nanmin(x), northward * (latitude - south)

@@ -7,14 +7,17 @@ import numpy as np
 
 from lrsweep.errors import InputError
 from lrsweep.readers import metadata
-from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, with_role, without
+from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, role, with_role, without
 from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Notes, Table
 from lrsweep.readers.text.headings import unit_in
+from lrsweep.readers.text.numbers import is_number, read_number
 from lrsweep.support.arrays import Reals
 
 _LEAST_FILLED = 0.7  # of a grid's points, for rows to count as one
 _MOST_CHANNELS = 8  # a table with more unnamed columns than this is a matrix
+_OTHER_AXIS = {"x": "y", "y": "x", "longitude": "latitude", "latitude": "longitude"}
+_IF_THEY_ARE_HEIGHTS = ". If they are all heights, set skip_lines to 0 beside spacing"
 _PIXEL = r"(?:pixel|cell|grid|sample|point)[ _]?(?:size|spacing|pitch)|spacing|pitch|step"
 
 
@@ -126,25 +129,52 @@ def _steps_evenly(values: Reals) -> bool:
     return steps.size > 1 and bool(np.ptp(steps) < 0.02 * abs(steps.mean()))
 
 
-def _without_borders(matrix: Reals, notes: Notes) -> tuple[Reals, Reals | None, Reals | None]:
-    """The heights, and the positions in its first row and column if it has both. Those that only count are dropped."""
-    top, side = (
-        _steps_evenly(lines[0, 1:]) and not _steps_evenly(np.nan_to_num(lines[1:, 1:]).mean(axis=0))
-        for lines in (matrix, matrix.T)
-    )
-    if not top and not side:
-        return matrix, None, None
-    across, down, inner = matrix[0, 1:], matrix[1:, 0], matrix[int(top) :, int(side) :]
-    if top and side and not all(axis[0] in (0, 1) and axis[1] == axis[0] + 1 for axis in (across, down)):
-        notes.warn("took the first row and column for the positions")
-        return inner, across, down
-    if top and side:
+def _is_numbering(values: Reals) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _has_positions_on_top(matrix: Reals) -> bool:
+    """Tell whether the first row steps evenly, where the mean of the others does not."""
+    return _steps_evenly(matrix[0, 1:]) and not _steps_evenly(np.nan_to_num(matrix[1:, 1:]).mean(axis=0))
+
+
+def _without_borders(matrix: Reals, reading: Reading, notes: Notes) -> tuple[Reals, Reals | None, Reals | None]:
+    """Give the heights, and any positions in the first row and column. A border that only counts is dropped."""
+    may_have_a_heading = reading.steps and len(matrix) > 2 and not _is_numbering(matrix[1:, 0])
+    if may_have_a_heading and _is_numbering(matrix[0]) and _has_positions_on_top(matrix):
+        notes.warn("took the first row for the numbers of the columns")
+        matrix = matrix[1:]
+    top, side = _has_positions_on_top(matrix), _has_positions_on_top(matrix.T)
+    across, down, inner = matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:]
+    if top and side and _is_numbering(across) and _is_numbering(down):
         notes.warn("took the first row and column for mere numbering")
         return inner, None, None
-    raise InputError(
-        f"its first {'row' if top else 'column'} looks like positions, but its first {'column' if top else 'row'} "
-        "does not: give both, with a 0 or an empty cell in the corner, or neither"
-    )
+    if reading.skip_lines == 0 and reading.steps:  # the user vouches that all of it is heights
+        return matrix, None, None
+    if top and side and reading.steps:
+        notes.warn("took the first row and column for the positions, in place of spacing" + _IF_THEY_ARE_HEIGHTS)
+    elif top and side:
+        notes.warn("took the first row and column for the positions")
+    elif top or side:
+        raise InputError(
+            f"its first {'row' if top else 'column'} looks like positions, but its first {'column' if top else 'row'} "
+            f"does not: give both, with a 0 or an empty cell in the corner, or neither{_IF_THEY_ARE_HEIGHTS}"
+        )
+    return (inner, across, down) if top else (matrix, None, None)
+
+
+def _pivoted_grid(table: Table, reading: Reading) -> Grid | None:
+    """Read a pivot table, whose corner names the axis in its first column, and whose other headings are positions."""
+    corner, *others = table.columns
+    across = [read_number(column.name, reading.decimal or ".") for column in others]
+    if role(corner.name) not in _OTHER_AXIS or not all(map(is_number, across)):
+        return None
+    other = Column(0, _OTHER_AXIS[role(corner.name)], corner.unit, np.array(across, dtype=float))
+    matrix = np.column_stack([column.values for column in others])
+    table.notes.append(f"took column {corner.label} and the headings of the others for the positions")
+    if role(corner.name) in ("x", "longitude"):
+        return Grid(corner, other, Column(0, "", None, matrix))
+    return Grid(other, corner, Column(0, "", None, matrix.T))
 
 
 def _grid_of_text(table: Table, reading: Reading) -> Grid:
@@ -160,10 +190,12 @@ def _grid_of_text(table: Table, reading: Reading) -> Grid:
         raise InputError(
             f"the row before {table.empty_row} is empty: write NaN if it is a lost scan line, or remove it"
         )
+    if pivoted := _pivoted_grid(table, reading):
+        return pivoted
     matrix, across, down = np.column_stack([column.values for column in table.columns]), None, None
     counts = metadata.stated_counts(table.metadata)
     if tuple(counts) != matrix.shape:
-        matrix, across, down = _without_borders(matrix, table.notes)
+        matrix, across, down = _without_borders(matrix, reading, table.notes)
     for stated, found, what in zip(counts, matrix.shape, ("rows", "columns"), strict=True):
         if stated not in (None, found):
             raise InputError(f"it declares {stated} {what} but holds {found}: check that the file is whole")

@@ -84,7 +84,10 @@ def read_profile(
         content = read_content(Path(path), reading := Reading(column, detrend, **options))
         is_cut, picks_column = reading.at_y is not None, column is not None and isinstance(content, Table)
         if not (is_cut or picks_column) and _is_map(content, reading):
-            raise InputError("it holds a height map: read it with read_surface, or set at_y to cut a profile from it")
+            raise InputError(
+                "it holds a height map: read it with read_surface, or set at_y to cut a profile from it. "
+                "If it is a profile that runs along its rows, save it in columns"
+            )
         return cast(Surface, _surface(Path(path), content, reading, is_map=is_cut))
 
 

@@ -60,7 +60,7 @@ class Stated(NamedTuple):
     x_unit: str | None
     height_unit: str | None
     notes: Notes
-    marks: Sequence[float] = ()
+    marks: Sequence[float] = ()  # the values that stand for no data
     is_depth: bool = False
 
     def samples(self, reading: Reading) -> Samples:
@@ -74,8 +74,8 @@ class Stated(NamedTuple):
         return ordered_samples(axes, self.height, scales, self.marks, reading, self.notes)._replace(is_depth=is_depth)
 
 
-def _whole(samples: Samples, reading: Reading) -> tuple[list[Reals], Reals]:
-    """Pointing up, without holes, and in metres if the units are known."""
+def _filled_upward(samples: Samples, reading: Reading) -> tuple[list[Reals], Reals]:
+    """Give axes and heights that point up and have no holes, in metres if the units are known."""
     axes, height, scales, notes, is_depth = samples
     if is_depth:
         height = -height
@@ -95,6 +95,7 @@ def _whole(samples: Samples, reading: Reading) -> tuple[list[Reals], Reals]:
 
 
 def _check_slope(x: Reals, height: Reals, notes: Notes) -> None:
+    """Warn of mixed units, as an even sample of the slopes along x shows them."""
     starts = thinned(np.arange(x.size - 1, dtype=np.int32))
     slopes = (height[starts + 1] - height[starts]).T / (x[starts + 1] - x[starts])
     if (slope := np.linalg.norm(slopes) / np.sqrt(slopes.size)) > ABSURD_SLOPE:
@@ -102,7 +103,7 @@ def _check_slope(x: Reals, height: Reals, notes: Notes) -> None:
 
 
 def surface_of(samples: Samples, reading: Reading) -> Surface | Surface3D:
-    (axes, height), scales, notes = _whole(samples, reading), samples.scales, samples.notes
+    (axes, height), scales, notes = _filled_upward(samples, reading), samples.scales, samples.notes
     if (across := scales.position("at_y", reading.at_y)) is not None:
         if height.ndim == 1:
             raise InputError("it holds a profile, and at_y is for a map: leave it out")

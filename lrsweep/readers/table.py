@@ -21,7 +21,7 @@ def counted(count: Any, noun: str) -> str:
 
 
 def thinned(values: np.ndarray) -> np.ndarray:
-    """Enough of them for a quantile."""
+    """Take an even sample of the values, large enough for a quantile."""
     return values[:: max(1, values.size // 50_000) | 1]
 
 

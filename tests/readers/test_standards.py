@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import rasterio
@@ -127,6 +128,25 @@ def test_public_maps(number, wanted):
     assert ("filled 1 missing sample" in str(surface.notes)) == (number == 54)
 
 
+@pytest.mark.parametrize("system", ["EPSG:3031", "EPSG:3413"])
+@pytest.mark.parametrize("steps_from_the_pole", [0, 0.5, 2])
+def test_a_map_around_a_pole_is_neither_mirrored_nor_sheared(system, steps_from_the_pole, tmp_path):
+    x, y = 30 * (np.arange(6) - 2.5 + steps_from_the_pole), 20 * (np.arange(4) - 1.5)
+    surface = read_surface(write_geotiff(tmp_path / "hill", pyproj.CRS(system), x, y, HEIGHT), detrend=False)
+    assert surface.height.tolist() == HEIGHT.tolist() and "sheared" not in str(surface.notes)
+
+
+def test_a_system_of_westings_and_southings_comes_out_with_x_to_the_east(tmp_path):
+    westing, southing = -30 * np.arange(6.0), 29e5 - 20 * np.arange(4.0)
+    path = write_geotiff(tmp_path / "hill", pyproj.CRS("EPSG:2053"), westing, southing, HEIGHT)
+    assert read_surface(path, detrend=False).height.tolist() == HEIGHT.tolist()
+
+
+def test_a_unit_of_the_users_that_sets_the_projection_aside_is_warned_of(caplog):
+    assert read_surface(file(43), x_unit="m", height_unit="m").length == 150
+    assert "leave out x_unit" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("number", "read", "words"),
     [
@@ -205,6 +225,48 @@ def test_two_heights_are_refused_with_the_option_that_settles_it(tmp_path):
     with pytest.raises(InputError, match=r"set column to one of 0 \(bed\), 1 \(elevation\)"):
         read_netcdf(tmp_path, variables)
     assert read_netcdf(tmp_path, variables, column="bed").height[0, 0] == 100
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [
+        ({"elevation": (("t", "y", "x"), [HEIGHT.T, HEIGHT.T]), "ice": over_x_and_y(HEIGHT)}, "pick one time"),
+        ({"z": over_x_and_y(HEIGHT, long_name="Depth below sea level")}, "set depth"),
+        (
+            {
+                "Band1": over_x_and_y(HEIGHT),
+                "geoid": over_x_and_y(HEIGHT, standard_name="geoid_height_above_reference_ellipsoid"),
+            },
+            "set column",
+        ),
+        (
+            {
+                "z": over_x_and_y(HEIGHT, positive="up", grid_mapping="crs"),
+                "crs": ((), 0, pyproj.CRS("EPSG:32633+5715").to_cf()),
+            },
+            "set depth",
+        ),
+    ],
+)
+def test_a_doubtful_variable_is_refused_with_advice_that_works(variables, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        read_netcdf(tmp_path, variables)
+    settled = read_netcdf(tmp_path, variables, depth=False, column=0)
+    assert settled.height.tolist() == HEIGHT.tolist()
+
+
+def test_positions_need_not_be_their_dimensions_own_coordinates(tmp_path):
+    pd.DataFrame({"x": 30.0 * np.arange(6), "z": HEIGHT[:, 0]}).to_xarray().to_netcdf(tmp_path / "p.nc", engine="scipy")
+    assert read_profile(tmp_path / "p.nc").length == read_profile(tmp_path / "p.nc", x_column="X").length == 150
+    axes = {"x": ("i", *AXES["x"][1:]), "y": ("j", *AXES["y"][1:])}
+    surface = read_netcdf(tmp_path, {"z": (("i", "j"), HEIGHT, METRES)}, axes)
+    assert (surface.length, surface.width, surface.height.tolist()) == (150, 60, HEIGHT.tolist())
+
+
+def test_a_grid_mapping_whose_link_was_lost_still_counts(tmp_path):
+    at_60_north = AXES | {"y": ("y", 84e5 + AXES["y"][1], METRES)}
+    variables = {"z": over_x_and_y(HEIGHT), "crs": ((), 0, pyproj.CRS("EPSG:3857").to_cf())}
+    assert read_netcdf(tmp_path, variables, at_60_north).length == pytest.approx(75, rel=0.005)
 
 
 def test_axes_are_known_by_their_units_alone_and_may_differ_in_them(tmp_path):

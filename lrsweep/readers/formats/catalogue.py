@@ -1,4 +1,4 @@
-"""The table of formats. The first whose signature fits a file reads it."""
+"""The table of formats. The first whose signature fits a file reads it, and any other file is loose text."""
 
 import re
 from collections.abc import Callable
@@ -68,7 +68,7 @@ FORMATS = [
     Format(
         "Zygo", _says(r"\AZygo (XYZ|ASCII) Data File"), instruments.refusal("in Zygo's text format", ".dat or .datx")
     ),
-    # Its library takes the step for millimetres, where another has nanometres.
+    # Libraries disagree on the unit of this format's step: SurfaceTopography has millimetres, and another nanometres.
     Format("NanoFocus", _named(r"\.nms"), instruments.refusal("in NanoFocus's format", "X3P or SDF")),
     Format(
         "binary",

@@ -77,10 +77,16 @@ def _ground(crs: Any, x: Reals, y: Reals, to_system: Reals) -> _Ground:
     steps = np.abs([x[1] - x[0], y[1] - y[0]])
     to_angles = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
     degrees_in_a_unit = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
-    metres, azimuth = [], []
+
+    def in_degrees(points: Reals) -> Reals:
+        in_the_system = to_system @ points
+        return degrees_in_a_unit * np.array(to_angles.transform(*in_the_system))
+
+    ellipsoid, metres, azimuth = crs.get_geod(), [], []
     for step in np.diag(steps)[:, :, None]:
-        start, end = (np.array(to_angles.transform(*to_system @ (places + way * step))) for way in (-0.5, 0.5))
-        heading, _, distance = crs.get_geod().inv(*degrees_in_a_unit * start, *degrees_in_a_unit * end)
+        start, middle, end = (in_degrees(places + share * step) for share in (-0.5, 0, 0.5))
+        _, _, distance = ellipsoid.inv(*start, *end)
+        heading, _, _ = ellipsoid.inv(*middle, *end)  # both axes from one point, as north turns quickly near a pole
         metres.append(distance / step.sum())
         azimuth.append(heading)
     if not (np.array(metres)[:, 0] > 0).all():
@@ -104,7 +110,8 @@ def _to_scale(grid: Stated, ground: _Ground, nominal_metres: float | None) -> St
     if abs(np.cos(from_x_to_y)) > 2 * _MOST_QUIET_DISTORTION:
         angle = np.degrees(np.arccos(np.cos(from_x_to_y)))
         grid.notes.warn(f"its axes meet at {angle:.1f}° on the ground, so the map is sheared: reproject it to UTM")
-    x, y = scales[0] * grid.axes[0], np.copysign(scales[1], np.sin(from_x_to_y)) * grid.axes[1]
+    is_mirrored = np.sin(from_x_to_y) < 0
+    x, y = scales[0] * grid.axes[0], (-1 if is_mirrored else 1) * scales[1] * grid.axes[1]
     return grid._replace(axes=[x - x.min(), y - y.min()])
 
 
@@ -118,7 +125,10 @@ def _with_horizontal(grid: Stated, crs: Any, turn: Reals) -> Stated:
     unit = grid.x_unit or _as_unit(first_axis)
     size = unit_size(unit, any_factor=True) or first_axis.unit_conversion_factor
     ground = _ground(crs, x, y, size / first_axis.unit_conversion_factor * turn)
-    return _to_scale(grid, ground, size)._replace(x_unit=unit)
+    grid = _to_scale(grid, ground, size)._replace(x_unit=unit)
+    if any(axis.direction == "west" for axis in crs.axis_info):  # half a turn puts x east, as on other maps
+        return grid._replace(axes=[axis.max() - axis for axis in grid.axes])
+    return grid
 
 
 def _perhaps_in_degrees(grid: Stated, reading: Reading) -> Stated:
@@ -126,7 +136,8 @@ def _perhaps_in_degrees(grid: Stated, reading: Reading) -> Stated:
     (x, y), is_unknown = grid.axes, not (reading.x_unit or reading.height_unit or grid.x_unit)
     if is_unknown and x.min() >= -180 and x.max() <= 360 and np.abs(y).max() <= 90:
         rises = np.abs(np.diff(np.where(np.isin(grid.height, grid.marks), np.nan, grid.height), axis=0))
-        if np.isfinite(rises).any() and np.nanmean(rises) > ABSURD_SLOPE * abs(x[1] - x[0]):
+        slopes = rises / abs(x[1] - x[0])
+        if np.isfinite(slopes).any() and np.nanmean(slopes) > ABSURD_SLOPE:
             grid.notes.warn("took its positions for degrees, and its heights for metres: if not, set x_unit")
             return grid._replace(x_unit=DEGREES)
     return grid
@@ -148,9 +159,13 @@ def on_the_ground(
         grid.notes.warn("took no scale and no direction of its heights from its coordinate reference system")
         return grid
     grid = _with_vertical(grid, crs, reading)
-    if reading.x_unit or (horizontal := _horizontal(crs)).is_vertical:
+    horizontal = _horizontal(crs)
+    if horizontal.is_projected and reading.x_unit:  # that option is the way round a system that is wrong
+        grid.notes.warn("took its positions as they stand: leave out x_unit to undo any stretch of its projection")
+    if horizontal.is_vertical or reading.x_unit:
         return grid
     grid = _with_horizontal(grid, horizontal, turn)
+    # By custom, heights without a unit are in metres if the positions are. Beside feet they could be in either.
     return grid._replace(height_unit=grid.height_unit or (METRE if unit_size(grid.x_unit or "") == 1 else None))
 
 

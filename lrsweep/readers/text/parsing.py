@@ -49,7 +49,8 @@ def _refuse_numbers_that_may_be_metadata(columns: Sequence[Reals], lines: Sequen
     for row in reversed(range(min(MOST_METADATA_ROWS, size - 1))):
         values, following = np.array([column[row] for column in columns]), size - row - 1
         is_count = np.isin(values, following - np.arange(MOST_METADATA_ROWS - row)).any()
-        numbers_columns = row == 0 and len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all()
+        labels = values[1:] if np.isnan(values[0]) else values  # a column of row numbers may have none
+        numbers_columns = row == 0 and len(labels) > 1 and labels[0] in (0, 1) and (np.diff(labels) == 1).all()
         if (is_count or numbers_columns) and any(_is_off_trend(column[row:]) for column in columns):
             last = row + (following - int(values[0]) if is_count and len(values) == 1 else 0)
             what = "a count of the rows" if is_count else "the numbers of the columns"

@@ -1,0 +1,42 @@
+"""Tables as pandas saves them, with its own row numbers and headings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lrsweep import InputError, read_profile, read_surface
+
+X, Y = 10.0 * np.arange(14), 5.0 * np.arange(11)
+ROUGH = np.random.default_rng(0).normal(100, 0.3, (14, 11))
+
+
+def assert_is(surface, height):
+    assert (surface.length, surface.width) == pytest.approx((130, 50))
+    np.testing.assert_allclose(surface.height, height)
+
+
+@pytest.mark.parametrize(("index", "columns"), [("x", "y"), ("y", "x")])
+def test_a_pivot_table_either_way_round(index, columns, tmp_path):
+    rows = pd.DataFrame({"x": X.repeat(Y.size), "y": np.tile(Y, X.size), "z": ROUGH.ravel()})
+    rows.pivot(index=index, columns=columns, values="z").to_csv(tmp_path / "map.csv")
+    assert_is(read_surface(tmp_path / "map.csv", detrend=False), ROUGH)
+
+
+def test_the_numbers_of_a_matrixs_columns_are_no_heights(tmp_path):
+    pd.DataFrame(ROUGH.T).to_csv(tmp_path / "map.csv", index=False)
+    assert_is(read_surface(tmp_path / "map.csv", detrend=False, spacing=(10, 5)), ROUGH)
+
+
+def test_a_straight_edge_is_refused_with_advice_that_works(tmp_path):
+    height = np.vstack([100 + 0.1 * Y, ROUGH[1:]])
+    pd.DataFrame(height.T).to_csv(tmp_path / "map.csv", index=False)
+    with pytest.raises(InputError, match="set skip_lines to 0"):
+        read_surface(tmp_path / "map.csv", spacing=(10, 5))
+    assert_is(read_surface(tmp_path / "map.csv", detrend=False, spacing=(10, 5), skip_lines=0), height)
+
+
+def test_a_profiles_numbered_heading_is_refused_with_advice_that_works(tmp_path):
+    pd.DataFrame(np.column_stack([X, ROUGH[:, 0]])).to_csv(tmp_path / "profile.csv")
+    with pytest.raises(InputError, match="set skip_lines to 1"):
+        read_profile(tmp_path / "profile.csv")
+    np.testing.assert_allclose(read_profile(tmp_path / "profile.csv", detrend=False, skip_lines=1).height, ROUGH[:, 0])
