@@ -15,7 +15,8 @@ from lrsweep.sweep.critical import WIDEST_STEP
 
 HEIGHT = "rms_height"
 NAMES = tuple(f"critical_rms_height{end}" for end in ("", "_low", "_high"))
-CAPTION = "The orange line is the median rms height at which the series' ρ reaches 1, with its 95% interval."
+_CAPTION = "The orange line is the median rms height at which the series' ρ reaches 1, with its 95% interval."
+_OF_AN_OPEN_INTERVAL = " An interval that leaves the swept heights is open, for want of surfaces or heights."
 _COLOUR = "#E8590C"
 _MOST_SENTENCES = 4
 _BEYOND = {"above": "above the greatest", "below": "below the least"}
@@ -29,6 +30,12 @@ def _medians_in_view(sweep: xr.Dataset) -> xr.DataArray:
 
 def can_be_drawn(sweep: xr.Dataset, shown: Sequence[str]) -> bool:
     return NAMES[0] in sweep and HEIGHT in shown and bool(_medians_in_view(sweep).notnull().any())
+
+
+def caption(sweep: xr.Dataset) -> str:
+    low, high = (sweep[name].compute() for name in NAMES[1:])
+    is_open = _medians_in_view(sweep).notnull() & ((low <= 0) | np.isinf(high))
+    return _CAPTION + (_OF_AN_OPEN_INTERVAL if is_open.any() else "")
 
 
 def tells_all(sweep: xr.Dataset) -> bool:
@@ -57,6 +64,14 @@ def _at(values: xr.DataArray, place: Mapping[str, Any], size: int) -> Reals:
     return np.broadcast_to(values.sel({dim: at for dim, at in place.items() if dim in values.dims}).squeeze(), size)
 
 
+def crossed_columns(sweep: xr.Dataset, shown: Sequence[str], place: Mapping[str, Any]) -> np.ndarray:
+    """Tell which columns of a map have an interval drawn along their middle."""
+    count = sweep.sizes[shown[1]]
+    if shown[0] != HEIGHT:
+        return np.zeros(count, dtype=bool)
+    return np.isfinite(_at(_medians_in_view(sweep), place, count))
+
+
 def draw_on_a_map(axes: Axes, sweep: xr.Dataset, shown: Sequence[str], place: Mapping[str, Any]) -> None:
     (other,) = set(shown) - {HEIGHT}
     axis = Axis.of(sweep, other)
@@ -75,8 +90,10 @@ def draw_on_a_map(axes: Axes, sweep: xr.Dataset, shown: Sequence[str], place: Ma
 def draw_on_a_plot(axes: Axes, sweep: xr.Dataset, place: Mapping[str, Any]) -> None:
     median, low, high = (_at(each, place, 1).item() for each in positions(sweep))
     if np.isfinite(median):
+        along_the_foot = axes.get_xaxis_transform()
+        axes.plot([low, high], [0.04, 0.04], color=_COLOUR, linewidth=1, transform=along_the_foot)
         axes.axvline(median, color=_COLOUR, linewidth=1.3)
-        axes.axvspan(low, high, color=_COLOUR, alpha=0.12, linewidth=0)
+        axes.set_xlim(*Axis.of(sweep, HEIGHT).edges[[0, -1]])
 
 
 def _height_words(sweep: xr.Dataset, column: xr.Dataset) -> str:

@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from lrsweep.flags import flag_names, union
+from lrsweep.flags import Flag, flag_names, union
 from lrsweep.labels import decibels
 from lrsweep.report.canvas import OwnAxes, label_outer_panels, panels_on
 from lrsweep.report.layout import ensemble_note, panels
@@ -17,6 +17,7 @@ from lrsweep.sweep.doubts import direction_flags
 
 _RANGE_DB = 25
 _MOST_PANELS = 6
+_VEIL = ListedColormap([(0.7, 0.85, 1.0, 0.75)])  # a colour that the scale lacks, through which the level still shows
 
 
 def _edges(angles: xr.DataArray, lowest: float) -> np.ndarray:
@@ -25,16 +26,34 @@ def _edges(angles: xr.DataArray, lowest: float) -> np.ndarray:
     return np.radians(np.clip((padded[1:] + padded[:-1]) / 2, lowest, lowest + 180))
 
 
-def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
+def _corners(cell: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Give the corners of the directions' bins, as direction cosines along x and y."""
     beta, phi = np.meshgrid(_edges(cell["scattering_angle"], 0), _edges(cell["transverse_angle"], -90), indexing="ij")
-    level = np.maximum(decibels(cell["incoherent_bistatic"].values.reshape(np.subtract(beta.shape, 1))), -300)
-    mesh = axes.pcolormesh(np.cos(beta) * np.cos(phi), np.sin(phi), level, norm=norm, cmap="magma", rasterized=True)
+    return np.cos(beta) * np.cos(phi), np.sin(phi)
+
+
+def _flags_to_name(sweep: xr.Dataset) -> int:
+    """Give the flags that a panel names. Levels under the floor are veiled instead."""
+    return union(direction_flags(sweep).values) & ~Flag.NEAR_FLOOR
+
+
+def _veil_below_floor(axes: Axes, cell: xr.Dataset) -> None:
+    x, y = _corners(cell)
+    below = cell["below_floor"].values.reshape(np.subtract(x.shape, 1))
+    axes.pcolormesh(x, y, np.ma.masked_where(~below, below), cmap=_VEIL, rasterized=True)
+
+
+def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
+    x, y = _corners(cell)
+    level = np.maximum(decibels(cell["incoherent_bistatic"].values.reshape(np.subtract(x.shape, 1))), -300)
+    mesh = axes.pcolormesh(x, y, level, norm=norm, cmap="magma", rasterized=True)
+    _veil_below_floor(axes, cell)
     specular = np.cos(np.radians(cell["grazing_angle"].item()))
     axes.plot(specular, 0, "+", color="#56E9E0", markersize=9)
     axes.plot(-specular, 0, "o", color="#56E9E0", markersize=13, markerfacecolor="none")
     axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     axes.set(aspect="equal", xlim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
-    if raised := union(direction_flags(cell).values):
+    if raised := _flags_to_name(cell):
         warn_on(axes, f"flagged: {flag_names(raised)}")
     return mesh
 
@@ -42,8 +61,10 @@ def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
 def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     layout = panels(sweep, (), _MOST_PANELS, extra=["grazing_angle", *{"received"} & set(sweep.dims)])
     note = f"The ring is the way back to the source, and + is specular. {layout.note} {ensemble_note(sweep)}"
-    room_for_a_warning = 0.45 if direction_flags(sweep).any() else 0
-    size = (2.7, 2.7 + 1.5 * room_for_a_warning)
+    if sweep["below_floor"].any():
+        note += " Directions in pale blue are below the numerical floor, and may be noise."
+    room_for_a_warning = 0.45 if _flags_to_name(sweep) else 0
+    size = (2.7, 2.85 + 1.5 * room_for_a_warning)
     figure, drawn = panels_on(own, len(layout.places), layout.columns, "Mean incoherent cross-section", note, size)
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))
     for axes, place in zip(drawn, layout.places, strict=True):

@@ -105,7 +105,7 @@ def _maps(
     is_bounded = boundary.can_be_drawn(sweep, shown)
     layers = [layer._replace(has_boundary=is_bounded and layer.has_boundary) for layer in layers]
     of_contour = captions.of_contour if any(_has_outline(sweep, layer) for layer in layers) else ""
-    of_boundary = boundary.CAPTION if any(layer.has_boundary for layer in layers) else ""
+    of_boundary = boundary.caption(sweep) if any(layer.has_boundary for layer in layers) else ""
     note = " ".join(filter(None, [captions.on_maps, of_boundary, of_contour, layout.note, ensemble_note(sweep)]))
     cells = list(product(layout.places, layers))
     if len(layers) > 1 and len(layout.places) > 1 and len(layers) % columns:  # each place keeps a column to itself
@@ -124,7 +124,8 @@ def _maps(
             numbers = grid if layer.numbers is None else _slice(layer.numbers, place, shown)
             x, y = ((axis.edges[1:] + axis.edges[:-1]) / 2 for axis in (across, up))
             if layer.has_boundary and shares[1] > _WIDE_SHARE:
-                x = (across.edges[:-1] + np.minimum(x, across.positions)) / 2
+                to_the_left = (across.edges[:-1] + np.minimum(x, across.positions)) / 2
+                x = np.where(boundary.crossed_columns(sweep, shown, place), to_the_left, x)
             _write_numbers(axes, x, y, numbers, colours, layer)
         if layer.radius is not None and _has_outline(sweep, layer):
             _outline(axes, up, across, _slice(layer.radius, place, shown))
@@ -200,7 +201,8 @@ def _plots(
     """Along the one axis that varies. If none does, the layers stand side by side."""
     layout, scale = _layout(sweep, varying, _MOST_PLOTS, layers), layers[0].scale
     is_bounded = boundary.can_be_drawn(sweep, varying) and any(layer.has_boundary for layer in layers)
-    note = " ".join(filter(None, [captions.on_lines, boundary.CAPTION * is_bounded, layout.note, ensemble_note(sweep)]))
+    of_boundary = boundary.caption(sweep) if is_bounded else ""
+    note = " ".join(filter(None, [captions.on_lines, of_boundary, layout.note, ensemble_note(sweep)]))
     figure, drawn = panels_on(own, len(layout.places), layout.columns, captions.title, note, (3.2, 2.3), sharey=True)
     for axes, place in zip(drawn, layout.places, strict=True):
         if varying:

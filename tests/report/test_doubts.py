@@ -96,6 +96,19 @@ def test_the_report_gives_no_level_that_is_under_the_floor_as_its_answer(tmp_pat
     assert f"runs from {sound.min():.1f} to {sound.max():.1f} dB" in (tmp_path / "report.html").read_text()
 
 
+def test_a_hemisphere_veils_just_the_directions_under_the_floor(tmp_path):
+    surface = {"length": 10, "width": 10, "rms_height": 0.02, "correlation_length": 1}
+    directions = {"scattering_angle": [10, 45, 75, 90, 120], "transverse_angle": [-60, 0, 30]}
+    config = {"surface": surface, "incident": {"grazing_angle": 75}, "cross_section": directions, "realizations": 2}
+    sweep = sweep_here({**config, "compute": "cross_sections", "numerics": {"points_per_wavelength": 4}}, tmp_path)
+    below = sweep.below_floor.isel(boundary=0).squeeze().values
+    assert 0 < below.sum() < below.size
+    figure = drawn(sweep, "hemispheres")
+    _, veil = figure.axes[0].collections
+    assert (~veil.get_array().mask).tolist() == below.tolist()
+    assert "below the numerical floor" in words_in(figure)
+
+
 def test_scattering_says_the_same_in_python_and_in_the_terminal(here):
     given = {"rms_height": 0.02, "correlation_length": 20, "length": 32, "max_realizations": 4, "dimensions": 2}
     with pytest.warns(AccuracyWarning) as said:

@@ -66,6 +66,14 @@ def test_it_reaches_the_answer_the_table_and_the_maps(tmp_path):
     assert not lrsweep.plot(sweep, "divergence", rms_height=[1.25, 1.5]).axes[0].lines  # as it lies below those
     cut = lrsweep.plot(sweep, "divergence", correlation_length=1.2).axes[0]
     assert cut.lines[-1].get_xdata()[0] == pytest.approx(critical[0])
+    for high, is_open in ((1.4, False), (np.inf, True)):
+        sweep["critical_rms_height_low"] = xr.full_like(sweep.critical_rms_height, 0.6)
+        sweep["critical_rms_height_high"] = xr.full_like(sweep.critical_rms_height, high)
+        figure = lrsweep.plot(sweep, "divergence", correlation_length=1.2)
+        assert list(figure.axes[0].lines[-2].get_xdata()) == pytest.approx(
+            [0.6, min(high, figure.axes[0].get_xlim()[1])]
+        )
+        assert ("is open" in " ".join(" ".join(each.get_text() for each in figure.texts).split())) == is_open
 
 
 @pytest.mark.slow
