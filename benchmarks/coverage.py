@@ -19,6 +19,7 @@ from lrsweep.sweep.sampled import amplitude_of
 
 ROW, LONG_ROW, MOST_RUNS, CENTRE = 3000, 6000, 100, 6
 MOST_ERROR_OF_A_PLAIN_MEAN_DB = 0.2
+LOBE_HALF_WIDTH, LOBE_STEP = 15, 0.5  # degrees
 COMMON = {"compute": "cross_sections", "incident": {"grazing_angle": 50}, "adaptive": {"precision_db": 0.5}}
 
 
@@ -70,16 +71,33 @@ def long_average(plan: Plan, row: dict[str, np.ndarray]) -> tuple[float, float]:
 
 
 def plain_shares(row: dict[str, np.ndarray]) -> dict[str, float]:
-    """Give the shares of the power from the whole row, with no control. A perfect reflector emits nothing."""
-    specular = amplitude_of(row, "specular")
-    coherent = abs(specular.mean()) ** 2 - specular.var() / specular.size
+    """Give the shares of the power from the whole row, with no control. A perfect reflector emits nothing.
+
+    These surfaces stand for themselves, so their coherent power is that of the whole specular lobe.
+    """
+    lobe = amplitude_of(row, "amplitude")[:, 0]
+    per_radian = np.abs(lobe.mean(axis=0)) ** 2 - lobe.var(axis=0, ddof=1) / len(lobe)
+    coherent = per_radian.sum() * np.radians(LOBE_STEP)
     return {"emissivity": 1 - row["reflectivity"].mean(), "coherent_reflectivity": max(coherent, 0)}
+
+
+def by_eckart(kind: dict[str, Any]) -> float:
+    """Give a gentle, perfect reflector's coherent power, where that is far below the noise of any plain mean."""
+    rise = 4 * np.pi * np.sin(np.radians(kind["incident"]["grazing_angle"]))
+    return float(np.exp(-((rise * kind["surface"]["rms_height"]) ** 2)))
+
+
+def plan_with_the_lobe(kind: dict[str, Any]) -> Plan:
+    config = merged(COMMON, kind)
+    specular = config["incident"]["grazing_angle"]
+    lobe = {"start": specular - LOBE_HALF_WIDTH, "stop": specular + LOBE_HALF_WIDTH, "step": LOBE_STEP}
+    return Plan(parse_config(merged(config, {"cross_section": {"scattering_angle": lobe}})))
 
 
 def main() -> None:
     covers, of_shares = [], {name: [] for name in SHARES}
     for name, kind in KINDS.items():
-        plan = Plan(parse_config(merged(COMMON, kind)))
+        plan = plan_with_the_lobe(kind)
         row = row_of(plan, LONG_ROW if "sloping" in name else ROW)
         taken = list(islice(runs(plan, row), MOST_RUNS))
         found, surfaces = [means(plan, run) for run in taken], np.array([len(run[0]["reflectivity"]) for run in taken])
@@ -93,7 +111,8 @@ def main() -> None:
         target(f"{name}: share of the intervals that cover", float(is_covered.mean()), least=0.9)
         if name.startswith("soil"):
             target(f"{name}: surfaces, over those of a plain average", surfaces.mean() / plain, most=1 / 8)
-        for share, true_value in plain_shares(row[0]).items():
+        true_shares = plain_shares(row[0]) | ({"coherent_reflectivity": by_eckart(kind)} if "sloping" in name else {})
+        for share, true_value in true_shares.items():
             if share != "emissivity" or "material" in kind:
                 value, error = np.transpose([run[share] for run in found])
                 of_shares[share] += list(is_covered := np.abs(value - true_value) <= error)

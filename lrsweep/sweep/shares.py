@@ -10,6 +10,7 @@ from lrsweep.labels import POLARISATION_NAMES
 from lrsweep.physics.beam_spread import reflectivity_of_spread
 from lrsweep.physics.control import specular_rise
 from lrsweep.physics.models.roughness import roughness_of
+from lrsweep.physics.settings import Settings
 from lrsweep.support.arrays import Complexes, Reals
 from lrsweep.support.intervals import half_width_with_bias
 from lrsweep.support.regression import controlled_mean
@@ -43,7 +44,7 @@ class Reflections(NamedTuple):
     reflectivity_correction: Correction
     solver_bias: float  # of a reflectivity
     bias_is_specular: bool  # on a cell it lies in each order alike, so a faint diffuse part has little of it
-    added_to_coherent: float = 0  # what the spread of a beam adds to the reflection of its central wave
+    beam_correction: Correction = Correction(0, 0)  # from its central wave's coherent power to the whole beam's
 
 
 def _own(finished: Finished, name: str) -> Complexes:
@@ -95,6 +96,17 @@ def _from_cells(plan: Plan, finished: Finished, angle_index: int, angle: float) 
     )
 
 
+def _beam_correction(settings: Settings, sides: tuple[float, ...], angle: float, specular: Complexes) -> Correction:
+    """Allow for the plane's reflectivity and the fading, which vary across the beam. Each has its own error."""
+    of_central_wave, of_whole_beam = reflectivity_of_spread(settings, sides, angle)
+    coherent_share = min(1, abs(specular.mean()) ** 2 / max(of_central_wave, 1e-12))
+    faded_central, faded_beam = reflectivity_of_spread(settings, sides, angle, coherent_share)
+    added, by_the_plane = faded_beam - faded_central, coherent_share * (of_whole_beam - of_central_wave)
+    # Roughness also reshapes the reflectivity near a critical angle, the more so as it takes more of the power.
+    relative_bias = _BIAS_OF_THE_BEAM + 1 - coherent_share
+    return Correction(added, relative_bias * (abs(by_the_plane) + abs(added - by_the_plane)))
+
+
 def _from_patches(plan: Plan, finished: Finished, angle_index: int, angle: float) -> Reflections:
     """The specular field is that of the beam's central wave, and the reflectivity is that of all its waves."""
     cell, sides, spectrum = finished.cell, plan.sides(finished.cell), plan.spectrum(finished.cell)
@@ -109,7 +121,6 @@ def _from_patches(plan: Plan, finished: Finished, angle_index: int, angle: float
         # The control lacks the phase of the reflection, which its covariance with the solved field has.
         control *= np.exp(1j * np.angle(np.vdot(control - control.mean(), specular)))
     is_endless = bool(plan.target_spectrum(cell))  # otherwise the surfaces stand for themselves, under their own beam
-    coherent_share = min(1, abs(specular.mean()) ** 2 / max(of_central_wave, 1e-12))
     return Reflections(
         reflectivity=finished["reflectivity"][:, angle_index],
         specular=specular,
@@ -120,7 +131,7 @@ def _from_patches(plan: Plan, finished: Finished, angle_index: int, angle: float
         reflectivity_correction=Correction(-spread if is_endless else 0, _BIAS_OF_THE_BEAM * abs(spread)),
         solver_bias=_LEAST_SOLVER_BIAS + _imbalance(finished, angle_index),
         bias_is_specular=False,
-        added_to_coherent=0 if is_endless else spread * coherent_share,
+        beam_correction=Correction(0, 0) if is_endless else _beam_correction(cell.settings, sides, angle, specular),
     )
 
 
@@ -150,9 +161,10 @@ def _estimates(found: Reflections, has_material: bool) -> dict[str, float]:
     mean = complex(along, across) / turn + found.specular_correction.added
     # The square of a noisy mean is too high by that mean's variance, which is about a quarter of its squared interval.
     noise = (along_error**2 + across_error**2) / 4
-    coherent = float(np.clip(abs(mean) ** 2 - noise + found.added_to_coherent, 0, reflectivity))
+    coherent = float(np.clip(abs(mean) ** 2 - noise + found.beam_correction.added, 0, reflectivity))
     power_per_field, all_reflected = 2 * abs(mean), max(reflectivity, 1e-12)
     coherent_bias = power_per_field * field_bias + found.solver_bias * min(1, abs(mean) / math.sqrt(all_reflected))
+    coherent_bias += found.beam_correction.allowance
     sine_of_phase_error = _with_bias(across_error, field_bias + found.solver_bias) / max(abs(mean), 1e-300)
 
     # To first order in their fluctuations, each surface's diffuse power is its reflectivity less its field's part.

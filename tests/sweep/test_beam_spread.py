@@ -1,0 +1,37 @@
+"""The coherent power of a whole beam, which differs from its central wave's near a critical angle."""
+
+import numpy as np
+import pytest
+
+from lrsweep.physics.beam_spread import reflectivity_of_spread
+from lrsweep.physics.settings import Settings
+from lrsweep.sweep.sampled import amplitude_of
+from tests.helpers import sweep_here
+
+
+def test_a_beam_fades_by_the_mean_of_eckarts_formula_over_its_waves():
+    settings, angle, height = Settings(), np.radians(30), 0.35
+    k, width = settings.wavenumber, settings.beam_width_on(48)
+    angles = angle + np.linspace(-0.3, 0.3, 2001)
+    power = np.exp(-((k * width * (np.cos(angles) - np.cos(angle))) ** 2) / 2) * np.sin(angles) ** 2
+    eckart = np.exp(-((2 * k * height * np.sin(angles)) ** 2))
+    central, whole = reflectivity_of_spread(settings, (48,), 30, eckart[1000])
+    assert central == pytest.approx(eckart[1000])
+    assert whole == pytest.approx(np.average(eckart, weights=power), rel=0.003)
+    assert whole > 1.1 * central
+
+
+def test_the_interval_on_sand_holds_the_power_of_the_specular_lobe(tmp_path):
+    config = {
+        "compute": "cross_sections",
+        "realizations": 48,
+        "surface": {"length": 48, "rms_height": 0.08, "correlation_length": 0.4},
+        "material": {"density": 1.9, "sound_speed": 1.15, "attenuation": 0.8},
+        "incident": {"grazing_angle": 32},
+        "cross_section": {"scattering_angle": {"start": 17, "stop": 47, "step": 0.5}},
+    }
+    sweep = sweep_here(config, tmp_path).squeeze()
+    of_the_lobe = sweep.coherent_bistatic.sum().item() * np.radians(0.5)
+    of_its_middle = abs(amplitude_of(sweep, "specular").mean().item()) ** 2
+    assert of_the_lobe > 1.04 * of_its_middle
+    assert abs(sweep.coherent_reflectivity - of_the_lobe) < sweep.coherent_reflectivity_error < 0.01
