@@ -1,7 +1,7 @@
 """How often the interval of the mean backscatter covers a long average, with the sweep's own stopping rule.
 
 For each kind of surface a long row of cases is solved. Runs take their cases from it one after another, so that they
-share none, and the long average is that of the whole row. The emissivity and the coherent reflectivity are tested too.
+share none, and the long average is that of the whole row. The three shares of the power are tested too.
 It takes about a quarter of an hour on two cores.
 """
 
@@ -70,15 +70,19 @@ def long_average(plan: Plan, row: dict[str, np.ndarray]) -> tuple[float, float]:
     return 10 * np.log10(mean), (error_of_one / plan.config.adaptive.precision_db) ** 2
 
 
-def plain_shares(row: dict[str, np.ndarray]) -> dict[str, float]:
-    """Give the shares of the power from the whole row, with no control. A perfect reflector emits nothing.
-
-    These surfaces stand for themselves, so their coherent power is that of the whole specular lobe.
-    """
+def power_of_the_lobe(row: dict[str, np.ndarray]) -> float:
+    """Give the coherent power of surfaces that stand for themselves, which is that of the whole specular lobe."""
     lobe = amplitude_of(row, "amplitude")[:, 0]
     per_radian = np.abs(lobe.mean(axis=0)) ** 2 - lobe.var(axis=0, ddof=1) / len(lobe)
-    coherent = per_radian.sum() * np.radians(LOBE_STEP)
-    return {"emissivity": 1 - row["reflectivity"].mean(), "coherent_reflectivity": max(coherent, 0)}
+    return max(per_radian.sum() * np.radians(LOBE_STEP), 0)
+
+
+def plain_shares(kind: dict[str, Any], row: dict[str, np.ndarray], coherent: float) -> dict[str, float]:
+    """Give the shares of the power from the whole row, with no control. A perfect reflector emits nothing."""
+    if "material" not in kind:
+        return {"coherent_reflectivity": coherent, "diffuse_reflectivity": 1 - coherent}
+    reflected = row["reflectivity"].mean()
+    return dict(zip(SHARES, (1 - reflected, coherent, reflected - coherent), strict=True))
 
 
 def by_eckart(kind: dict[str, Any]) -> float:
@@ -111,12 +115,11 @@ def main() -> None:
         target(f"{name}: share of the intervals that cover", float(is_covered.mean()), least=0.9)
         if name.startswith("soil"):
             target(f"{name}: surfaces, over those of a plain average", surfaces.mean() / plain, most=1 / 8)
-        true_shares = plain_shares(row[0]) | ({"coherent_reflectivity": by_eckart(kind)} if "sloping" in name else {})
-        for share, true_value in true_shares.items():
-            if share != "emissivity" or "material" in kind:
-                value, error = np.transpose([run[share] for run in found])
-                of_shares[share] += list(is_covered := np.abs(value - true_value) <= error)
-                print(f"  {share}: {is_covered.sum()} cover, with a mean half-width of {error.mean():.2g}")
+        coherent = by_eckart(kind) if "sloping" in name else power_of_the_lobe(row[0])
+        for share, true_value in plain_shares(kind, row[0], coherent).items():
+            value, error = np.transpose([run[share] for run in found])
+            of_shares[share] += list(is_covered := np.abs(value - true_value) <= error)
+            print(f"  {share}: {is_covered.sum()} cover, with a mean half-width of {error.mean():.2g}")
     for share, is_covered in of_shares.items():
         target(f"{share}: share of {len(is_covered)} intervals that cover", float(np.mean(is_covered)), least=0.9)
     target("independent runs", len(covers), least=200)

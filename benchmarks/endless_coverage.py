@@ -1,6 +1,6 @@
 """How often the interval from periodic cells covers a long average on cells twice as wide, in each channel.
 
-It does the same for the emissivity and the coherent reflectivity.
+It does the same for the emissivity, and for the coherent and the diffuse reflectivity.
 For each kind of surface a long row of cells is solved, of the size that `scattering` chooses. Runs take their cells
 from it one after another, and stop by the sweep's own rule. It takes about half an hour on two cores.
 """

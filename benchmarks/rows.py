@@ -16,7 +16,7 @@ from lrsweep.sweep.precision import estimate, is_precise
 from lrsweep.sweep.shares import shares_of
 
 Row = list[dict[str, np.ndarray]]  # for each polarisation, the variables of its cases
-SHARES = ("emissivity", "coherent_reflectivity")
+SHARES = ("emissivity", "coherent_reflectivity", "diffuse_reflectivity")
 
 
 class Finished(dict[str, np.ndarray]):

@@ -163,14 +163,14 @@ def _estimates(found: Reflections, has_material: bool) -> dict[str, float]:
     noise = (along_error**2 + across_error**2) / 4
     coherent = float(np.clip(abs(mean) ** 2 - noise + found.beam_correction.added, 0, reflectivity))
     power_per_field, all_reflected = 2 * abs(mean), max(reflectivity, 1e-12)
-    coherent_bias = power_per_field * field_bias + found.solver_bias * min(1, abs(mean) / math.sqrt(all_reflected))
-    coherent_bias += found.beam_correction.allowance
+    bias_of_corrections = power_per_field * field_bias + found.beam_correction.allowance
+    coherent_bias = bias_of_corrections + found.solver_bias * min(1, abs(mean) / math.sqrt(all_reflected))
     sine_of_phase_error = _with_bias(across_error, field_bias + found.solver_bias) / max(abs(mean), 1e-300)
 
     # To first order in their fluctuations, each surface's diffuse power is its reflectivity less its field's part.
     diffuse_control = found.reflectivity_control - power_per_field * found.fading * control.real
     _, diffuse_error = controlled_mean(found.reflectivity - power_per_field * field.real, diffuse_control)
-    diffuse_bias = math.hypot(reflectivity_bias, power_per_field * field_bias)
+    diffuse_bias = math.hypot(reflectivity_bias, bias_of_corrections)
     diffuse_bias += found.solver_bias * (1 - coherent / all_reflected if found.bias_is_specular else 1)
     has_phase = sine_of_phase_error < 1 and coherent > 0
     return {

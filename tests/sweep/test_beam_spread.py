@@ -21,7 +21,8 @@ def test_a_beam_fades_by_the_mean_of_eckarts_formula_over_its_waves():
     assert whole > 1.1 * central
 
 
-def test_the_interval_on_sand_holds_the_power_of_the_specular_lobe(tmp_path):
+@pytest.fixture(scope="module")
+def sand(tmp_path_factory):
     config = {
         "compute": "cross_sections",
         "realizations": 48,
@@ -30,8 +31,32 @@ def test_the_interval_on_sand_holds_the_power_of_the_specular_lobe(tmp_path):
         "incident": {"grazing_angle": 32},
         "cross_section": {"scattering_angle": {"start": 17, "stop": 47, "step": 0.5}},
     }
+    return sweep_here(config, tmp_path_factory.mktemp("sand")).squeeze()
+
+
+def power_of_the_lobe(sweep):
+    return sweep.coherent_bistatic.sum().item() * np.radians(0.5)
+
+
+def test_the_interval_on_sand_holds_the_power_of_the_specular_lobe(sand):
+    of_its_middle = abs(amplitude_of(sand, "specular").mean().item()) ** 2
+    assert power_of_the_lobe(sand) > 1.04 * of_its_middle
+    assert abs(sand.coherent_reflectivity - power_of_the_lobe(sand)) < sand.coherent_reflectivity_error < 0.01
+
+
+def test_the_diffuse_interval_on_sand_holds_the_rest_of_the_reflected_power(sand):
+    rest = sand.reflectivity.mean().item() - power_of_the_lobe(sand)
+    assert abs(sand.diffuse_reflectivity - rest) < sand.diffuse_reflectivity_error < 0.02
+
+
+def test_a_perfect_reflectors_diffuse_share_is_no_surer_than_its_coherent_one(tmp_path):
+    config = {
+        "compute": "cross_sections",
+        "realizations": 16,
+        "boundary": "dirichlet",
+        "surface": {"length": 32, "rms_height": 0.25, "correlation_length": 3},
+        "incident": {"grazing_angle": 30},
+    }
     sweep = sweep_here(config, tmp_path).squeeze()
-    of_the_lobe = sweep.coherent_bistatic.sum().item() * np.radians(0.5)
-    of_its_middle = abs(amplitude_of(sweep, "specular").mean().item()) ** 2
-    assert of_the_lobe > 1.04 * of_its_middle
-    assert abs(sweep.coherent_reflectivity - of_the_lobe) < sweep.coherent_reflectivity_error < 0.01
+    assert (sweep.diffuse_reflectivity + sweep.coherent_reflectivity).item() == pytest.approx(1)
+    assert sweep.diffuse_reflectivity_error >= sweep.coherent_reflectivity_error
