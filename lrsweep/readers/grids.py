@@ -9,9 +9,9 @@ from lrsweep.errors import InputError
 from lrsweep.readers import metadata
 from lrsweep.readers.columns import chosen, is_ordered, measurements, only_height, role, with_role, without
 from lrsweep.readers.options import Reading
-from lrsweep.readers.table import Column, Notes, Table
+from lrsweep.readers.table import Column, Notes, Table, is_numbering
 from lrsweep.readers.text.headings import unit_in
-from lrsweep.readers.text.numbers import is_number, read_number
+from lrsweep.readers.text.numbers import is_number, read_number, refuse_ambiguous_commas
 from lrsweep.support.arrays import Reals
 
 _LEAST_FILLED = 0.7  # of a grid's points, for rows to count as one
@@ -129,10 +129,6 @@ def _steps_evenly(values: Reals) -> bool:
     return steps.size > 1 and bool(np.ptp(steps) < 0.02 * abs(steps.mean()))
 
 
-def _is_numbering(values: Reals) -> bool:
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
 def _has_positions_on_top(matrix: Reals) -> bool:
     """Tell whether the first row steps evenly, where the mean of the others does not."""
     return _steps_evenly(matrix[0, 1:]) and not _steps_evenly(np.nan_to_num(matrix[1:, 1:]).mean(axis=0))
@@ -140,13 +136,13 @@ def _has_positions_on_top(matrix: Reals) -> bool:
 
 def _without_borders(matrix: Reals, reading: Reading, notes: Notes) -> tuple[Reals, Reals | None, Reals | None]:
     """Give the heights, and any positions in the first row and column. A border that only counts is dropped."""
-    may_have_a_heading = reading.steps and len(matrix) > 2 and not _is_numbering(matrix[1:, 0])
-    if may_have_a_heading and _is_numbering(matrix[0]) and _has_positions_on_top(matrix):
+    may_have_a_heading = reading.steps and len(matrix) > 2 and not is_numbering(matrix[1:, 0])
+    if may_have_a_heading and is_numbering(matrix[0]) and _has_positions_on_top(matrix):
         notes.warn("took the first row for the numbers of the columns")
         matrix = matrix[1:]
     top, side = _has_positions_on_top(matrix), _has_positions_on_top(matrix.T)
     across, down, inner = matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:]
-    if top and side and _is_numbering(across) and _is_numbering(down):
+    if top and side and is_numbering(across) and is_numbering(down):
         notes.warn("took the first row and column for mere numbering")
         return inner, None, None
     if reading.skip_lines == 0 and reading.steps:  # the user vouches that all of it is heights
@@ -166,11 +162,14 @@ def _without_borders(matrix: Reals, reading: Reading, notes: Notes) -> tuple[Rea
 def _pivoted_grid(table: Table, reading: Reading) -> Grid | None:
     """Read a pivot table, whose corner names the axis in its first column, and whose other headings are positions."""
     corner, *others = table.columns
-    across = [read_number(column.name, reading.decimal or ".") for column in others]
+    across = [read_number(column.name, table.decimal) for column in others]
     if role(corner.name) not in _OTHER_AXIS or not all(map(is_number, across)):
         return None
     other = Column(0, _OTHER_AXIS[role(corner.name)], corner.unit, np.array(across, dtype=float))
     matrix = np.column_stack([column.values for column in others])
+    rows_show_the_mark = any((column.values % 1 > 0).any() for column in table.columns)
+    if not reading.decimal and not rows_show_the_mark:
+        refuse_ambiguous_commas([column.name for column in others])
     table.notes.append(f"took column {corner.label} and the headings of the others for the positions")
     if role(corner.name) in ("x", "longitude"):
         return Grid(corner, other, Column(0, "", None, matrix))

@@ -25,6 +25,11 @@ def thinned(values: np.ndarray) -> np.ndarray:
     return values[:: max(1, values.size // 50_000) | 1]
 
 
+def is_numbering(values: Reals) -> bool:
+    """Tell whether the values merely count, from 0 or from 1."""
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
 class Notes(list[str]):
     """How a file was understood. The warnings among them say that something was lost, changed or looks odd."""
 
@@ -55,5 +60,6 @@ class Table(NamedTuple):
     pause: str = ""  # the first line within the data that may start another series
     short_row: str = ""  # the first line with too few cells
     empty_row: str = ""  # the first line that follows a row of empty cells
+    decimal: str = "."  # the mark that its text uses
     arrays: Mapping[str, np.ndarray] = {}  # of a binary file, by name
     rows_run_along: str = "y"  # the axis that a matrix's first index follows, by the format's custom

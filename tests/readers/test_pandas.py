@@ -22,6 +22,25 @@ def test_a_pivot_table_either_way_round(index, columns, tmp_path):
     assert_is(read_surface(tmp_path / "map.csv", detrend=False), ROUGH)
 
 
+@pytest.mark.parametrize("step", [0.5, 0.125])
+def test_a_pivot_tables_headings_have_the_decimal_mark_of_its_rows(step, tmp_path):
+    y = 1 + step * np.arange(Y.size)  # a heading of 1,125 might pass for over a thousand
+    table = pd.DataFrame(ROUGH, index=pd.Index(X, name="x"), columns=y)
+    table.to_csv(tmp_path / "map.csv", sep=";", decimal=",", float_format="%.3f")
+    surface = read_surface(tmp_path / "map.csv", detrend=False)
+    assert (surface.length, surface.width) == pytest.approx((130, 10 * step))
+    np.testing.assert_allclose(surface.height, ROUGH, atol=1e-3)
+
+
+def test_a_pivot_table_of_whole_heights_must_say_what_the_commas_in_its_headings_are(tmp_path):
+    heights, y = np.round(10 * ROUGH).astype(int), 1 + 0.125 * np.arange(Y.size)
+    table = pd.DataFrame(heights, index=pd.Index(X.astype(int), name="x"), columns=y)
+    table.to_csv(tmp_path / "map.csv", sep=";", decimal=",", float_format="%.3f")
+    with pytest.raises(InputError, match="1,000 may mark decimals or thousands"):
+        read_surface(tmp_path / "map.csv")
+    assert [read_surface(tmp_path / "map.csv", decimal=mark).width for mark in ",."] == pytest.approx([1.25, 1250])
+
+
 def test_the_numbers_of_a_matrixs_columns_are_no_heights(tmp_path):
     pd.DataFrame(ROUGH.T).to_csv(tmp_path / "map.csv", index=False)
     assert_is(read_surface(tmp_path / "map.csv", detrend=False, spacing=(10, 5)), ROUGH)

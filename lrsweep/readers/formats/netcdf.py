@@ -67,7 +67,7 @@ def _as_columns(variables: Sequence[Any]) -> list[Column]:
 def _heights(dataset: Any, choice: str | int | None) -> Any:
     """Choose the variable of height. Each test in turn narrows the candidates, unless it would leave none."""
     variables = [each for each in dataset.data_vars.values() if each.dtype.kind in "fiu" and each.ndim]
-    variables.sort(key=lambda each: each.ndim > 2)
+    variables.sort(key=lambda each: each.ndim > 2)  # these go last, so `column` numbers the usable ones from 0
     if not variables:
         raise InputError("it holds no array of numbers: save the heights as a variable of one or two dimensions")
     left = _as_columns(variables)

@@ -12,11 +12,11 @@ from lrsweep.errors import InputError
 from lrsweep.readers.options import Reading
 from lrsweep.readers.text.numbers import (
     TRUTH,
-    commas_are_ambiguous,
     is_number,
     is_oddly_signed,
     read_length,
     read_number,
+    refuse_ambiguous_commas,
 )
 from lrsweep.support.units import metres
 
@@ -127,8 +127,8 @@ def find_layout(sample: Sequence[str], reading: Reading, delimiters: Sequence[st
     first, rows = min(layout.kinds, default=0), (split(line, layout.delimiter) for line in sample)
     rows = (cells for cells in rows if len(cells) > max(layout.kinds, default=0) and re.search(r"\d", cells[first]))
     cells = (_NUMBER_AND_UNIT.fullmatch(cell) for row in rows for cell in row)
-    if not decimal and (example := commas_are_ambiguous([cell[1] for cell in cells if cell])):
-        raise InputError(f"the comma in {example} may mark decimals or thousands: set decimal to ',' or '.'")
+    if not decimal:
+        refuse_ambiguous_commas([cell[1] for cell in cells if cell])
     may_be_one_number = 2 * sum(bool(re.fullmatch(r"\s*[-+]?\d+,\d+\D*", line)) for line in sample) > len(sample)
     if not decimal and reading.spacing is not None and layout.delimiter == "," and may_be_one_number:
         raise InputError("its commas may mark decimals or part two columns: set decimal to ',' or '.'")

@@ -70,7 +70,8 @@ def plain_numbers(text: str) -> Reals:
         raise InputError(f"it holds {word[:40]!r} where a number should be: correct it") from None
 
 
-def commas_are_ambiguous(cells: list[str]) -> str | None:
-    """An example, if every comma could just as well separate thousands."""
+def refuse_ambiguous_commas(cells: list[str]) -> None:
+    """Refuse these cells if every comma could just as well separate thousands."""
     marked = [cell for cell in cells if "," in cell or "." in cell]
-    return marked[0] if marked and all(map(_COULD_BE_THOUSANDS.fullmatch, marked)) else None
+    if marked and all(map(_COULD_BE_THOUSANDS.fullmatch, marked)):
+        raise InputError(f"the comma in {marked[0]} may mark decimals or thousands: set decimal to ',' or '.'")

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrsweep.errors import InputError
 from lrsweep.readers.options import Reading
-from lrsweep.readers.table import Column, Notes, Table, counted
+from lrsweep.readers.table import Column, Notes, Table, counted, is_numbering
 from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
 from lrsweep.readers.text.headings import find_headings
 from lrsweep.readers.text.layout import COMMENT, DELIMITERS, filled_width, find_layout
@@ -50,7 +50,7 @@ def _refuse_numbers_that_may_be_metadata(columns: Sequence[Reals], lines: Sequen
         values, following = np.array([column[row] for column in columns]), size - row - 1
         is_count = np.isin(values, following - np.arange(MOST_METADATA_ROWS - row)).any()
         labels = values[1:] if np.isnan(values[0]) else values  # a column of row numbers may have none
-        numbers_columns = row == 0 and len(labels) > 1 and labels[0] in (0, 1) and (np.diff(labels) == 1).all()
+        numbers_columns = row == 0 and len(labels) > 1 and is_numbering(labels)
         if (is_count or numbers_columns) and any(_is_off_trend(column[row:]) for column in columns):
             last = row + (following - int(values[0]) if is_count and len(values) == 1 else 0)
             what = "a count of the rows" if is_count else "the numbers of the columns"
@@ -126,4 +126,4 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
         notes.warn(f"took no numbers from column {', '.join(map(str, layout.text_places))}")
     if joined:
         notes.warn(f"took {counted(joined, 'quoted cell')} to run over several lines")
-    return Table(columns, notes, [*metadata, *body.below], body.pause, body.short_row, body.empty_row)
+    return Table(columns, notes, [*metadata, *body.below], body.pause, body.short_row, body.empty_row, layout.decimal)
