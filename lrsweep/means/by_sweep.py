@@ -35,9 +35,12 @@ _OF_THE_SKY = [
 
 
 def _default_folder(plan: Plan) -> Path:
-    """Name a folder after the physics, so that the same call resumes, and a finer precision only adds surfaces."""
+    """Name a folder after the physics, so that the same call resumes, and a finer precision only adds surfaces.
+
+    Keys at their defaults are left out, so that a key which a later version adds renames no folder.
+    """
     free_to_change = {"realizations", "adaptive", "cluster", "plots", "cross_section"}
-    physics = plan.config.model_dump(mode="json", exclude=free_to_change)
+    physics = plan.config.model_dump(mode="json", exclude=free_to_change, exclude_defaults=True)
     return Path("results", f"scattering-{digest([physics, plan.numerics_version]).hex()[:8]}")
 
 

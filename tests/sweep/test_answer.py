@@ -9,7 +9,10 @@ from click.testing import CliRunner
 import lrsweep
 from lrsweep import InputError
 from lrsweep.commands.main import main
+from lrsweep.config.schema import Config
 from lrsweep.flags import ADVICE, Flag
+from lrsweep.means.by_sweep import _default_folder
+from lrsweep.sweep.plan import Plan
 from tests.promises import flags
 
 FIELD = {"rms_height": "1cm", "correlation_length": "10cm", "model": "small_slope"}
@@ -64,3 +67,14 @@ def test_scattering_takes_the_overwrite_that_it_advises(tmp_path):
         lrsweep.scattering("gaussian", 60, seed=2, **given)
     assert lrsweep.scattering("gaussian", 60, seed=2, overwrite=True, **given).realizations.max() == 4
     assert "--overwrite" in flags(main)["scattering"]
+
+
+def test_the_default_folder_follows_the_physics_and_not_a_key_that_is_left_unused():
+    class LaterConfig(Config):
+        later_key: int = 3
+
+    def folder(kind, **keys):
+        return _default_folder(Plan(kind.model_validate({"surface": {"rms_height": 0.1}, **keys})))
+
+    assert folder(Config) == folder(LaterConfig) == folder(Config, realizations=50)
+    assert len({folder(Config), folder(Config, seed=2), folder(LaterConfig, later_key=4)}) == 3
