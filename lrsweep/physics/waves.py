@@ -28,7 +28,7 @@ _SLOWEST_LIGHT = 1e6  # m/s
 class Waves:
     kind: Kind | None = None  # None if nothing tells. A perfect reflector's profile has the same equations for both
     wall: str = "neumann"  # the key in BOUNDARIES of the ground's equations
-    polarisation: str | None = None  # the one sent at a map, whose far field then has an axis `received`
+    polarisation: str | None = None  # the one sent at a map. If it is set, the far field has an axis `received`
     object_wall: str = "neumann"  # that of a scene's objects and ceiling, which are perfect reflectors
 
     @property
@@ -41,9 +41,14 @@ class Waves:
         return self.wall == CONDUCTOR
 
     @property
+    def has_neumann_wall(self) -> bool:
+        """Whether a perfect reflector makes the field's normal derivative zero, whichever equation states that."""
+        return POLARISATION_OF_WALL.get(self.wall) == "v"
+
+    @property
     def is_tm(self) -> bool:
         """Whether the magnetic field is horizontal as it is sent. On a profile, the wall is the polarisation."""
-        return self.polarisation == "v" if self.is_vector else self.wall == "neumann"
+        return self.polarisation == "v" if self.is_vector else self.has_neumann_wall
 
 
 def wave_kind(
@@ -157,7 +162,8 @@ def resolve_waves(
         return Waves(kind, CONDUCTOR, sent_polarisation(boundary, polarisation) or "h", CONDUCTOR)
     if is_3d:
         refuse_channel_as_wall_of_map(word)
-    # A sweep over boundary: [rigid, conductor] gives sound a polarisation too, in which it counts as co-polarised.
+    # Sound has no polarisation, but in a sweep over boundary: [rigid, conductor] it shares the conductor's axes.
+    # It keeps the label, and its field is stored as if it were received in the polarisation that was sent.
     label = None if polarisation is None else polarisation_name(polarisation)
     is_fluid = material is not None and kind == "sound"
     return Waves(kind, "neumann" if is_fluid else wall, label, object_wall=wall)

@@ -32,7 +32,7 @@ class Expansion:
     def __init__(self, settings: Settings, incident: Reals) -> None:
         self._waves, material = settings.waves, settings.material
         # Sound's M weighs one side of the boundary condition against the other, as 1 against the density.
-        self._weights: tuple[complex, complex] = (0, 1) if self._waves.wall == "neumann" else (1, 0)
+        self._weights: tuple[complex, complex] = (0, 1) if self._waves.has_neumann_wall else (1, 0)
         self.index = _ANY_INDEX
         if self._waves.is_vector:
             self.index = (material.permittivity if material else _PERFECT) ** 0.5

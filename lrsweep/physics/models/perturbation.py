@@ -20,7 +20,7 @@ def _scalar_coupling(pairs: WavePairs) -> Complexes:
     settings, down, up = pairs.settings, pairs.down, pairs.up
     along = pairs.incident[0] * pairs.scattered[0]  # the product of the two horizontal wavenumbers, over k²
     if not settings.material:
-        return (1 - along if settings.waves.wall == "neumann" else down * up) + 0j
+        return (1 - along if settings.waves.has_neumann_wall else down * up) + 0j
     entering, leaving = (pairs.admittance(sine, settings.waves.is_tm) for sine in (down, up))
     on_a_plane = down * up / ((down + entering) * (up + leaving))  # a quarter of the product of the two fields
     if not settings.material.is_penetrable:
