@@ -38,6 +38,7 @@ _KEYWORDS_OF_SECTIONS = {
 _SECTION_OF = {keyword: section for section, keywords in _KEYWORDS_OF_SECTIONS.items() for keyword in keywords}
 _OF_THE_WAVES = ("material", "boundary", "polarisation", *DESCRIBING_KEYS)
 _AT_THE_TOP = ("wavelength", "frequency", "wave_speed", "seed", "periodic", "cluster", "plots")
+_CHANNEL_OF = {"h": "hh", "v": "vv"}
 _FEWEST_POINTS_OF_A_CELL = 6
 
 
@@ -67,11 +68,10 @@ class Request(Setup):
             return self.periodic
         surface, numerics = self.surface, self.numerics
         has_few_nodes = (numerics.points_per_wavelength or math.inf) < _FEWEST_POINTS_OF_A_CELL
-        of_a_patch = (
-            *(surface.length, surface.width, self.incident.beam_width, self.cross_section.scattering_angle),
-            *(numerics.operator != "auto", "cone_angle" in self.adaptive.model_fields_set, has_few_nodes),
-        )
-        return self.dimensions == 3 and not any(of_a_patch)
+        has_a_size = any((surface.length, surface.width, self.incident.beam_width))
+        has_angles_of_a_patch = self.cross_section.scattering_angle or "cone_angle" in self.adaptive.model_fields_set
+        has_numerics_of_a_patch = numerics.operator != "auto" or has_few_nodes
+        return self.dimensions == 3 and not (has_a_size or has_angles_of_a_patch or has_numerics_of_a_patch)
 
     @property
     def cell_axes(self) -> dict[str, tuple[Any, ...]]:
@@ -110,7 +110,8 @@ def _wave_keys(boundary: Any, polarisation: Any, material: Material | None, dime
         raise InputError("give one boundary or polarisation, or leave them out for both HH and VV")
     wall = boundary_name(boundary or CONDUCTOR)
     if wall in POLARISATION_OF_WALL and wall not in ("neumann", "dirichlet"):
-        boundary = 2 * POLARISATION_OF_WALL[wall]  # it is another equation for that channel, which has the same mean
+        # Another equation for the same condition has the same mean. It is taken for the channel, hh or vv.
+        boundary = _CHANNEL_OF[POLARISATION_OF_WALL[wall]]
     kind = wave_kind(material, boundary or CONDUCTOR, otherwise="sound")
     if kind == "sound" and material:  # a fluid has equations of its own, whatever the boundary
         return {"waves": kind, "boundary": "neumann"}
@@ -121,7 +122,7 @@ def _wave_keys(boundary: Any, polarisation: Any, material: Material | None, dime
     names = [sent] if sent else list(POLARISATION_NAMES)
     if dimensions == 3:
         return {"waves": kind, "boundary": CONDUCTOR, "polarisation": names}
-    return {"waves": kind, "boundary": [2 * name for name in names]}  # on a profile, the boundary is the polarisation
+    return {"waves": kind, "boundary": [_CHANNEL_OF[name] for name in names]}  # a profile's is its polarisation
 
 
 def given_material(keywords: Mapping[str, Any]) -> Any:

@@ -11,14 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lrsweep.flags import Flag, flag_names, union
+from lrsweep.flags import flag_names, union
 from lrsweep.report.backscatter import angle_unit, as_quantity, best_level, quantity_name, shown_angle, stored_models
 from lrsweep.report.canvas import OwnAxes, add_legend, label_outer_panels, panels_on
 from lrsweep.report.layout import Panels, ensemble_note, map_axes, panels
 from lrsweep.report.style import BLUE, GREY, PURPLE, as_shown, axis_label, name_panel, warn_on
 from lrsweep.report.summary import with_doubts
 from lrsweep.support.intervals import variance_interval
-from lrsweep.sweep.doubts import direction_flags
+from lrsweep.sweep.doubts import direction_flags, flags_to_name
 from lrsweep.sweep.field_words import brdf
 
 _CURVES: dict[str, dict[str, Any]] = {
@@ -81,7 +81,7 @@ def _draw_curves(axes: Axes, cell: xr.Dataset) -> None:
 
 def _flag_warning(cell: xr.Dataset) -> str:
     """Name the flags of a panel's curves. Levels under the floor have marks of their own."""
-    raised, energy = union(direction_flags(cell).values) & ~Flag.NEAR_FLOOR, cell["energy_ratio"].values.ravel()
+    raised, energy = flags_to_name(cell), cell["energy_ratio"].values.ravel()
     if not raised:
         return ""
     cases = np.count_nonzero(cell["flags"].values)

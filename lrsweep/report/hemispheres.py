@@ -8,12 +8,12 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from lrsweep.flags import Flag, flag_names, union
+from lrsweep.flags import flag_names
 from lrsweep.labels import decibels
 from lrsweep.report.canvas import OwnAxes, label_outer_panels, panels_on
 from lrsweep.report.layout import ensemble_note, panels
 from lrsweep.report.style import GREY, name_panel, warn_on
-from lrsweep.sweep.doubts import direction_flags
+from lrsweep.sweep.doubts import flags_to_name
 
 _RANGE_DB = 25
 _MOST_PANELS = 6
@@ -32,28 +32,18 @@ def _corners(cell: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     return np.cos(beta) * np.cos(phi), np.sin(phi)
 
 
-def _flags_to_name(sweep: xr.Dataset) -> int:
-    """Give the flags that a panel names. Levels under the floor are veiled instead."""
-    return union(direction_flags(sweep).values) & ~Flag.NEAR_FLOOR
-
-
-def _veil_below_floor(axes: Axes, cell: xr.Dataset) -> None:
-    x, y = _corners(cell)
-    below = cell["below_floor"].values.reshape(np.subtract(x.shape, 1))
-    axes.pcolormesh(x, y, np.ma.masked_where(~below, below), cmap=_VEIL, rasterized=True)
-
-
 def _draw(axes: Axes, cell: xr.Dataset, norm: Normalize) -> QuadMesh:
     x, y = _corners(cell)
     level = np.maximum(decibels(cell["incoherent_bistatic"].values.reshape(np.subtract(x.shape, 1))), -300)
     mesh = axes.pcolormesh(x, y, level, norm=norm, cmap="magma", rasterized=True)
-    _veil_below_floor(axes, cell)
+    below = cell["below_floor"].values.reshape(level.shape)
+    axes.pcolormesh(x, y, np.ma.masked_where(~below, below), cmap=_VEIL, rasterized=True)
     specular = np.cos(np.radians(cell["grazing_angle"].item()))
     axes.plot(specular, 0, "+", color="#56E9E0", markersize=9)
     axes.plot(-specular, 0, "o", color="#56E9E0", markersize=13, markerfacecolor="none")
     axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     axes.set(aspect="equal", xlim=(-1.05, 1.05), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
-    if raised := _flags_to_name(cell):
+    if raised := flags_to_name(cell):
         warn_on(axes, f"flagged: {flag_names(raised)}")
     return mesh
 
@@ -63,7 +53,7 @@ def hemisphere_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
     note = f"The ring is the way back to the source, and + is specular. {layout.note} {ensemble_note(sweep)}"
     if sweep["below_floor"].any():
         note += " Directions in pale blue are below the numerical floor, and may be noise."
-    room_for_a_warning = 0.45 if _flags_to_name(sweep) else 0
+    room_for_a_warning = 0.45 if flags_to_name(sweep) else 0
     size = (2.7, 2.85 + 1.5 * room_for_a_warning)
     figure, drawn = panels_on(own, len(layout.places), layout.columns, "Mean incoherent cross-section", note, size)
     top = float(decibels(np.nan_to_num(sweep["incoherent_bistatic"].values).max() or 1))

@@ -57,7 +57,8 @@ class _Goal(NamedTuple):
     decibels: float
     is_reached: xr.DataArray
     needed: xr.DataArray  # realizations
-    binds: xr.DataArray | bool  # the channels that a miss flags
+    channels: xr.DataArray | bool = True  # those that a miss flags, which are all by default
+    channel_words: str = ""
 
 
 def left_out_cells(sweep: xr.Dataset) -> xr.DataArray:
@@ -67,23 +68,24 @@ def left_out_cells(sweep: xr.Dataset) -> xr.DataArray:
 def _goals(sweep: xr.Dataset) -> list[_Goal]:
     adaptive, goals = json.loads(sweep.attrs["config"])["adaptive"], []
     if "precision_reached" in sweep and adaptive["precision_db"]:
-        goals.append(_Goal(adaptive["precision_db"], sweep["precision_reached"], sweep["realizations_needed"], True))
+        goals.append(_Goal(adaptive["precision_db"], sweep["precision_reached"], sweep["realizations_needed"]))
     if "cross_precision_reached" in sweep:
         is_crossed = sweep["received"] != sweep["polarisation"]
         reached, needed = sweep["cross_precision_reached"], sweep["cross_realizations_needed"]
-        goals.append(_Goal(adaptive["cross_precision_db"], reached, needed, is_crossed))
+        goals.append(_Goal(adaptive["cross_precision_db"], reached, needed, is_crossed, " in HV and VH"))
     return [goal._replace(is_reached=goal.is_reached | left_out_cells(sweep)) for goal in goals]
 
 
 def _precision_flags(sweep: xr.Dataset) -> xr.DataArray:
     """Flag each missed precision as imprecise if more surfaces would reach it, and as truncated if they would not.
 
-    A cell whose truncation takes most of the precision stops with enough surfaces, though its whole interval is wider.
+    The interval holds both the noise and the truncation. If the truncation fills most of it, the run stops once the
+    noise is small. Such a cell has all the surfaces that it needs, and still misses the precision.
     """
     truncation, scatters = sweep["truncation_db"], co_polarised(sweep["sharp_backscatter_db"]) > -np.inf
     flags = flagged_where(Flag.INEXACT_INTEGRAL, truncation.isnull() & scatters)
     for goal in _goals(sweep):
-        is_missed, has_enough = ~goal.is_reached & goal.binds, goal.needed <= sweep["realizations_done"]
+        is_missed, has_enough = ~goal.is_reached & goal.channels, goal.needed <= sweep["realizations_done"]
         flags = flags | flagged_where(Flag.IMPRECISE, is_missed & ~has_enough)
         flags = flags | flagged_where(Flag.TRUNCATED, is_missed & (has_enough | (abs(truncation) > goal.decibels)))
     return flags
@@ -103,6 +105,11 @@ def direction_flags(sweep: xr.Dataset) -> xr.DataArray:
     """Give the flags of the mean cross-section in each direction, which has a floor of its own."""
     shared = sweep["cell_flags"] & ~np.uint32(_OF_THE_BACKSCATTER_ALONE)
     return (shared | flagged_where(Flag.NEAR_FLOOR, sweep["below_floor"])).transpose(*sweep["below_floor"].dims)
+
+
+def flags_to_name(sweep: xr.Dataset) -> int:
+    """Give the flags that a panel of cross-sections names. It marks the directions under the floor one by one."""
+    return union(direction_flags(sweep).values) & ~Flag.NEAR_FLOOR
 
 
 def sky_flags(sweep: xr.Dataset, lacks_ripples: xr.DataArray, prefix: str = "") -> xr.DataArray:
@@ -128,13 +135,14 @@ def _sky_lines(sweep: xr.Dataset) -> list[str]:
     if "sigma0_flags" not in sweep:
         return []
     flags = sweep["circular_sigma0_flags" if "circular_sigma0_flags" in sweep else "sigma0_flags"].values
-    news = flags & ~np.uint32(union(sweep["cell_flags"].values) & ~_OF_THE_BACKSCATTER_ALONE)
+    already_said = union(sweep["cell_flags"].values) & ~_OF_THE_BACKSCATTER_ALONE  # of whole cells
+    unsaid = flags & ~np.uint32(already_said)
     floors = np.uint32(Flag.NEAR_FLOOR)
     too_wide = f"their intervals pass ±{_MEANINGLESS_DB} dB. If more realizations do not help, set a greater length"
-    warnings = statements(news & ~floors, "directions", {Flag.IMPRECISE: [too_wide]})
+    warnings = statements(unsaid & ~floors, "directions", {Flag.IMPRECISE: [too_wide]})
     return [
         *(WARNING + each for each in warnings),
-        *(NOTE + each for each in statements(news & floors, "directions", {})),
+        *(NOTE + each for each in statements(unsaid & floors, "directions", {})),
     ]
 
 
@@ -156,7 +164,7 @@ def _precision_details(sweep: xr.Dataset) -> dict[Flag, list[str]]:
     for goal in _goals(sweep):
         is_short = ~goal.is_reached & ~(goal.needed <= done)
         if is_short.any():
-            shortfall.append(f"±{goal.decibels:g} dB was not reached" + ("" if goal.binds is True else " in HV and VH"))
+            shortfall.append(f"±{goal.decibels:g} dB was not reached{goal.channel_words}")
         if (needed := goal.needed.where(is_short)).notnull().any():
             further_surfaces = (needed.fillna(0).max("grazing_angle") - done).clip(min=0).sum()
             shortfall.append(

@@ -22,10 +22,11 @@ from lrsweep.sweep.plan import Cell, Plan
 from lrsweep.sweep.sampled import amplitude_of
 from lrsweep.sweep.variables import SHARE_VARIABLES
 
-# These are the biases that the intervals allow for.
+# The intervals allow for these biases. They were sized by trial, and the benchmarks of coverage test them.
 _ROUGH_REFLECTIVITY_BIAS = 4e-3  # which a lattice leaves on high, steep ground
 _ROUGH_FIELD_BIAS = 0.03  # likewise, as a share of the specular field
-_BIAS_OF_THE_FADING, _GENTLE_SLOPE = 0.2, 0.3  # a share of its logarithm, which counts in full from that slope up
+_BIAS_OF_THE_FADING = 0.2  # the relative error of the exponent in Eckart's formula
+_GENTLE_SLOPE = 0.3  # below this rms slope that error falls as the slope squared
 _BIAS_OF_THE_BEAM = 0.2  # a share of the correction for its spread
 _LEAST_SOLVER_BIAS, _BIAS_OVER_IMBALANCE = 2e-4, 0.5  # of a reflectivity. The second is for cells
 _MEAN_SQUARED_COSINE = 0.6  # a power of second order fades about as exp(-k²h² cos²θ), over all directions θ
@@ -43,7 +44,7 @@ class Reflections(NamedTuple):
     specular_correction: Correction  # after that fading
     reflectivity_correction: Correction
     solver_bias: float  # of a reflectivity
-    bias_is_specular: bool  # on a cell it lies in each order alike, so a faint diffuse part has little of it
+    solver_bias_is_relative: bool  # as on a cell, where each order errs in proportion to its own power
     beam_correction: Correction = Correction(0, 0)  # from its central wave's coherent power to the whole beam's
 
 
@@ -92,7 +93,7 @@ def _from_cells(plan: Plan, finished: Finished, angle_index: int, angle: float) 
         specular_correction=Correction(field.added, field.allowance + field_bias),
         reflectivity_correction=Correction(power.added, power.allowance + _ROUGH_REFLECTIVITY_BIAS * rough**2),
         solver_bias=_LEAST_SOLVER_BIAS + _BIAS_OVER_IMBALANCE * _imbalance(finished, angle_index),
-        bias_is_specular=True,
+        solver_bias_is_relative=True,
     )
 
 
@@ -108,7 +109,7 @@ def _beam_correction(settings: Settings, sides: tuple[float, ...], angle: float,
 
 
 def _from_patches(plan: Plan, finished: Finished, angle_index: int, angle: float) -> Reflections:
-    """The specular field is that of the beam's central wave, and the reflectivity is that of all its waves."""
+    """Give the specular field of the beam's central wave, and the reflectivity of all its waves."""
     cell, sides, spectrum = finished.cell, plan.sides(finished.cell), plan.spectrum(finished.cell)
     specular = _sign(cell, angle) * _own(finished, "specular")[:, angle_index]
     of_central_wave, of_whole_beam = reflectivity_of_spread(cell.settings, sides, angle)
@@ -130,7 +131,7 @@ def _from_patches(plan: Plan, finished: Finished, angle_index: int, angle: float
         specular_correction=Correction(0, 0),
         reflectivity_correction=Correction(-spread if is_endless else 0, _BIAS_OF_THE_BEAM * abs(spread)),
         solver_bias=_LEAST_SOLVER_BIAS + _imbalance(finished, angle_index),
-        bias_is_specular=False,
+        solver_bias_is_relative=False,
         beam_correction=Correction(0, 0) if is_endless else _beam_correction(cell.settings, sides, angle, specular),
     )
 
@@ -171,7 +172,7 @@ def _estimates(found: Reflections, has_material: bool) -> dict[str, float]:
     diffuse_control = found.reflectivity_control - power_per_field * found.fading * control.real
     _, diffuse_error = controlled_mean(found.reflectivity - power_per_field * field.real, diffuse_control)
     diffuse_bias = math.hypot(reflectivity_bias, bias_of_corrections)
-    diffuse_bias += found.solver_bias * (1 - coherent / all_reflected if found.bias_is_specular else 1)
+    diffuse_bias += found.solver_bias * (1 - coherent / all_reflected if found.solver_bias_is_relative else 1)
     has_phase = sine_of_phase_error < 1 and coherent > 0
     return {
         "emissivity": 1 - reflectivity,
@@ -200,7 +201,10 @@ def shares_of(plan: Plan, finished: Finished) -> dict[str, Any]:
 
 
 def power_shares(plan: Plan, cases: xr.Dataset) -> dict[str, xr.DataArray]:
-    """For an endless surface, the mean reflectivity and transmissivity are brought into line with these."""
+    """Give the shares of the power in every cell.
+
+    For an endless surface they also replace the plain mean reflectivity and transmissivity, which lack the corrections.
+    """
     found = by_cell(plan, cases, SHARE_VARIABLES, lambda finished: shares_of(plan, finished))
     if plan.target_spectrum(next(plan.cells())):
         entering = found["emissivity"]
