@@ -11,6 +11,7 @@ from scipy.stats import binom
 
 from lrsweep.commands.main import main
 from lrsweep.config.files import merged, parse_config
+from lrsweep.config.schema import NumericsConfig
 from lrsweep.execution.clusters.pool import Pool
 from lrsweep.execution.clusters.tasks import batches, may_be_in_flight
 from lrsweep.store.journal import Journal, pack
@@ -124,3 +125,22 @@ def test_a_journal_cut_anywhere_keeps_its_whole_records(tmp_path_factory, cut):
     path.write_bytes(whole[:cut])
     kept = [int(Journal(folder).read(key)["value"][0]) for key in keys if Journal(folder).status(key) == "done"]
     assert kept == list(range(min(5, 5 * cut // len(whole))))
+
+
+OTHER_NUMERICS = {
+    "points_per_wavelength": 12,
+    "operator": "dense",
+    "accuracy": 1e-6,
+    "energy_tolerance": 0.1,
+    "high_order": True,
+    "checked_realizations": 1,
+}
+
+
+@pytest.mark.parametrize("key", NumericsConfig.model_fields)
+def test_no_stored_record_answers_for_other_numerics(key):
+    def record_keys(config):
+        plan = Plan(parse_config(config))
+        return {plan.record_key(plan.key(next(plan.cells()), 0), analysis, 0) for analysis in plan.options.analyses}
+
+    assert record_keys(TINY) != record_keys({**TINY, "numerics": {key: OTHER_NUMERICS[key]}})
