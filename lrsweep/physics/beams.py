@@ -14,6 +14,11 @@ BEAMS_PER_LENGTH = 5  # the default beam has fallen to 0.2% at the ends
 _MOST_FOR_SURFACE_WAVES = 1000  # wavelengths
 
 
+def share_on_the_surface(side: float, beam_width: float) -> float:
+    """Give the share of the footprint exp(-x²/g²), in amplitude, that lies on a side. A plane wave ends with it."""
+    return math.erf(side / (2 * beam_width)) if math.isfinite(beam_width) else 1.0
+
+
 def narrowest_beam(grazing_angle: Reals, wavelength: float) -> Reals:
     """The width 9.4/(k α sin α) below which the beam stops being a wave; α is the angle to the horizon."""
     horizon = np.radians(np.minimum(grazing_angle, 180 - grazing_angle))

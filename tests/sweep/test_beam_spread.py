@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from lrsweep.config.files import merged
 from lrsweep.physics.beam_spread import reflectivity_of_spread
 from lrsweep.physics.settings import Settings
 from lrsweep.sweep.sampled import amplitude_of
@@ -60,3 +61,21 @@ def test_a_perfect_reflectors_diffuse_share_is_no_surer_than_its_coherent_one(tm
     sweep = sweep_here(config, tmp_path).squeeze()
     assert (sweep.diffuse_reflectivity + sweep.coherent_reflectivity).item() == pytest.approx(1)
     assert sweep.diffuse_reflectivity_error >= sweep.coherent_reflectivity_error
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"boundary": "dirichlet"},
+        {"boundary": "hh", "material": {"refractive_index": "1.4+7.6j"}},
+        {"boundary": "vv", "material": {"refractive_index": 1.5}},
+        {"boundary": "dirichlet", "incident": {"grazing_angle": 60, "beam_width": 11}},
+        {"boundary": "rigid", "surface": {"length": 16, "width": 16}},
+    ],
+    ids=str,
+)
+def test_the_tails_of_a_beam_beyond_the_ends_are_no_diffuse_power(keys, tmp_path):
+    polished = {"length": 48, "rms_height": 1e-5, "correlation_length": 1}
+    config = {"compute": "cross_sections", "realizations": 4, "surface": polished, "incident": {"grazing_angle": 80}}
+    sweep = sweep_here(merged(config, keys), tmp_path).squeeze()
+    assert sweep.diffuse_reflectivity < 1e-4 * sweep.coherent_reflectivity

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrsweep.physics.beams import share_on_the_surface
 from lrsweep.physics.three_d.nodes import Grid
 from lrsweep.physics.three_d.plane_waves import PlaneWaves
 from lrsweep.support.arrays import Complexes, Reals
@@ -72,9 +73,10 @@ class Beam3D(NamedTuple):
 
     @property
     def mirrored(self) -> complex:
-        """The far field in the specular direction from a plane that reflects with a factor of 1."""
+        """The far field in the specular direction from a plane with these sides that reflects with a factor of 1."""
         cosine = self.aim[1] / self.aim[0]
-        return -1j * math.sqrt(self.cross_section(np.array([cosine, 0, math.sqrt(1 - cosine**2)])))
+        of_an_endless_plane = -1j * math.sqrt(self.cross_section(np.array([cosine, 0, math.sqrt(1 - cosine**2)])))
+        return math.prod(map(share_on_the_surface, self.sides, self.widths)) * of_an_endless_plane
 
     def field(self, grid: Grid) -> Complexes:
         return self._sum(self.amplitudes[None], grid)[0]

@@ -11,7 +11,7 @@ import numpy as np
 from lrsweep.errors import InputError
 from lrsweep.labels import ANGLE, FAR_FIELD_VARIABLES, NORMAL_DERIVATIVE, TOTAL_FIELD, Variable, labelled, laid_out
 from lrsweep.operators.protocol import SplitOperator
-from lrsweep.physics.beams import energy_flag, sigma0_factor
+from lrsweep.physics.beams import energy_flag, share_on_the_surface, sigma0_factor
 from lrsweep.physics.boundaries import formulation_class, object_formulation_class
 from lrsweep.physics.plausibility import beam_flags, material_flag, settings_flags
 from lrsweep.physics.resolution import FEWEST_TRUSTED_POINTS, POINTS_PER_WAVELENGTH
@@ -125,7 +125,8 @@ class Problem2D(SplitProblem):
         angle, length = np.array([grazing_angle]), self.surface.length
         beam = self._beam(angle)
         scale = 8 * math.pi * self.settings.wavenumber * beam.power(length).item()
-        return beam.far_field_below(length, angle).item() / math.sqrt(scale)
+        of_an_endless_plane = beam.far_field_below(length, angle).item() / math.sqrt(scale)
+        return share_on_the_surface(length, beam.width) * of_an_endless_plane
 
     def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         lit, unknown = self.lit(field), self.formulations[0].unknown
