@@ -1,5 +1,6 @@
 """Finding the grid of a height map: in rows of x, y and z, in a matrix of text, or among arrays."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -136,6 +137,7 @@ def _has_positions_on_top(matrix: Reals) -> bool:
 
 def _without_borders(matrix: Reals, reading: Reading, notes: Notes) -> tuple[Reals, Reals | None, Reals | None]:
     """Give the heights, and any positions in the first row and column. A border that only counts is dropped."""
+    # With a spacing, and no column of row numbers, a first row that counts is a heading such as pandas writes.
     may_have_a_heading = reading.steps and len(matrix) > 2 and not is_numbering(matrix[1:, 0])
     if may_have_a_heading and is_numbering(matrix[0]) and _has_positions_on_top(matrix):
         notes.warn("took the first row for the numbers of the columns")
@@ -159,17 +161,33 @@ def _without_borders(matrix: Reals, reading: Reading, notes: Notes) -> tuple[Rea
     return (inner, across, down) if top else (matrix, None, None)
 
 
+def _corner_units(corner: Column) -> tuple[str | None, str | None]:
+    """Give the units of a pivot table's rows and headings. Its corner may name both, as in "y (mm) / x (um)"."""
+    names = re.split(r"[\\/|]", corner.name)
+    if len(names) != 2 or role(names[1]) not in _OTHER_AXIS:
+        return corner.unit, corner.unit
+    of_rows, of_headings = (unit_in(name.strip()) for name in names)
+    return of_rows or of_headings, of_headings or of_rows
+
+
 def _pivoted_grid(table: Table, reading: Reading) -> Grid | None:
     """Read a pivot table, whose corner names the axis in its first column, and whose other headings are positions."""
     corner, *others = table.columns
     across = [read_number(column.name, table.decimal) for column in others]
     if role(corner.name) not in _OTHER_AXIS or not all(map(is_number, across)):
         return None
-    other = Column(0, _OTHER_AXIS[role(corner.name)], corner.unit, np.array(across, dtype=float))
-    matrix = np.column_stack([column.values for column in others])
-    rows_show_the_mark = any((column.values % 1 > 0).any() for column in table.columns)
-    if not reading.decimal and not rows_show_the_mark:
+    unit_of_rows, unit_of_headings = _corner_units(corner)
+    corner = corner._replace(unit=unit_of_rows)
+    other = Column(0, _OTHER_AXIS[role(corner.name)], unit_of_headings, np.array(across, dtype=float))
+    has_fractions = any((column.values % 1 > 0).any() for column in table.columns)  # which show the decimal mark
+    if not reading.decimal and not has_fractions:
         refuse_ambiguous_commas([column.name for column in others])
+    if not reading.decimal and not is_ordered(other):
+        raise InputError(
+            "the positions in its first row are out of order, so a mark in them may part thousands: "
+            "set decimal to ',' or '.'"
+        )
+    matrix = np.column_stack([column.values for column in others])
     table.notes.append(f"took column {corner.label} and the headings of the others for the positions")
     if role(corner.name) in ("x", "longitude"):
         return Grid(corner, other, Column(0, "", None, matrix))

@@ -41,6 +41,44 @@ def test_a_pivot_table_of_whole_heights_must_say_what_the_commas_in_its_headings
     assert [read_surface(tmp_path / "map.csv", decimal=mark).width for mark in ",."] == pytest.approx([1.25, 1250])
 
 
+def test_points_that_may_part_thousands_are_never_passed_in_silence(tmp_path):
+    def write(first):
+        headings, *rows = ([f"{n:,}".replace(",", ".") for n in row] for row in [first + 500 * np.arange(11), *heights])
+        lines = [["x", *headings], *([str(10 * at), *row] for at, row in enumerate(rows))]
+        (tmp_path / "map.csv").write_text("\n".join(map(";".join, lines)))
+
+    heights = np.round(ROUGH * 12).astype(int)
+    write(0)
+    with pytest.raises(InputError, match="set decimal"):
+        read_surface(tmp_path / "map.csv")
+    write(1000)
+    assert "took the point in 1.000 to mark decimals" in " ".join(read_surface(tmp_path / "map.csv").notes)
+    surface = read_surface(tmp_path / "map.csv", decimal=",", detrend=False)
+    assert surface.width == 5000
+    np.testing.assert_allclose(surface.height, heights)
+
+
+@pytest.mark.parametrize(
+    ("corner", "sides"),
+    [
+        (r"x (mm) \ y (um)", (0.13, 50e-6)),
+        ("x_cm/y_mm", (1.3, 0.05)),
+        ("x / y (mm)", (0.13, 0.05)),
+        ("x/mm", (0.13, 0.05)),
+    ],
+)
+def test_a_pivot_tables_corner_may_give_each_axis_its_unit(corner, sides, tmp_path):
+    pd.DataFrame(ROUGH, index=pd.Index(X, name=corner), columns=Y).to_csv(tmp_path / "map.csv")
+    surface = read_surface(tmp_path / "map.csv", height_unit="nm")
+    assert (surface.length, surface.width) == pytest.approx(sides)
+
+
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ","), ("\t", "."), ("\t", ",")])
+def test_a_frame_of_positions_with_an_empty_corner(separator, decimal, tmp_path):
+    pd.DataFrame(ROUGH.T, index=Y, columns=X).to_csv(tmp_path / "map.txt", sep=separator, decimal=decimal)
+    assert_is(read_surface(tmp_path / "map.txt", detrend=False), ROUGH)
+
+
 def test_the_numbers_of_a_matrixs_columns_are_no_heights(tmp_path):
     pd.DataFrame(ROUGH.T).to_csv(tmp_path / "map.csv", index=False)
     assert_is(read_surface(tmp_path / "map.csv", detrend=False, spacing=(10, 5)), ROUGH)

@@ -22,6 +22,7 @@ def _grammar(point: str, groups: str) -> re.Pattern[str]:
 _GRAMMAR = {".": _grammar(r"\.", ", "), ",": _grammar(",", r". ")}
 _GROUPING = {".": re.compile(r"[^\d.eE+-]"), ",": re.compile(r"[^\d,eE+-]")}
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_COULD_BE_THOUSANDS_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)")
 
 
@@ -75,3 +76,9 @@ def refuse_ambiguous_commas(cells: list[str]) -> None:
     marked = [cell for cell in cells if "," in cell or "." in cell]
     if marked and all(map(_COULD_BE_THOUSANDS.fullmatch, marked)):
         raise InputError(f"the comma in {marked[0]} may mark decimals or thousands: set decimal to ',' or '.'")
+
+
+def doubtful_point(cells: list[str]) -> str | None:
+    """Give an example if every point could just as well separate thousands, as it does beside decimal commas."""
+    marked = [cell for cell in cells if re.fullmatch(r"[-+]?\d*[.,][\d.,eE+-]+", cell)]
+    return marked[0] if marked and all(map(_COULD_BE_THOUSANDS_BY_POINTS.fullmatch, marked)) else None

@@ -10,7 +10,8 @@ from lrsweep.readers.options import Reading
 from lrsweep.readers.table import Column, Notes, Table, counted, is_numbering
 from lrsweep.readers.text.body import JOINED, MOST_METADATA_ROWS, Body, lines_of
 from lrsweep.readers.text.headings import find_headings
-from lrsweep.readers.text.layout import COMMENT, DELIMITERS, filled_width, find_layout
+from lrsweep.readers.text.layout import COMMENT, DELIMITERS, filled_width, find_layout, split
+from lrsweep.readers.text.numbers import doubtful_point
 from lrsweep.support.arrays import Reals
 
 _SAMPLE_LINES, _SAMPLE_BYTES = 150, 60_000
@@ -82,6 +83,14 @@ def _are_aligned_by_tabs(sample: Sequence[str]) -> bool:
     return len(counts) == 1 and len({filled_width(cells) for cells in rows if sum(map(bool, cells)) in counts}) > 1
 
 
+def _has_an_empty_corner_before_tabs(lines: Sequence[str]) -> bool:
+    """Tell whether only the first row lacks its first cell, which splitting at any white space would not show."""
+    if len(lines) < 3 or not lines[0].startswith("\t") or any(line[:1].isspace() for line in lines[1:]):
+        return False
+    tabs = {line.count("\t") for line in lines}
+    return len(tabs) == 1 and min(tabs) > 2
+
+
 def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] = DELIMITERS) -> Table:
     """`data` has plain line ends. Lines that are skipped still serve as metadata."""
     joined = 0
@@ -92,7 +101,10 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
     start = 0
     for _ in range(min(reading.skip_lines or 0, len(data))):
         start = data.find(b"\n", start) + 1 or len(data)
-    layout = find_layout(_sample(data, start), reading, delimiters)
+    sample = _sample(data, start)
+    if "\t" in delimiters and _has_an_empty_corner_before_tabs(lines_of(data[start : start + _SAMPLE_BYTES])[:3]):
+        delimiters = ["\t"]
+    layout = find_layout(sample, reading, delimiters)
     body = Body(layout, reading.skip_lines or 0)
     body.read(data, start, len(data))
     values = body.columns()
@@ -110,6 +122,9 @@ def text_table(data: bytes, reading: Reading, delimiters: Sequence[str | None] =
     notes = Notes(f"read {counted(body.rows, 'row')} of data from lines {body.first_lines[0]} to {body.last_line}")
     if any(kind.startswith("length") for kind in layout.kinds.values()):
         notes.append("converted each cell that names its unit to metres")
+    may_be_european = layout.delimiter == ";" and layout.decimal == "." and not reading.decimal
+    if may_be_european and (example := doubtful_point([cell for line in sample for cell in split(line, ";")])):
+        notes.warn(f"took the point in {example} to mark decimals: if it parts thousands, set decimal to ','")
     if has_totals:
         notes.warn(f"left out line {body.last_line}, which holds the sum of each column")
     if is_aligned:
