@@ -26,11 +26,15 @@ _TERMS: dict[int, dict[str, Any]] = {
 
 
 def misses(sweep: xr.Dataset) -> Iterator[tuple[dict[str, Any], xr.DataArray, xr.DataArray, xr.DataArray]]:
-    """Yield each approximation's style, its σ⁰ less the full solution's, and the ends of that error's interval."""
+    """Yield each approximation's style, its σ⁰ less the full solution's, and the ends of that error's interval.
+
+    Where the full solution is under its floor, a model's error has no known interval.
+    """
+    is_above_floor = ~co_polarised(sweep["backscatter_below_floor"].compute())
     level = [co_polarised(each.compute()) for each in best_level(sweep)]
     for name, style in stored_models(sweep, "backscatter_db").items():
         if (own := co_polarised(sweep[name].compute())).notnull().any():
-            yield style, own - level[0], own - level[2], own - level[1]
+            yield style, own - level[0], (own - level[2]).where(is_above_floor), (own - level[1]).where(is_above_floor)
     for term, style in _TERMS.items():
         if "series_backscatter_db" in sweep and term in sweep["term"]:
             parts = (

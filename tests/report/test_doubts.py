@@ -18,6 +18,7 @@ from lrsweep.labels import contents_of
 from lrsweep.report import figure_names
 from lrsweep.report.figures import drawn
 from lrsweep.report.outputs import write_outputs
+from lrsweep.report.validity import validity_finding
 from lrsweep.support.own_files import OwnFiles
 from tests.helpers import run_command, sweep_here, write_config
 
@@ -107,6 +108,15 @@ def test_a_hemisphere_veils_just_the_directions_under_the_floor(tmp_path):
     _, veil = figure.axes[0].collections
     assert (~veil.get_array().mask).tolist() == below.tolist()
     assert "below the numerical floor" in words_in(figure)
+
+
+def test_no_model_is_judged_against_a_level_under_the_floor(tmp_path):
+    surface = {"length": 32, "rms_height": 0.02, "correlation_length": 4}
+    sweep = sweep_here({**MEANS, "surface": surface, "incident": {"grazing_angle": [40, 45]}}, tmp_path)
+    assert sweep.backscatter_below_floor.all()
+    verdicts = validity_finding(sweep).table[1:]
+    assert any(int(undecided) for _, _, undecided, _ in verdicts)
+    assert {(within, beyond) for _, within, _, beyond in verdicts} == {("0", "0")}
 
 
 def test_scattering_says_the_same_in_python_and_in_the_terminal(here):
