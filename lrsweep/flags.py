@@ -134,7 +134,7 @@ def warn_of_flags(flags: Flags, angles: Reals, of_sources: bool = False) -> None
         raised = angles[flags & flag > 0]
         if raised.size:
             where = f"source height {list_angles(raised, '')}" if of_sources else f"grazing angle {list_angles(raised)}"
-            warnings.warn(f"at {where}, {advice}", AccuracyWarning, stacklevel=4)
+            warnings.warn(f"at {where}, {advice}", AccuracyWarning, stacklevel=4)  # at the user's own call
 
 
 def list_angles(angles: Reals, unit: str = "°") -> str:

@@ -34,6 +34,7 @@ _OF_THE_POWER: dict[str, Headings] = {  # by the kind of waves
         "diffuse_reflectivity": ("diffuse", "{:.3g}"),
         "diffuse_reflectivity_error": ("± 95%", "{:.2g}"),
         "total_integrated_scatter": ("TIS", "{:.3g}"),
+        "total_integrated_scatter_error": ("± 95%", "{:.2g}"),
     },
     "sound": {
         "loss": ("coherent loss (dB)", "{:.2f}"),
@@ -105,6 +106,7 @@ def _power(result: xr.Dataset) -> Iterator[str]:
             loss=-10 * np.log10(coherent),
             loss_error=-10 * np.log10(lowest),
             total_integrated_scatter=diffuse / (coherent + diffuse),
+            total_integrated_scatter_error=result["diffuse_reflectivity_error"] / (coherent + diffuse),
         )
     return _table(result, _OF_THE_POWER[result.attrs["waves"]])
 

@@ -14,6 +14,8 @@ from lrsweep.support.units import has_unit, signed_length
 
 def length_text(text: str) -> float | str:
     """A bare number, or the text of a length with its unit."""
+    if "," in text:
+        raise click.BadParameter(f"expected one length, with any decimals after a point, not {text!r}")
     try:
         number = signed_length("it", text)
     except InputError as error:

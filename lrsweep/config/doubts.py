@@ -11,7 +11,8 @@ from lrsweep.surfaces.spectra.elfouhaily import LEAST_WIND_SPEED
 from lrsweep.surfaces.spectra.table import KINDS
 
 _PLAUSIBLE_SCALES = (1e-4, 1e5)  # of the roughness, in wavelengths
-_LONGEST_RADAR = 100  # metres
+_LONGEST_RADAR, _LONGEST_OVER_A_SEA = 100, 1e4  # wavelengths, in metres
+_SLOWEST_SOUND = 20  # m/s
 
 
 class SetupDoubt(NamedTuple):
@@ -35,7 +36,7 @@ def _forgotten_unit(setup: Setup) -> Iterator[SetupDoubt]:
     scales = _scales_of_the_roughness(setup)
     is_too_fine = any(scale < least * setup.wavelengths[-1] for scale in scales)
     is_too_broad = any(scale > most * setup.wavelengths[0] for scale in scales)
-    is_beyond_any_sea = KINDS[setup.surface.spectrum].unit is not None and setup.wavelengths[-1] > 1 / least
+    is_beyond_any_sea = KINDS[setup.surface.spectrum].unit is not None and setup.wavelengths[-1] > _LONGEST_OVER_A_SEA
     if not (is_too_fine or is_too_broad or is_beyond_any_sea):
         return
     wavelength = setup.wavelengths[0 if is_too_broad else -1]
@@ -58,6 +59,10 @@ def _materials_out_of_range(setup: Setup) -> Iterator[SetupDoubt]:
 def setup_doubts(setup: Setup) -> list[SetupDoubt]:
     doubts = [*_forgotten_unit(setup), *_materials_out_of_range(setup)]
     if words := speed_mistake(setup.wave_kind, setup.speed):
+        doubts.append(SetupDoubt(Flag.SUSPECT_INPUT, words, {}))
+    is_in_metres = KINDS[setup.surface.spectrum].unit is not None
+    if is_in_metres and setup.speed and setup.speed < _SLOWEST_SOUND:
+        words = f"wave_speed is in m/s, and no sound is as slow as {setup.speed:g}: in water it is about 1500"
         doubts.append(SetupDoubt(Flag.SUSPECT_INPUT, words, {}))
     if (
         setup.surface.spectrum == "sediment"

@@ -119,11 +119,11 @@ def _worded_doubts(means: xr.Dataset, request: Request, checks: _Checks) -> str:
     details[Flag.OUTSIDE_RANGE] += [
         f"{rule}, and here it is {value:.3g}" for rule, value in checks.broken_limits.items()
     ]
-    # Most models have no cross-polarised return, and its flags are the same, so those means are not counted.
+    # HV and VH share the flags of HH and VV, and most models give them no level, so they are not counted.
     lines = statements(co_polarised(means["cell_flags"]).values, "means", details)
     if "sigma0_flags" in means:
-        is_news = ~np.uint32(union(means["cell_flags"].values))
-        lines += statements(means["sigma0_flags"].values & is_news, "directions", details)
+        unsaid = ~np.uint32(union(means["cell_flags"].values))
+        lines += statements(means["sigma0_flags"].values & unsaid, "directions", details)
     return "\n".join([*(WARNING + line for line in lines), *means.attrs.get("doubts", "").splitlines()])
 
 

@@ -97,7 +97,7 @@ class Problem(Protocol):
         """
 
     def mirror(self, grazing_angle: float) -> complex:
-        """Give that far field in the specular direction, from a plane of the same size that reflects with a factor of 1."""
+        """Give that far field in the specular direction, from a plane of this size that reflects by a factor of 1."""
 
     def solution_results(self, field: Block, incidence: Reals, scattering_angle: Reals | None) -> "xr.Dataset":
         """Give all that `lrsweep.solve` returns of the physics."""

@@ -38,7 +38,7 @@ def refusal_to_replace(folder: Path, names: list[str]) -> InputError:
     listing = ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
     return InputError(
         f"{folder} holds {listing}, which lrsweep did not write, or which changed after it did. Nothing was replaced: "
-        f"move {'that' if len(names) == 1 else 'those'} away, or choose another --out"
+        f"move {'that' if len(names) == 1 else 'those'} away, or write elsewhere if the command has --out"
     )
 
 

@@ -129,6 +129,7 @@ def cautions(plan: Plan) -> list[str]:
     if plan.config.surface.periodic:  # it has no beam and no ends, and theory restores its longer waves
         return [*lines, *_missing_ripples(plan, spectra)]
     lines += _missing_height(plan, spectra)
-    if plan.config.incident.source_height:
+    has_no_beam = plan.config.incident.source_height or set(plan.config.compute) == {"spectrum"}
+    if has_no_beam:
         return lines
     return [*lines, *_narrow_beam(plan), *_surface_waves(plan), *_missing_ripples(plan, spectra)]

@@ -20,7 +20,7 @@ class Goal(NamedTuple):
     """How one received polarisation stands to its precision, at each angle."""
 
     is_reached: np.ndarray
-    excess: Reals  # the error of sampling, over what it is allowed. More surfaces are needed above 1
+    excess: Reals  # what sampling adds to the interval, over the room for that. More surfaces are needed above 1
 
 
 class Estimate(NamedTuple):
@@ -56,6 +56,7 @@ def estimate(plan: Plan, cell: Cell, angles: Reals, cases: Mapping[str, Any]) ->
     bias, of_sampling = np.abs(np.nan_to_num(found.bias)), np.nan_to_num(found.error, nan=unknown)
     level, error = found.level, half_width_with_bias(found.error, bias)
     own = POLARISATION_NAMES.index(sent) if sent else 0
+    crossed = 1 - own if sent else own  # a scalar wave has only the one
     return Estimate(
         level if sent else level[:, 0],
         error if sent else error[:, 0],
@@ -63,7 +64,7 @@ def estimate(plan: Plan, cell: Cell, angles: Reals, cases: Mapping[str, Any]) ->
         found.cone_angle,
         truncation=found.bias[:, own],
         co_polarised=_goal(of_sampling[:, own], bias[:, own], adaptive.precision_db),
-        crossed=_goal(of_sampling[:, own - 1], bias[:, own - 1], adaptive.cross_precision_db),
+        crossed=_goal(of_sampling[:, crossed], bias[:, crossed], adaptive.cross_precision_db),
     )
 
 

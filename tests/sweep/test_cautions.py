@@ -41,6 +41,18 @@ def test_missing_ripples_narrow_beams_and_plasmons_are_foreseen():
     assert "surface waves" in said(material={"gold": {"permittivity": "-11.8+1.2j"}})
 
 
+def test_no_flag_of_a_beam_is_promised_where_only_the_spectrum_is_computed():
+    assert "too narrow" in said(surface={"length": 16})
+    assert not said(surface={"length": 16}, compute="spectrum")
+
+
+def test_a_speed_in_kilometres_a_second_is_doubted_on_a_sea():
+    sea = {"frequency": "3kHz", "boundary": "pressure_release"}
+    sea |= {"surface": {"spectrum": "pierson_moskowitz", "wind_speed": 7, "length": "10m"}}
+    assert "wave_speed is in m/s" in said(wave_speed=1.5, **sea)
+    assert "wave_speed" not in said(wave_speed=1500, **sea)
+
+
 def test_rescaling_is_noted_and_can_be_turned_off():
     """The exponential spectrum keeps (2/π) arctan(K l) of its variance below K."""
     kept = 2 / np.pi * np.arctan(8 * np.pi * 0.2)
