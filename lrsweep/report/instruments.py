@@ -121,16 +121,22 @@ def sky_figure(sweep: xr.Dataset, own: OwnAxes = None) -> Figure:
         min(sky.sizes["scattered_zenith"], sky.sizes["scattered_azimuth"]) > _MOST_CURVES,
     )
     layout = panels(sky, (), _MOST_PANELS, ["grazing_angle", *{"received", "channel"} & set(map(str, sky.dims))])
-    note = f"Azimuth 0 is forward. {'' if is_map else 'Bars are 95% intervals. '}{layout.note} {ensemble_note(sweep)}"
+    top = np.nan_to_num(level.values, nan=-300, neginf=-300).max()
+    foot_of_curves = top - 1.5 * _RANGE_DB
+    remarks = ["Azimuth 0 is forward."]
+    if not is_map:
+        remarks.append("Bars are 95% intervals.")
+    if not is_map and (level < foot_of_curves).any():
+        remarks.append("Some levels lie below the axis, and are in directions.csv.")
+    note = " ".join([*remarks, layout.note, ensemble_note(sweep)])
     title = "Mean scattering by direction, without its coherent part"
     figure, drawn = panels_on(own, len(layout.places), layout.columns, title, note, (3.2, 2.4))
-    top = np.nan_to_num(level.values, nan=-300, neginf=-300).max()
     for axes, place in zip(drawn, layout.places, strict=True):
         if is_map:
             mesh = _draw_map(axes, sky.sel(place), Normalize(top - _RANGE_DB, top))
         else:
             _draw_curves(axes, sky.sel(place))
-            axes.set(ylabel=quantity, ylim=(top - 1.5 * _RANGE_DB, top + 5))
+            axes.set(ylabel=quantity, ylim=(foot_of_curves, top + 5))
         name_panel(axes, layout.title(sweep, place))
         if raised := union(sky["sigma0_flags"].sel(place).values):
             warn_on(axes, f"flagged: {flag_names(raised)}")

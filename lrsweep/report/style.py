@@ -191,7 +191,7 @@ def warn_on(axes: Axes, words: str) -> None:
     axes.text(0.02, 0.98, "\n".join(lines), transform=axes.transAxes, **look)
     is_picture = any(isinstance(each, QuadMesh) for each in axes.collections)
     if axes.lines and not is_picture:
-        _clear_the_top(axes, min(0.5, (9 * len(lines) + 8) / height))
+        _clear_the_top(axes, min(0.5, (13 * len(lines) + 4) / height))
 
 
 def method_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:

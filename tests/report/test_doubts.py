@@ -151,3 +151,13 @@ def test_a_run_says_its_doubts_once_and_again_when_it_has_nothing_to_do(tmp_path
     )
     for _ in range(2):
         assert run_command("run", config, "--out", tmp_path).stderr.count(ADVICE[Flag.TOO_FEW_NODES].fault) == 1
+
+
+@pytest.mark.parametrize(("zeniths", "is_cut"), [([20, 30], False), ([20, 30, 80], True)])
+def test_the_sky_says_when_a_level_is_off_its_axis(zeniths, is_cut, tmp_path):
+    surface = {"length": 48, "rms_height": 0.02, "correlation_length": 2}
+    directions = {"scattered_zenith": zeniths, "scattered_azimuth": [0, 180] if is_cut else [0]}
+    sweep = sweep_here({**MEANS, "boundary": "te", "surface": surface, "cross_section": directions}, tmp_path)
+    figure = drawn(sweep, "sky")
+    assert (sweep.sigma0_db < figure.axes[0].get_ylim()[0]).any() == is_cut
+    assert ("below the axis" in words_in(figure)) == is_cut
