@@ -31,7 +31,7 @@ def _scales_of_the_roughness(setup: Setup) -> tuple[float, ...]:
     return surface.correlation_length or ()
 
 
-def _forgotten_unit(setup: Setup) -> Iterator[SetupDoubt]:
+def _out_of_proportion(setup: Setup) -> Iterator[SetupDoubt]:
     least, most = _PLAUSIBLE_SCALES
     scales = _scales_of_the_roughness(setup)
     is_too_fine = any(scale < least * setup.wavelengths[-1] for scale in scales)
@@ -57,7 +57,8 @@ def _materials_out_of_range(setup: Setup) -> Iterator[SetupDoubt]:
 
 
 def setup_doubts(setup: Setup) -> list[SetupDoubt]:
-    doubts = [*_forgotten_unit(setup), *_materials_out_of_range(setup)]
+    doubts = [SetupDoubt(Flag.SUSPECT_INPUT, words, {}) for words in setup.surface.forgotten_units or ()]
+    doubts += [*_out_of_proportion(setup), *_materials_out_of_range(setup)]
     if words := speed_mistake(setup.wave_kind, setup.speed):
         doubts.append(SetupDoubt(Flag.SUSPECT_INPUT, words, {}))
     is_in_metres = KINDS[setup.surface.spectrum].unit is not None

@@ -16,7 +16,7 @@ from lrsweep.surfaces.spectra.table import KINDS, PARAMETERS, kind_name
 from lrsweep.surfaces.spectra.tabulated import Tabulated
 
 DEFAULT_LENGTH = 128  # files have their own
-_OF_EVERY_SPECTRUM = ("spectrum", "patch_length", "width", "periodic", "rescale", "max_rms_slope")
+_OF_EVERY_SPECTRUM = ("spectrum", "patch_length", "width", "periodic", "rescale", "max_rms_slope", "forgotten_units")
 _AXES: dict[str, Any] = {
     name: (Annotated[tuple[float, ...], axis_of(each.value_of)] | None, None) for name, each in PARAMETERS.items()
 }
@@ -88,6 +88,7 @@ class SurfaceConfig(_Parameters):
     table: tuple[tuple[float, float], ...] | None = None
     record: Natural | None = None  # of a buoy's file that `table` names
     notes: tuple[str, ...] | None = None  # how the files were understood, and what the solver does to them
+    forgotten_units: tuple[str, ...] | None = None  # doubts about bare lengths, which their values no longer show
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
     ) = None

@@ -41,6 +41,7 @@ def _default_folder(plan: Plan) -> Path:
     """
     free_to_change = {"realizations", "adaptive", "cluster", "plots", "cross_section"}
     physics = plan.config.model_dump(mode="json", exclude=free_to_change, exclude_defaults=True)
+    physics["surface"].pop("forgotten_units", None)  # writing such a unit down changes no case
     return Path("results", f"scattering-{digest([physics, plan.numerics_version]).hex()[:8]}")
 
 

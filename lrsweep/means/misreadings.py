@@ -1,16 +1,13 @@
 """Keywords of `scattering` that are accepted, but that may not do what their user meant."""
 
 from collections.abc import Iterator, Mapping
-from numbers import Real
 from typing import Any
 
 from lrsweep.flags import NOTE, WARNING
 from lrsweep.means.request import Request
 from lrsweep.physics.boundaries import boundary_name
 from lrsweep.physics.models.table import FULL_WAVE
-from lrsweep.support.units import has_unit
 
-_LENGTHS = ("wavelength", "rms_height", "correlation_length", "correlation_length_across", "length", "cutoff_length")
 _OF_THE_FULL_SOLUTION = (
     "out",
     "length",
@@ -24,19 +21,6 @@ _OF_THE_FULL_SOLUTION = (
 )
 
 
-def _bare_lengths(given: Mapping[str, Any]) -> Iterator[str]:
-    """Warn of a plain number among lengths that have other units than metres, as its own was likely forgotten."""
-    lengths = {name: given[name] for name in _LENGTHS if isinstance(given.get(name), str | Real)}
-    in_other_units = [value for value in lengths.values() if has_unit(value) and not _is_in_metres(str(value))]
-    for name, value in lengths.items():
-        if in_other_units and not has_unit(value) and str(value).lower() not in ("auto", "0", "0.0"):
-            yield f"{WARNING}{name} has no unit, so it is taken as {value} m: write its unit, as in {in_other_units[0]}"
-
-
-def _is_in_metres(length: str) -> bool:
-    return length.strip().lstrip("+-.0123456789eE ") == "m"
-
-
 def _boundary_of_a_fluid(request: Request, given: Mapping[str, Any]) -> Iterator[str]:
     has_fluid = request.wave_kind == "sound" and any(request.materials.values())
     names_another_wall = boundary_name(given.get("boundary", "neumann")) != "neumann"
@@ -47,7 +31,7 @@ def _boundary_of_a_fluid(request: Request, given: Mapping[str, Any]) -> Iterator
 def misreadings(request: Request, model: str, keywords: Mapping[str, Any]) -> list[str]:
     """Word a doubt for each keyword that was read in a way that may surprise, or that has no effect."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    lines = [*_bare_lengths(given), *_boundary_of_a_fluid(request, given)]
+    lines = list(_boundary_of_a_fluid(request, given))
     unused = [name for name in _OF_THE_FULL_SOLUTION if name in given]
     if model == FULL_WAVE and request.takes_cells and "cone_angle" in given:
         lines.append(f"{NOTE}a periodic cell has no cone of directions, so cone_angle is ignored")

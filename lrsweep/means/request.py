@@ -27,7 +27,14 @@ from lrsweep.physics.waves import (
 from lrsweep.surfaces.spectra.table import KINDS, kind_name
 
 _OF_MEASURED_SURFACES = {"files", "reader", "sources", "notes", "folder"}
-_OF_A_CONFIG_ALONE = {"spectrum", "patch_length", "periodic", "max_rms_slope", *_OF_MEASURED_SURFACES}
+_OF_A_CONFIG_ALONE = {
+    "spectrum",
+    "patch_length",
+    "periodic",
+    "max_rms_slope",
+    "forgotten_units",
+    *_OF_MEASURED_SURFACES,
+}
 _KEYWORDS_OF_SECTIONS = {
     "surface": SurfaceConfig.model_fields.keys() - _OF_A_CONFIG_ALONE,
     "incident": {"grazing_angle", "incidence_angle", "beam_width"},

@@ -56,8 +56,13 @@ def _split(value: Any) -> tuple[Any, str]:
         return (float(match[1]), match[2]) if match else (value, "")
 
 
+def written_unit(value: Any) -> str:
+    """Give the unit that follows a number, or empty text if there is none."""
+    return _split(value)[1]
+
+
 def has_unit(value: Any) -> bool:
-    return bool(_split(value)[1])
+    return bool(written_unit(value))
 
 
 def bare_number(value: Any) -> Any:

@@ -37,7 +37,7 @@ def keys_of(section):
 
 
 def test_it_shows_every_key():
-    filled_in_by_the_program = {"sources", "notes", "folder", "own_methods"}
+    filled_in_by_the_program = {"sources", "notes", "folder", "forgotten_units", "own_methods"}
     shown = set(re.findall(r"(\w+):", (ROOT / "config/default.yaml").read_text()))
     assert {*keys_of(Config), *MATERIAL_KEYS} - shown == filled_in_by_the_program
 

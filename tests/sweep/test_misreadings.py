@@ -1,11 +1,16 @@
 """Keywords of `scattering` that are read in a way that may surprise come back as doubts."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from lrsweep import AccuracyWarning, Material, plot, scattering
 from lrsweep.commands.main import main
+from lrsweep.config.doubts import setup_doubts
+from lrsweep.config.files import parse_config
 from lrsweep.errors import InputError
 from lrsweep.flags import Flag
 
@@ -17,6 +22,40 @@ def test_a_plain_number_among_centimetres_is_warned_of(name):
     with pytest.warns(AccuracyWarning, match=f"{name} has no unit, so it is taken as 24 m"):
         result = scattering("exponential", **{**SOIL, "wavelength": "24cm", name: 24})
     assert "taken as 24 m" in result.attrs["doubts"]
+    assert (result.flags & int(Flag.SUSPECT_INPUT)).all()
+
+
+@pytest.mark.slow
+def test_a_forgotten_unit_is_flagged_in_the_saved_outputs_until_it_is_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = {"rms_height": "1cm", "wavelength": "24cm", "dimensions": 2, "boundary": "hh", "precision_db": 3}
+    with pytest.warns(AccuracyWarning, match="correlation_length has no unit"):
+        bare = scattering("gaussian", 60, correlation_length=0.1, **given)
+    report, summary = Path(bare.folder, "report.html"), Path(bare.folder, "summary.csv")
+    assert "taken as 0.1 m" in report.read_text()
+    assert (pd.read_csv(summary)["flags"].to_numpy() & int(Flag.SUSPECT_INPUT)).all()
+
+    written = scattering("gaussian", 60, correlation_length="0.1m", **given)
+    assert (written.folder, written.backscatter_db.item()) == (bare.folder, bare.backscatter_db.item())
+    assert not written.flags.any()
+    assert "taken as 0.1 m" not in report.read_text()
+    assert not pd.read_csv(summary)["flags"].any()
+
+
+@pytest.mark.parametrize(
+    ("surface", "doubted"),
+    [
+        ({"rms_height": "1cm", "correlation_length": 10}, ["correlation_length"]),
+        ({"rms_height": [1, 2], "correlation_length": "0.1m"}, ["rms_height"]),
+        ({"rms_height": {"start": 1, "stop": 2, "count": 3}, "correlation_length": "10cm"}, ["rms_height"]),
+        ({"rms_height": 0, "correlation_length": "10cm"}, []),
+        ({"rms_height": "1cm", "correlation_length": "10cm", "length": 20}, []),
+    ],
+)
+def test_a_config_doubts_the_same_plain_numbers(surface, doubted):
+    config = parse_config({"wavelength": "24cm", "surface": {"length": "20m", **surface}})
+    assert [doubt.words.split()[1] for doubt in setup_doubts(config)] == doubted
+    assert setup_doubts(parse_config(config.model_dump(mode="json"))) == setup_doubts(config)
 
 
 def test_a_plain_number_among_metres_is_not():
