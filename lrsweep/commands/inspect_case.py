@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from lrsweep.config.doubts import flags_at, setup_doubts
 from lrsweep.errors import InputError
 from lrsweep.labels import incidence_name, internally_named, labelled, with_source_heights
 from lrsweep.methods.table import is_own
@@ -60,6 +61,7 @@ def inspect_case(folder: Folder, wanted: Mapping[str, Any], out: Path | None) ->
     surface = stored_surface(folder, plan, cell.surface, place["realization"])
     problem = make_split_problem(surface, plan.settings_for(cell, options))
     story = tell_story(problem, options, place["grazing_angle"])
+    story.case["flags"] = story.case["flags"] | flags_at(setup_doubts(plan.config), place)
     title = ", ".join(describe(sweep, name, value) for name, value in place.items())
     stem = "_".join(value if isinstance(value, str) else f"{value:g}" for value in place.values())
     path = out or folder.root / "inspect" / f"{stem}.png"

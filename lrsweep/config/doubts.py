@@ -1,9 +1,13 @@
 """What is doubtful, or worth a note, in a set-up itself. The full solution and the models make the same checks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from operator import or_
 from typing import Any, NamedTuple
 
-from lrsweep.config.setup import Setup, places_on
+import numpy as np
+
+from lrsweep.config.setup import Place, Setup, places_on
 from lrsweep.flags import NOTE, WARNING, Flag
 from lrsweep.physics.waves import speed_mistake
 from lrsweep.support.units import SPEED_OF_LIGHT, frequency_words, length_words
@@ -20,6 +24,14 @@ class SetupDoubt(NamedTuple):
     words: str
     where: Mapping[str, tuple[Any, ...]]  # the values that it touches, on each axis on which it does not touch all
 
+    def touches(self, place: Place) -> bool:
+        return all(place[axis] in values for axis, values in self.where.items())
+
+
+def flags_at(doubts: Iterable[SetupDoubt], place: Place) -> int:
+    """Join the flags of the doubts that touch one place on a sweep's axes."""
+    return reduce(or_, (int(doubt.flag) for doubt in doubts if doubt.touches(place)), 0)
+
 
 def _scales_of_the_roughness(setup: Setup) -> tuple[float, ...]:
     """Give its typical lengths along the surface, or nothing if its parameters do not say."""
@@ -29,6 +41,17 @@ def _scales_of_the_roughness(setup: Setup) -> tuple[float, ...]:
     if surface.table:
         return (1 / max(wavenumber for wavenumber, _ in surface.table),)
     return surface.correlation_length or ()
+
+
+def forgotten_unit_words(setup: Setup) -> Iterator[str]:
+    """Say how each length was read whose unit was probably forgotten."""
+    for name in setup.surface.forgotten_units or ():
+        values = setup.wavelengths if name == "wavelength" else np.atleast_1d(getattr(setup.surface, name))
+        if len(values) == 1:
+            reading = f"the {name} has no unit, so it is taken as {values[0]:g} m"
+        else:
+            reading = f"the {name} has a value with no unit, which is taken in metres"
+        yield f"{reading}: write its unit, such as cm or m"
 
 
 def _out_of_proportion(setup: Setup) -> Iterator[SetupDoubt]:
@@ -57,12 +80,12 @@ def _materials_out_of_range(setup: Setup) -> Iterator[SetupDoubt]:
 
 
 def setup_doubts(setup: Setup) -> list[SetupDoubt]:
-    doubts = [SetupDoubt(Flag.SUSPECT_INPUT, words, {}) for words in setup.surface.forgotten_units or ()]
+    doubts = [SetupDoubt(Flag.SUSPECT_INPUT, words, {}) for words in forgotten_unit_words(setup)]
     doubts += [*_out_of_proportion(setup), *_materials_out_of_range(setup)]
     if words := speed_mistake(setup.wave_kind, setup.speed):
         doubts.append(SetupDoubt(Flag.SUSPECT_INPUT, words, {}))
-    is_in_metres = KINDS[setup.surface.spectrum].unit is not None
-    if is_in_metres and setup.speed and setup.speed < _SLOWEST_SOUND:
+    spectrum_is_in_metres = KINDS[setup.surface.spectrum].unit is not None
+    if spectrum_is_in_metres and setup.speed and setup.speed < _SLOWEST_SOUND:
         words = f"wave_speed is in m/s, and no sound is as slow as {setup.speed:g}: in water it is about 1500"
         doubts.append(SetupDoubt(Flag.SUSPECT_INPUT, words, {}))
     if (

@@ -103,7 +103,7 @@ def find_sources(config: Config, base: Path) -> dict[str, Any]:
         "width": section.width or min(widths, default=None),
     }
     patterns = [os.path.relpath(base / Path(pattern).expanduser(), base) for pattern in section.files or ()]
-    found |= {"files": patterns, "folder": str(base)}
+    found |= {"files": patterns, "folder": str(base), "forgotten_units": section.forgotten_units}
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = ["and likewise in others"]
     return {"surface": {**found, "notes": notes or None}, **(_in_metres(config.wavelength) if METRE in units else {})}

@@ -88,7 +88,7 @@ class SurfaceConfig(_Parameters):
     table: tuple[tuple[float, float], ...] | None = None
     record: Natural | None = None  # of a buoy's file that `table` names
     notes: tuple[str, ...] | None = None  # how the files were understood, and what the solver does to them
-    forgotten_units: tuple[str, ...] | None = None  # doubts about bare lengths, which their values no longer show
+    forgotten_units: tuple[str, ...] | None = None  # the keys that were written bare, beside such as 3cm
     files: (
         Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] | None
     ) = None

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.config.doubts import setup_doubts
+from lrsweep.config.doubts import flags_at, setup_doubts
 from lrsweep.config.setup import places_on
 from lrsweep.labels import (
     COORDINATES,
@@ -105,10 +105,16 @@ def _blank(shape: tuple[int, ...], variable: Variable, sizes: Mapping[str, int])
     return np.full((*shape, *(sizes[dim] for dim in variable.dims)), variable.missing)
 
 
-def _row(results: Results, cell: Cell, realization: int) -> dict[str, Any]:
-    """Give all that is stored of a cell on one surface that the sweep asked for."""
+def _row(results: Results, cell: Cell, realization: int, setup_flags: int) -> dict[str, Any]:
+    """Give all that is stored of a cell on one surface that the sweep asked for.
+
+    The flags of the set-up are added here, and kept in no record, so that mending the config clears them.
+    """
     status = results.status(cell, realization)
     values = results.read(cell, realization) if status == "done" else {}
+    if values:
+        values["flags"] = values["flags"] | setup_flags
+        values["flagged"] = values["flags"] > 0
     failure = results.failure(cell, realization) if status == "failed" else ""
     return {**values, "status": status, "requested": True, "failure": failure}
 
@@ -121,11 +127,13 @@ def _gather(
     realizations = axes.pop("realization")
     cells_shape = tuple(map(len, axes.values()))
     block = {name: _blank((*cells_shape, len(realizations)), variable, sizes) for name, variable in variables.items()}
+    doubts = setup_doubts(plan.config)
     for index, place in zip(np.ndindex(cells_shape), places_on(axes), strict=True):
         cell, wanted = plan.cell(place), realizations_wanted(plan, plan.partners(place), results)
+        setup_flags = flags_at(doubts, place)
         for column, realization in enumerate(realizations):
             if realization < wanted:
-                for name, value in _row(results, cell, realization).items():
+                for name, value in _row(results, cell, realization, setup_flags).items():
                     block[name][*index, column] = value
     return block
 

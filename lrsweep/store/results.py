@@ -102,7 +102,7 @@ class Results:
         if "cost" in values:  # which lrsweep's own methods lack, if they were run before the user's
             usual = usual_costs(self._plan.options.methods, self._plan.options.terms)
             values["cost"] = np.where(np.isnan(usual), values["cost"], usual)
-        return values | {"flagged": values["flags"] > 0}
+        return values
 
     def method_failures(self, cell: Cell, realization: int, label: str) -> Iterator[str]:
         """Say what went wrong in a user's own method, at each angle at which anything did."""

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from lrsweep.config.cluster import JOB_QUEUES, SNAKEMAKE_SLURM
+from lrsweep.config.doubts import forgotten_unit_words
 from lrsweep.errors import InputError
 from lrsweep.methods.table import first_term
 from lrsweep.physics.build import expected_cost
@@ -108,6 +109,7 @@ def refuse_if_impossible(plan: Plan) -> None:
     case = f"the case with {where} (about {cost.unknowns:,} unknowns)"
     if cluster.scheduler == "local":
         advice = "make the surface smaller or smoother, and check that wavelength is in the same unit"
+        advice = next(forgotten_unit_words(plan.config), advice)
         require_memory(cost.memory, case, advice)
     else:
         require_memory(cost.memory, case, "raise cluster.memory", cluster.memory or math.inf)

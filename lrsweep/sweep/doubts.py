@@ -91,14 +91,14 @@ def _precision_flags(sweep: xr.Dataset) -> xr.DataArray:
     return flags
 
 
-def cell_flags(sweep: xr.Dataset, of_setup: Iterable[SetupDoubt] = ()) -> xr.DataArray:
-    """Join the flags of a cell's cases to those of its mean backscatter and of its set-up."""
+def cell_flags(sweep: xr.Dataset) -> xr.DataArray:
+    """Join the flags of a cell's cases to those of its mean backscatter."""
     flags = sweep["flags"].reduce(np.bitwise_or.reduce, "realization")
     if "backscatter_below_floor" in sweep:
         flags = flags | flagged_where(Flag.NEAR_FLOOR, sweep["backscatter_below_floor"])
     if "precision_reached" in sweep:
         flags = flags | _precision_flags(sweep)
-    return with_setup_flags(flags, of_setup)
+    return flags
 
 
 def direction_flags(sweep: xr.Dataset) -> xr.DataArray:
@@ -243,7 +243,7 @@ def worded_doubts(sweep: xr.Dataset, of_setup: Sequence[SetupDoubt] = ()) -> str
     is_done = (sweep["status"] == "done").broadcast_like(sweep["flags"]).transpose(*sweep["flags"].dims)
     of_cases = sweep["flags"].values[is_done.values]
     of_means = sweep["cell_flags"].values & ~np.uint32(union(of_cases) | Flag.NEAR_FLOOR)
-    details = setup_details(of_setup) | (_precision_details(sweep) if "precision_reached" in sweep else {})
+    details = _precision_details(sweep) if "precision_reached" in sweep else {}
     warnings = statements(of_cases, "results", setup_details(of_setup)) + statements(of_means, "means", details)
     floors = _floor_lines(sweep, is_the_answer="backscatter" in sweep.attrs["contents"].split())
     return "\n".join(

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrsweep.config.doubts import setup_doubts
 from lrsweep.labels import SKY, Variable, full_angle
 from lrsweep.physics.beams import is_outside_band
 from lrsweep.physics.models.pairs import WavePairs
@@ -79,8 +78,8 @@ def _divergence(plan: Plan, cases: xr.Dataset) -> Statistics:
     return statistics.divergence_statistics(cases, confidence_per_look(plan))
 
 
-def _flags(plan: Plan, cases: xr.Dataset) -> Statistics:
-    return {"cell_flags": cell_flags(cases, setup_doubts(plan.config))}
+def _flags(_: Plan, cases: xr.Dataset) -> Statistics:
+    return {"cell_flags": cell_flags(cases)}
 
 
 _SUMMARIES = (

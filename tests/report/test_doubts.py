@@ -17,6 +17,7 @@ from lrsweep.flags import ADVICE, Flag, flag_names, union
 from lrsweep.labels import contents_of
 from lrsweep.report import figure_names
 from lrsweep.report.figures import drawn
+from lrsweep.report.findings import findings
 from lrsweep.report.outputs import write_outputs
 from lrsweep.report.validity import validity_finding
 from lrsweep.support.own_files import OwnFiles
@@ -161,3 +162,18 @@ def test_the_sky_says_when_a_level_is_off_its_axis(zeniths, is_cut, tmp_path):
     figure = drawn(sweep, "sky")
     assert (sweep.sigma0_db < figure.axes[0].get_ylim()[0]).any() == is_cut
     assert ("below the axis" in words_in(figure)) == is_cut
+
+
+def test_a_doubt_about_the_set_up_marks_the_maps_and_leaves_no_cell_safe(tmp_path):
+    surface = {"length": "12m", "rms_height": ["1cm", "2cm"], "correlation_length": ["40cm", "60cm"]}
+    config = {**STUDY, "series": {"terms": 12}, "surface": surface, "incident": {"grazing_angle": 60}}
+    marks, verdicts = [], []
+    for wavelength in ("0.3m", 0.3):
+        sweep = sweep_here({**config, "wavelength": wavelength}, tmp_path / str(wavelength))
+        marks.append(sum(len(axes.lines) + len(axes.collections) for axes in drawn(sweep, "divergence").axes))
+        verdicts.append(findings(sweep)[0 if isinstance(wavelength, str) else 1].summary)
+    assert (sweep.flagged_fraction == 1).all()
+    assert "4 of 4" in verdicts[0]
+    assert "4 of 4" not in verdicts[1]
+    assert marks[1] > marks[0]
+    assert "suspect input" in CliRunner().invoke(main, ["inspect", str(tmp_path / "0.3")]).output

@@ -10,9 +10,12 @@ from click.testing import CliRunner
 from lrsweep import AccuracyWarning, Material, plot, scattering
 from lrsweep.commands.main import main
 from lrsweep.config.doubts import setup_doubts
-from lrsweep.config.files import parse_config
+from lrsweep.config.files import load_config, parse_config
 from lrsweep.errors import InputError
 from lrsweep.flags import Flag
+from lrsweep.sweep.costs import refuse_if_impossible
+from lrsweep.sweep.plan import Plan
+from tests.helpers import write_config
 
 SOIL = {"rms_height": "1cm", "correlation_length": "10cm", "incidence_angle": 40, "model": "small_slope"}
 
@@ -48,6 +51,9 @@ def test_a_forgotten_unit_is_flagged_in_the_saved_outputs_until_it_is_written(tm
         ({"rms_height": "1cm", "correlation_length": 10}, ["correlation_length"]),
         ({"rms_height": [1, 2], "correlation_length": "0.1m"}, ["rms_height"]),
         ({"rms_height": {"start": 1, "stop": 2, "count": 3}, "correlation_length": "10cm"}, ["rms_height"]),
+        ({"rms_height": "1cm", "correlation_length": [5, "60cm"]}, ["correlation_length"]),
+        ({"rms_height": "1cm", "correlation_length": {"start": "1m", "stop": "3m", "step": 1}}, ["correlation_length"]),
+        ({"rms_height": {"start": "1cm", "stop": "2cm", "count": 3}, "correlation_length": "10cm"}, []),
         ({"rms_height": 0, "correlation_length": "10cm"}, []),
         ({"rms_height": "1cm", "correlation_length": "10cm", "length": 20}, []),
     ],
@@ -56,6 +62,28 @@ def test_a_config_doubts_the_same_plain_numbers(surface, doubted):
     config = parse_config({"wavelength": "24cm", "surface": {"length": "20m", **surface}})
     assert [doubt.words.split()[1] for doubt in setup_doubts(config)] == doubted
     assert setup_doubts(parse_config(config.model_dump(mode="json"))) == setup_doubts(config)
+
+
+def test_a_config_that_declares_metres_or_is_mended_has_no_doubt():
+    given = {"wavelength": 3, "surface": {"length": "200m", "rms_height": "1cm", "correlation_length": "2m"}}
+    stored = parse_config(given).model_dump(mode="json")
+    assert len(setup_doubts(parse_config(stored))) == 1
+    assert not setup_doubts(parse_config(stored | {"wavelength": "3m"}))
+    assert not setup_doubts(parse_config(given | {"length_unit": "m"}))
+
+
+@pytest.mark.parametrize(("height", "count"), [("2um", 0), (2e-6, 1)])
+def test_reading_a_measured_file_neither_makes_nor_loses_the_doubt(height, count, tmp_path):
+    rows = "".join(f"{x},{np.sin(x / 20):.5f}\n" for x in range(600))
+    (tmp_path / "scan.csv").write_text(f"x (um),height (um)\n{rows}")
+    given = {"wavelength": "10um", "realizations": 1, "surface": {"files": "scan.csv", "rms_height": height}}
+    assert len(setup_doubts(load_config([write_config(tmp_path / "scan.yaml", given)]))) == count
+
+
+def test_a_case_that_is_too_large_for_its_forgotten_unit_names_it():
+    given = {"wavelength": "10um", "surface": {"length": "5mm", "rms_height": 2, "correlation_length": "20um"}}
+    with pytest.raises(InputError, match="the rms_height has no unit"):
+        refuse_if_impossible(Plan(parse_config(given)))
 
 
 def test_a_plain_number_among_metres_is_not():
