@@ -1,14 +1,12 @@
 """What is doubtful, or worth a note, in a set-up itself. The full solution and the models make the same checks."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
-from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrsweep.config.setup import Place, Setup, places_on
-from lrsweep.flags import NOTE, WARNING, Flag
+from lrsweep.flags import NOTE, WARNING, Flag, union
 from lrsweep.physics.waves import speed_mistake
 from lrsweep.support.units import SPEED_OF_LIGHT, frequency_words, length_words
 from lrsweep.surfaces.spectra.elfouhaily import LEAST_WIND_SPEED
@@ -30,7 +28,8 @@ class SetupDoubt(NamedTuple):
 
 def flags_at(doubts: Iterable[SetupDoubt], place: Place) -> int:
     """Join the flags of the doubts that touch one place on a sweep's axes."""
-    return reduce(or_, (int(doubt.flag) for doubt in doubts if doubt.touches(place)), 0)
+    raised = [doubt.flag for doubt in doubts if doubt.touches(place)]
+    return int(union(np.array(raised, np.uint32)))
 
 
 def _scales_of_the_roughness(setup: Setup) -> tuple[float, ...]:

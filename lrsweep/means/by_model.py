@@ -5,7 +5,8 @@ import logging
 import numpy as np
 import xarray as xr
 
-from lrsweep.config.doubts import setup_doubts, setup_notes
+from lrsweep.config.doubts import flags_at, setup_doubts, setup_notes
+from lrsweep.config.setup import places_on
 from lrsweep.errors import InputError
 from lrsweep.flags import WARNING, Flag, statements, union
 from lrsweep.labels import POLARISATION_NAMES, decibels, full_angle
@@ -22,7 +23,7 @@ from lrsweep.physics.models.pairs import WavePairs
 from lrsweep.physics.models.table import MODELS
 from lrsweep.physics.sky import Sky
 from lrsweep.surfaces.spectra.table import AnySpectrum
-from lrsweep.sweep.doubts import co_polarised, setup_details, with_setup_flags
+from lrsweep.sweep.doubts import co_polarised, setup_details
 from lrsweep.sweep.variables import (
     BISTATIC_VARIABLES,
     DERIVED_VARIABLES,
@@ -58,6 +59,12 @@ class _Checks:
         return np.repeat(flags[:, None], len(POLARISATION_NAMES) if pairs.settings.waves.polarisation else 1, axis=1)
 
 
+def _with_setup_flags(request: Request, flags_of_cells: list[np.ndarray]) -> list[np.ndarray]:
+    """Add to each cell's flags those of the doubts about the set-up that touch it."""
+    doubts, places = setup_doubts(request), places_on(request.cell_axes)
+    return [flags | flags_at(doubts, place) for flags, place in zip(flags_of_cells, places, strict=True)]
+
+
 def _in_other_directions(model: str, request: Request, checks: _Checks) -> dict[str, xr.DataArray]:
     angles, directions = np.array(request.incident.grazing_angle), np.array(request.cross_section.scattering_angle)
     shares, flags = [], []
@@ -67,7 +74,7 @@ def _in_other_directions(model: str, request: Request, checks: _Checks) -> dict[
         flags.append(checks.flags(spectrum, pairs))
     return {
         "incoherent_bistatic": over_cells(request, "incoherent_bistatic", _VARIABLES, shares),
-        "sigma0_flags": with_setup_flags(over_cells(request, "sigma0_flags", _VARIABLES, flags), setup_doubts(request)),
+        "sigma0_flags": over_cells(request, "sigma0_flags", _VARIABLES, _with_setup_flags(request, flags)),
     }
 
 
@@ -82,7 +89,7 @@ def _over_the_sky(model: str, request: Request, checks: _Checks, sky: Sky) -> di
     return {
         "sigma0_db": level,
         "sigma0_error_db": xr.zeros_like(level),
-        "sigma0_flags": with_setup_flags(over_cells(request, "sigma0_flags", SKY_FLAGS, flags), setup_doubts(request)),
+        "sigma0_flags": over_cells(request, "sigma0_flags", SKY_FLAGS, _with_setup_flags(request, flags)),
         **(circular_sky(model, request) if request.cross_section.basis == "circular" else {}),
     }
 
@@ -142,7 +149,7 @@ def means_by_model(model: str, request: Request) -> xr.Dataset:
         {
             "sharp_backscatter_db": level,
             "sharp_backscatter_error_db": xr.zeros_like(level),
-            "cell_flags": with_setup_flags(over_cells(request, "cell_flags", _VARIABLES, flags), setup_doubts(request)),
+            "cell_flags": over_cells(request, "cell_flags", _VARIABLES, _with_setup_flags(request, flags)),
             "realizations_done": (tuple(request.cell_axes), np.zeros(level.shape[: len(request.cell_axes)], int)),
         }
     )

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from lrsweep.config.doubts import flags_at, setup_doubts
+from lrsweep.config.doubts import SetupDoubt, flags_at, setup_doubts
 from lrsweep.config.setup import places_on
 from lrsweep.labels import (
     COORDINATES,
@@ -57,9 +57,9 @@ def write_store(plan: Plan, journal: Journal, path: Path, chunk_bytes: float = _
     shape = [sizes[dim] for dim in plan.axes]
     chunks = dict(zip(plan.axes, chunk_shape(shape, int(chunk_bytes // case_bytes)), strict=True))
     arrays = {name: create_array(group, name, variable, chunks, sizes) for name, variable in variables.items()}
-    results = Results(plan, journal)
+    results, of_setup = Results(plan, journal), setup_doubts(plan.config)
     for region in regions(shape, list(chunks.values())):
-        for name, values in _gather(plan, results, region, variables, sizes).items():
+        for name, values in _gather(plan, results, of_setup, region, variables, sizes).items():
             arrays[name][region] = values
 
     _write_statistics(plan, group, path, chunks, sizes)
@@ -68,7 +68,7 @@ def write_store(plan: Plan, journal: Journal, path: Path, chunk_bytes: float = _
     sweep = _opened(path)
     counts = {f"cases_{status}": int(sweep[f"realizations_{status}"].sum()) for status in ("done", "failed", "pending")}
     failures = {"method_failures": "\n".join(_method_failures(plan, results, sweep))} if "cost" in sweep else {}
-    doubts = worded_doubts(sweep.assign_attrs(counts | failures), setup_doubts(plan.config))
+    doubts = worded_doubts(sweep.assign_attrs(counts | failures), of_setup)
     group.attrs.update({**counts, **failures, "doubts": doubts})
     zarr.consolidate_metadata(path)
 
@@ -120,17 +120,21 @@ def _row(results: Results, cell: Cell, realization: int, setup_flags: int) -> di
 
 
 def _gather(
-    plan: Plan, results: Results, region: tuple[slice, ...], variables: Mapping[str, Variable], sizes: Mapping[str, int]
+    plan: Plan,
+    results: Results,
+    of_setup: list[SetupDoubt],
+    region: tuple[slice, ...],
+    variables: Mapping[str, Variable],
+    sizes: Mapping[str, int],
 ) -> dict[str, np.ndarray]:
     """Read the cases in one region of the grid, into an array for each variable."""
     axes = {name: values[span] for (name, values), span in zip(plan.axes.items(), region, strict=True)}
     realizations = axes.pop("realization")
     cells_shape = tuple(map(len, axes.values()))
     block = {name: _blank((*cells_shape, len(realizations)), variable, sizes) for name, variable in variables.items()}
-    doubts = setup_doubts(plan.config)
     for index, place in zip(np.ndindex(cells_shape), places_on(axes), strict=True):
         cell, wanted = plan.cell(place), realizations_wanted(plan, plan.partners(place), results)
-        setup_flags = flags_at(doubts, place)
+        setup_flags = flags_at(of_setup, place)
         for column, realization in enumerate(realizations):
             if realization < wanted:
                 for name, value in _row(results, cell, realization, setup_flags).items():

@@ -33,16 +33,6 @@ def flagged_where(flag: Flag, condition: xr.DataArray) -> xr.DataArray:
     return condition.copy(data=flag.where(condition.values))
 
 
-def with_setup_flags(flags: xr.DataArray, doubts: Iterable[SetupDoubt]) -> xr.DataArray:
-    """Add the flag of each doubt about the set-up, in the cells that it touches."""
-    for doubt in doubts:
-        is_touched = xr.DataArray(True)
-        for axis, values in doubt.where.items():
-            is_touched = is_touched & flags[axis].isin(values)
-        flags = flags | flagged_where(doubt.flag, is_touched)
-    return flags
-
-
 def setup_details(doubts: Iterable[SetupDoubt]) -> defaultdict[Flag, list[str]]:
     details = defaultdict[Flag, list[str]](list)
     for doubt in doubts:
